@@ -1,0 +1,203 @@
+package penalty
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/slackfree/slackfree/internal/fault"
+)
+
+// maxExpression is the longest expression in bytes. It bounds nesting too.
+const maxExpression = 2000
+
+// An expression is a penalty that the user typed.
+type expression struct {
+	root node
+	uses map[string]bool // the variables that it mentions
+}
+
+// A node evaluates part of an expression.
+type node func(v variables) float64
+
+type variables struct{ h, s, lambda, lambda2 float64 }
+
+func (e *expression) choose(row RowInfo, lambda, lambda2 float64) choice {
+	c := choice{lambda: math.NaN(), lambda2: math.NaN()}
+	if e.uses["lambda"] {
+		c.lambda = lambda
+	}
+	if e.uses["lambda2"] {
+		c.lambda2 = lambda2
+	}
+	c.f, _ = Func(func(h float64) float64 { return e.root(variables{h, row.Scale, lambda, lambda2}) }).For(row)
+	return c
+}
+
+func truth(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+var (
+	names = map[string]node{
+		"h":       func(v variables) float64 { return v.h },
+		"s":       func(v variables) float64 { return v.s },
+		"lambda":  func(v variables) float64 { return v.lambda },
+		"lambda2": func(v variables) float64 { return v.lambda2 },
+		"pi":      func(variables) float64 { return math.Pi },
+		"e":       func(variables) float64 { return math.E },
+	}
+	unary = map[string]func(float64) float64{
+		"abs": math.Abs, "exp": math.Exp, "log": math.Log, "log1p": math.Log1p, "sqrt": math.Sqrt,
+		"tanh": math.Tanh, "sigmoid": logistic, "floor": math.Floor, "ceil": math.Ceil,
+		"step": func(a float64) float64 { return truth(a > 0) },
+		"sign": func(a float64) float64 { return truth(a > 0) - truth(a < 0) },
+	}
+	binary = map[string]func(a, b float64) float64{"min": math.Min, "max": math.Max, "pow": math.Pow}
+
+	operators = map[string]struct {
+		level int
+		apply func(a, b float64) float64
+	}{
+		"<":  {1, func(a, b float64) float64 { return truth(a < b) }},
+		"<=": {1, func(a, b float64) float64 { return truth(a <= b) }},
+		">":  {1, func(a, b float64) float64 { return truth(a > b) }},
+		">=": {1, func(a, b float64) float64 { return truth(a >= b) }},
+		"==": {1, func(a, b float64) float64 { return truth(a == b) }},
+		"!=": {1, func(a, b float64) float64 { return truth(a != b) }},
+		"+":  {2, func(a, b float64) float64 { return a + b }},
+		"-":  {2, func(a, b float64) float64 { return a - b }},
+		"*":  {3, func(a, b float64) float64 { return a * b }},
+		"/":  {3, func(a, b float64) float64 { return a / b }},
+		"^":  {powerLevel, math.Pow},
+		"**": {powerLevel, math.Pow},
+	}
+
+	tokenPattern = regexp.MustCompile(`(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|[A-Za-z_]\w*|\*\*|[<>=!]=|\S`)
+)
+
+// powerLevel binds tighter than a sign, so −h^2 is −(h^2), and to the right.
+const powerLevel = 4
+
+type expressionParser struct {
+	text   string
+	tokens [][]int // the start and end of each token that is left
+	uses   map[string]bool
+}
+
+func parseExpression(text string) (*expression, error) {
+	if len(text) > maxExpression {
+		return nil, fault.Badf("Options.Penalty is %d bytes long and the limit is %d; shorten the expression", len(text), maxExpression)
+	}
+	p := &expressionParser{text: text, tokens: tokenPattern.FindAllStringIndex(text, -1), uses: map[string]bool{}}
+	root, err := p.parse(1)
+	if err == nil && p.peek() != "" {
+		err = p.unexpected("an operator such as *")
+	}
+	if err == nil && !p.uses["h"] {
+		err = fault.Badf("Options.Penalty %q does not depend on h; write it in h, as in '50*max(h,0)^2'", text)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &expression{root, p.uses}, nil
+}
+
+func (p *expressionParser) peek() string {
+	if len(p.tokens) == 0 {
+		return ""
+	}
+	return p.text[p.tokens[0][0]:p.tokens[0][1]]
+}
+
+func (p *expressionParser) accept(token string) bool {
+	if p.peek() != token {
+		return false
+	}
+	p.tokens = p.tokens[1:]
+	return true
+}
+
+func (p *expressionParser) unexpected(want string) error {
+	place := "at its end"
+	if len(p.tokens) > 0 {
+		place = fmt.Sprintf("at column %d, not %q", p.tokens[0][0]+1, p.peek())
+	}
+	return fault.Badf("Options.Penalty %q needs %s %s", p.text, want, place)
+}
+
+// parse reads operands joined by operators of at least the given level.
+func (p *expressionParser) parse(level int) (node, error) {
+	left, err := p.operand()
+	for err == nil {
+		op, ok := operators[p.peek()]
+		if !ok || op.level < level {
+			break
+		}
+		p.accept(p.peek())
+		var right node
+		right, err = p.parse(min(op.level+1, powerLevel))
+		left = join(op.apply, left, right)
+	}
+	return left, err
+}
+
+func join(apply func(a, b float64) float64, a, b node) node {
+	return func(v variables) float64 { return apply(a(v), b(v)) }
+}
+
+func (p *expressionParser) operand() (node, error) {
+	token := p.peek()
+	switch {
+	case p.accept("+"):
+		return p.parse(powerLevel)
+	case p.accept("-"):
+		a, err := p.parse(powerLevel)
+		return func(v variables) float64 { return -a(v) }, err
+	case token == "(":
+		args, err := p.arguments(1)
+		return args[0], err
+	case names[token] != nil:
+		p.uses[token] = p.accept(token)
+		return names[token], nil
+	case unary[token] != nil:
+		p.accept(token)
+		args, err := p.arguments(1)
+		f := unary[token]
+		return func(v variables) float64 { return f(args[0](v)) }, err
+	case binary[token] != nil:
+		p.accept(token)
+		args, err := p.arguments(2)
+		return join(binary[token], args[0], args[1]), err
+	}
+	if f, err := strconv.ParseFloat(token, 64); err == nil && strings.ContainsAny(token[:1], ".0123456789") {
+		p.accept(token)
+		return func(variables) float64 { return f }, nil
+	}
+	functions := slices.AppendSeq(slices.Collect(maps.Keys(unary)), maps.Keys(binary))
+	slices.Sort(functions)
+	return nil, p.unexpected("a number, h, s, lambda, lambda2 or a function (" + strings.Join(functions, ", ") + ")")
+}
+
+// arguments reads n expressions in parentheses.
+func (p *expressionParser) arguments(n int) (args [2]node, err error) {
+	for i, separator := range []string{"(", ","}[:n] {
+		if !p.accept(separator) {
+			return args, p.unexpected(strconv.Quote(separator))
+		}
+		if args[i], err = p.parse(1); err != nil {
+			return args, err
+		}
+	}
+	if !p.accept(")") {
+		err = p.unexpected(`")"`)
+	}
+	return args, err
+}
