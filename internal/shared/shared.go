@@ -38,12 +38,23 @@ func Root(tb testing.TB) string {
 }
 
 // Python returns the interpreter that SLACKFREE_PEERS_PYTHON names, which has
-// Qiskit, Aer, Cirq, HiGHS and dimod. It skips the test if that is not set.
+// Qiskit, Aer, Cirq and HiGHS. It skips the test if that is not set.
 func Python(tb testing.TB) string {
 	tb.Helper()
-	python := os.Getenv("SLACKFREE_PEERS_PYTHON")
+	return interpreter(tb, "SLACKFREE_PEERS_PYTHON")
+}
+
+// Dimod is like Python for SLACKFREE_DIMOD_PYTHON, which has dimod.
+func Dimod(tb testing.TB) string {
+	tb.Helper()
+	return interpreter(tb, "SLACKFREE_DIMOD_PYTHON")
+}
+
+func interpreter(tb testing.TB, variable string) string {
+	tb.Helper()
+	python := os.Getenv(variable)
 	if python == "" {
-		tb.Skip("set SLACKFREE_PEERS_PYTHON to check against other tools")
+		tb.Skipf("set %s to check against other tools", variable)
 	}
 	return python
 }
