@@ -1,0 +1,102 @@
+package mpstate
+
+import (
+	"math"
+	"math/bits"
+)
+
+// fill gives each shot a uniform number of 31 bits.
+func (g *generator) fill(dst *[BlockShots]uint32) {
+	for j := range streams {
+		a, b, c, d := g[0][j], g[1][j], g[2][j], g[3][j]
+		for k := j; k < BlockShots; k += streams {
+			dst[k] = (a + d) >> 1
+			a, b, c, d = a^b^d, a^b^c, a^c^b<<9, bits.RotateLeft32(b^d, 11)
+		}
+		g[0][j], g[1][j], g[2][j], g[3][j] = a, b, c, d
+	}
+}
+
+// decide returns 1 with chance p1/(p0+p1). The uniform number and its
+// complement are converted apart, so that both tails resolve 2^-30; neither is
+// zero, so an impossible outcome is never chosen.
+func decide(p0, p1 float32, uniform uint32) uint64 {
+	u := int32(uniform | 1)
+	if float32(p0*float32(u)) < float32(p1*float32(u^complement)) {
+		return 1
+	}
+	return 0
+}
+
+const (
+	complement = 1<<31 - 2 // an odd u, xor this, is 2^31 − u
+	rootMagic  = 0x5f3759df
+)
+
+// rescale returns 1/√p within 4%. Only ratios within a window matter, so this
+// just keeps it in range.
+func rescale(p float32) float32 { return math.Float32frombits(rootMagic - math.Float32bits(p)>>1) }
+
+// drawProductGo draws a block with no CZ layer.
+func drawProductGo(masks []uint64, thresholds []uint32, g *generator) {
+	var uniform [BlockShots]uint32
+	for q := range masks {
+		g.fill(&uniform)
+		var mask uint64
+		for _, u := range &uniform {
+			mask = mask>>1 | (uint64(u)-uint64(thresholds[q]))&(1<<63)
+		}
+		masks[q] = mask
+	}
+}
+
+// drawDeepGo draws a block with any number of CZ layers, from the given windows.
+func drawDeepGo(masks []uint64, gates []float32, window, register []lanes, g *generator) {
+	var uniform [BlockShots]uint32
+	perStep := len(gates) / len(masks)
+	for q := range masks {
+		advanceLanes(register, window, gates[q*perStep:(q+1)*perStep])
+		var p [2]lanes
+		for i := range register {
+			sum := &p[i&1]
+			for k, a := range &register[i] {
+				sum[k] += float32(a * a)
+			}
+		}
+		g.fill(&uniform)
+		masks[q] = 0
+		for k, u := range &uniform {
+			outcome := decide(p[0][k], p[1][k], u)
+			masks[q] |= outcome << k
+			scale := rescale(p[outcome][k])
+			for i := range window {
+				window[i][k] = register[2*i+int(outcome)][k] * scale
+			}
+		}
+	}
+}
+
+// advanceLanes is [advance] for a block of shots.
+func advanceLanes(register, window []lanes, gates []float32) {
+	dim := len(window)
+	for i := range window {
+		c, s, zero, one := gates[0], gates[1], &register[i], &register[dim+i]
+		for k, w := range &window[i] {
+			zero[k], one[k] = c*w, s*w
+		}
+	}
+	for half := dim / 2; half > 0; half /= 2 {
+		gates = gates[2:]
+		for i := range register {
+			if i&half != 0 {
+				continue
+			}
+			c, s, sign := gates[0], gates[1], float32(czSign(i, half))
+			sc, ss, zero, one := sign*c, sign*s, &register[i], &register[i+half]
+			for k, a := range zero {
+				b := one[k]
+				zero[k], one[k] = float32(c*a)-float32(ss*b), float32(s*a)+float32(sc*b)
+			}
+		}
+	}
+}
