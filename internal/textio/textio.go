@@ -1,0 +1,155 @@
+// Package textio reads text files as people save them: compressed or not, in
+// any common encoding, with any line ends.
+//
+// The result is always UTF-8 with LF line ends, and keeps the file's line
+// numbers. Reading stops at the caller's limit, so a compressed bomb costs no
+// more than a file of that size.
+package textio
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/slackfree/slackfree/internal/fault"
+)
+
+// Read returns the text in r: [ReadBytes], then [Decode]. The name is for messages.
+func Read(name string, r io.Reader, limit int64) ([]byte, error) {
+	data, err := ReadBytes(name, r, limit)
+	if err != nil {
+		return nil, err
+	}
+	return Decode(name, data)
+}
+
+// ReadBytes returns the content of r, unpacked if it is gzip. Content of more
+// than limit bytes is refused.
+func ReadBytes(name string, r io.Reader, limit int64) ([]byte, error) {
+	// The outer bound also ends an endless run of empty gzip members.
+	outer := &io.LimitedReader{R: r, N: limit + 1}
+	buffered := bufio.NewReader(outer)
+	magic, err := buffered.Peek(2)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, fault.Atf(name, 0, "cannot be read: %w", err)
+	}
+	var src io.Reader = buffered
+	problem := "cannot be read: %w"
+	if string(magic) == "\x1f\x8b" {
+		problem = "the gzip data is damaged or cut short (%w); compress or copy the file again"
+		if src, err = gzip.NewReader(buffered); err != nil {
+			return nil, fault.Atf(name, 0, problem, err)
+		}
+	}
+	chunks, size, err := readChunks(io.LimitReader(src, limit+1))
+	switch {
+	case size > limit || outer.N == 0:
+		return nil, fault.Atf(name, 0, "the content is larger than the limit of %s; use a smaller file", sizeText(limit))
+	case err != nil:
+		return nil, fault.Atf(name, 0, problem, err)
+	}
+	return bytes.Join(chunks, nil), nil
+}
+
+// readChunks reads without copying, so a refused file is held only once.
+func readChunks(r io.Reader) (chunks [][]byte, size int64, err error) {
+	chunk := make([]byte, 0, 4096)
+	for err == nil {
+		if len(chunk) == cap(chunk) {
+			chunks, chunk = append(chunks, chunk), make([]byte, 0, min(2*cap(chunk), 1<<20))
+		}
+		var n int
+		n, err = r.Read(chunk[len(chunk):cap(chunk)])
+		chunk, size = chunk[:len(chunk)+n], size+int64(n)
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return append(chunks, chunk), size, err
+}
+
+func sizeText(n int64) string {
+	if n >= 1<<20 && n%(1<<20) == 0 {
+		return fmt.Sprintf("%d MiB", n>>20)
+	}
+	return fmt.Sprintf("%d bytes", n)
+}
+
+// Decode turns a text file's bytes into UTF-8 with LF line ends. It knows
+// UTF-8, UTF-16 and UTF-32, and reads anything else as Windows-1252. It may
+// overwrite data.
+func Decode(name string, data []byte) ([]byte, error) {
+	if e := encodingOf(data); e != nil {
+		var err error
+		if data, err = e.NewDecoder().Bytes(data); err != nil {
+			return nil, fault.Atf(name, 0, "the text encoding is not known (%w); save the file as UTF-8", err)
+		}
+	}
+	for bytes.HasPrefix(data, []byte(bom)) {
+		data = data[len(bom):]
+	}
+	data = bytes.TrimRight(data, "\x00\x1a") // padding, and the end mark of DOS
+	if bytes.IndexByte(data, 0) >= 0 {
+		return nil, fault.Atf(name, 0, binaryMessage)
+	}
+	return unixLineEnds(data), nil
+}
+
+const (
+	bom           = "\xef\xbb\xbf"
+	binaryMessage = "this is binary data, not text; unpack it, or save it as UTF-8 text"
+)
+
+// encodingOf returns nil for UTF-8, and for binary data.
+func encodingOf(data []byte) encoding.Encoding {
+	starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
+	var zeros [2]int // at even and odd offsets
+	head := data[:min(len(data), 256)]
+	for i, b := range bytes.TrimRight(head, "\x00") {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch {
+	case starts("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case starts("\xff\xfe"), zeros[1] > len(head)/4 && zeros[0] <= zeros[1]/8:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case starts("\xfe\xff"), zeros[0] > len(head)/4 && zeros[1] <= zeros[0]/8:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case utf8.Valid(data), zeros != [2]int{}:
+		return nil
+	case starts(bom):
+		return unicode.UTF8 // replaces the stray bytes
+	}
+	return charmap.Windows1252
+}
+
+// unixLineEnds rewrites CRLF, CR and the CRCRLF of a twice converted file, in place.
+func unixLineEnds(data []byte) []byte {
+	first := bytes.IndexByte(data, '\r')
+	if first < 0 {
+		return data
+	}
+	out := data[:first]
+	for i := first; i < len(data); i++ {
+		switch rest := data[i+1:]; {
+		case data[i] != '\r':
+			out = append(out, data[i])
+		case !bytes.HasPrefix(rest, []byte("\n")) && !bytes.HasPrefix(rest, []byte("\r\n")):
+			out = append(out, '\n')
+		}
+	}
+	return out
+}
