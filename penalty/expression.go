@@ -54,13 +54,13 @@ var (
 		"pi":      func(variables) float64 { return math.Pi },
 		"e":       func(variables) float64 { return math.E },
 	}
-	unary = map[string]func(float64) float64{
+	unaryFuncs = map[string]func(float64) float64{
 		"abs": math.Abs, "exp": math.Exp, "log": math.Log, "log1p": math.Log1p, "sqrt": math.Sqrt,
 		"tanh": math.Tanh, "sigmoid": logistic, "floor": math.Floor, "ceil": math.Ceil,
 		"step": func(a float64) float64 { return truth(a > 0) },
 		"sign": func(a float64) float64 { return truth(a > 0) - truth(a < 0) },
 	}
-	binary = map[string]func(a, b float64) float64{"min": math.Min, "max": math.Max, "pow": math.Pow}
+	binaryFuncs = map[string]func(a, b float64) float64{"min": math.Min, "max": math.Max, "pow": math.Pow}
 
 	operators = map[string]struct {
 		level int
@@ -167,21 +167,21 @@ func (p *expressionParser) operand() (node, error) {
 	case names[token] != nil:
 		p.uses[token] = p.accept(token)
 		return names[token], nil
-	case unary[token] != nil:
+	case unaryFuncs[token] != nil:
 		p.accept(token)
 		args, err := p.arguments(1)
-		f := unary[token]
+		f := unaryFuncs[token]
 		return func(v variables) float64 { return f(args[0](v)) }, err
-	case binary[token] != nil:
+	case binaryFuncs[token] != nil:
 		p.accept(token)
 		args, err := p.arguments(2)
-		return join(binary[token], args[0], args[1]), err
+		return join(binaryFuncs[token], args[0], args[1]), err
 	}
 	if f, err := strconv.ParseFloat(token, 64); err == nil && strings.ContainsAny(token[:1], ".0123456789") {
 		p.accept(token)
 		return func(variables) float64 { return f }, nil
 	}
-	functions := slices.AppendSeq(slices.Collect(maps.Keys(unary)), maps.Keys(binary))
+	functions := slices.AppendSeq(slices.Collect(maps.Keys(unaryFuncs)), maps.Keys(binaryFuncs))
 	slices.Sort(functions)
 	return nil, p.unexpected("a number, h, s, lambda, lambda2 or a function (" + strings.Join(functions, ", ") + ")")
 }

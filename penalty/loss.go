@@ -1,6 +1,8 @@
 package penalty
 
 import (
+	"sync"
+
 	"github.com/slackfree/slackfree/problem"
 )
 
@@ -15,6 +17,8 @@ type Loss struct {
 	terms    []Term
 	weights  []choice // per row, without the function
 	warnings []string
+
+	expansions sync.Map // from Truncation to *Expansion
 }
 
 // A Term is the penalty of one row, as a function of an integer form g. Under
