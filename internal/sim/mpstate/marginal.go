@@ -6,29 +6,16 @@ func (s *State) Marginals(dst []float64) {
 		s.shallowMarginals(dst)
 		return
 	}
-	// Only the r steps before a qubit's own bear on it: sum over their outcomes.
-	path := s.trail[:(s.reps+1)*s.dim]
-	for q := range dst[:s.n] {
-		clear(path[:s.dim])
-		path[0] = 1
-		dst[q] = s.chanceOfOne(path, max(q-s.reps, 0), q+s.reps)
-	}
-}
-
-// chanceOfOne returns the chance that step last measures 1, given the window
-// at the start of path before step t.
-func (s *State) chanceOfOne(path []float64, t, last int) (p float64) {
-	var next [1 << MaxReps]float64
-	for outcome := range 2 {
-		advance(s.register, path[:s.dim], s.step(t))
-		if t == last {
-			return project(next[:s.dim], s.register, 1)
+	step := stepper{transfer: transferOf(s.reps), monomials: s.monomials}
+	step.reset(table{s.density[0], 1})
+	for t := range s.n + s.reps {
+		src := table{s.density[t&1], 1}
+		fillMonomials(s.monomials, s.step(t))
+		if t >= s.reps {
+			dst[t-s.reps] = min(max(step.chanceOfOne(s.monomials, src), 0), 1)
 		}
-		if project(next[:s.dim], s.register, outcome) > 0 {
-			p += s.chanceOfOne(next[:], t+1, last)
-		}
+		step.forward(table{s.density[1-t&1], 1}, src, src, 1)
 	}
-	return p
 }
 
 // shallowMarginals uses the closed form for at most one CZ layer. Each

@@ -37,6 +37,8 @@ type State struct {
 	register, dual []float64 // 2·dim: a window and the qubit that joins it
 	trail          []float64 // a window for each step of one string
 	norms          []float64
+	density        [2][]float64 // the window's density matrix, before and after a step
+	monomials      []float64
 
 	sampler sampler
 }
@@ -44,28 +46,37 @@ type State struct {
 // New returns the state of the given width and number of CZ layers, with all
 // angles zero.
 func New(qubits, reps int) (*State, error) {
-	if qubits < 1 {
-		return nil, fault.Badf("the circuit has %d qubits; it needs at least one", qubits)
-	}
-	if reps < 0 || reps > MaxReps {
-		return nil, fault.Badf("Options.Reps is %d; the matrix-product engine takes 0 to %d", reps, MaxReps)
+	if err := checkShape(qubits, reps); err != nil {
+		return nil, err
 	}
 	dim, steps := 1<<reps, qubits+reps
 	s := &State{
 		n: qubits, reps: reps, dim: dim,
-		turns:    make([]turn, steps*(reps+1)),
-		start:    make([]float64, dim),
-		register: make([]float64, 2*dim),
-		dual:     make([]float64, 2*dim),
-		trail:    make([]float64, (steps+1)*dim),
-		norms:    make([]float64, steps),
-		sampler:  newSampler(qubits, reps),
+		turns:     make([]turn, steps*(reps+1)),
+		start:     make([]float64, dim),
+		register:  make([]float64, 2*dim),
+		dual:      make([]float64, 2*dim),
+		trail:     make([]float64, (steps+1)*dim),
+		norms:     make([]float64, steps),
+		density:   [2][]float64{make([]float64, componentCount(reps)), make([]float64, componentCount(reps))},
+		monomials: make([]float64, monomialCount(reps)),
+		sampler:   newSampler(qubits, reps),
 	}
 	for i := range s.turns {
 		s.turns[i].c = 1
 	}
 	s.prepare()
 	return s, nil
+}
+
+func checkShape(qubits, reps int) error {
+	if qubits < 1 {
+		return fault.Badf("the circuit has %d qubits; it needs at least one", qubits)
+	}
+	if reps < 0 || reps > MaxReps {
+		return fault.Badf("Options.Reps is %d; the matrix-product engine takes 0 to %d", reps, MaxReps)
+	}
+	return nil
 }
 
 // Qubits returns the width of the chain.

@@ -1,0 +1,8 @@
+package mpstate
+
+var (
+	forwardPaths    = forwardPathsGo
+	backwardPaths   = backwardPathsGo
+	forwardShallow  = forwardShallowGo
+	backwardShallow = backwardShallowGo
+)
