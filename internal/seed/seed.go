@@ -9,7 +9,7 @@ import "math/rand/v2"
 func Derive(s uint64, path ...uint64) uint64 {
 	s = mix(s)
 	for _, p := range path {
-		s = mix(s ^ mix(p+1))
+		s = mix(mix(s) + p)
 	}
 	return s
 }
