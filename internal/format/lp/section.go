@@ -2,9 +2,6 @@ package lp
 
 import "strings"
 
-// infiniteSide is the size from which a row's bound means no bound.
-const infiniteSide = 1e30
-
 // A section is a part of the file, begun by a keyword.
 type section int
 
@@ -52,4 +49,41 @@ func isReserved(name string) bool {
 
 func isInfinity(word string) bool {
 	return strings.EqualFold(word, "inf") || strings.EqualFold(word, "infinity")
+}
+
+// keyword returns the section that the next words would begin, and the lexer past them.
+func (l lexer) keyword() (section, lexer) {
+	const longest = len("semi-continuous")
+	if l.kind != name || len(l.word) > longest || !strings.ContainsRune("begilmpsu", rune(l.word[0]|0x20)) {
+		return noSection, l
+	}
+	word := strings.ToLower(l.word)
+	l.next()
+	if phrase, ok := phrases[word]; ok && !l.fresh && strings.EqualFold(l.word, phrase.second) {
+		l.next()
+		return phrase.section, l
+	}
+	if tail := "continuous"; word == "semi" && l.kind == minus && strings.EqualFold(l.text[l.at:min(l.at+len(tail), len(l.text))], tail) {
+		l.next()
+		l.next()
+	}
+	return keywords[word], l
+}
+
+// heading is keyword, but for words that the context shows to be names: a
+// label, or a variable with an operator after it.
+func (l lexer) heading() (section, lexer) {
+	s, after := l.keyword()
+	if s == noSection || after.fresh {
+		return s, after
+	}
+	switch after.kind {
+	case name, numeral, endOfFile:
+		if strings.EqualFold(after.word, "free") {
+			return noSection, after
+		}
+		return s, after
+	default:
+		return noSection, after
+	}
 }

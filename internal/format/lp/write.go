@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/slackfree/slackfree/internal/format"
+	"github.com/slackfree/slackfree/internal/format/mip"
 	"github.com/slackfree/slackfree/internal/format/number"
 	"github.com/slackfree/slackfree/problem"
 )
@@ -159,7 +160,7 @@ func (w *writer) constraint(c problem.Constraint, label string, taken *format.Na
 	switch noLower, noUpper := math.IsInf(c.Lower, 0), math.IsInf(c.Upper, 0); {
 	case noLower && noUpper:
 		c.Expr.Constant = 0
-		w.row(label, c.Expr, ">=", -infiniteSide)
+		w.row(label, c.Expr, ">=", -mip.InfiniteSide)
 	case noLower:
 		w.row(label, c.Expr, "<=", c.Upper)
 	case noUpper:

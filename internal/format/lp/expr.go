@@ -1,0 +1,256 @@
+package lp
+
+import (
+	"math"
+	"strings"
+
+	"github.com/slackfree/slackfree/internal/format"
+	"github.com/slackfree/slackfree/internal/format/mip"
+	"github.com/slackfree/slackfree/internal/format/number"
+	"github.com/slackfree/slackfree/problem"
+)
+
+// A side is the expression on one side of a relation. Its slices belong to
+// the parser until it is taken.
+type side problem.Expr
+
+func (s side) take() problem.Expr {
+	return problem.Expr{Constant: s.Constant, Linear: append([]problem.Term(nil), s.Linear...), Quadratic: append([]problem.Product(nil), s.Quadratic...)}
+}
+
+func isConstant(e problem.Expr) bool { return len(e.Linear)+len(e.Quadratic) == 0 }
+
+// readRow reads "terms relation terms", or terms between two numbers.
+func (p *parser) readRow() {
+	line := p.line
+	row := problem.Constraint{Name: p.label(), Lower: math.Inf(-1), Upper: math.Inf(1)}
+	left := p.expr(false).take()
+	bare := isConstant(left) // a number comes first, so the variables follow
+	relation := p.relation()
+	if p.kind == endOfFile || p.isRelation() || p.isLabel() || p.fresh && p.atHeading() {
+		p.expected("the right-hand side of the row")
+	}
+	right := p.expr(!bare || p.atLoneNumber()).take()
+	limit := func(relation kind, value float64) {
+		restrict(&row.Lower, &row.Upper, relation, mip.Widen(value, mip.InfiniteSide))
+	}
+	if bare && !isConstant(right) {
+		row.Expr = right
+		limit(flip(relation), left.Constant)
+		if p.isRelation() {
+			if p.relation() != relation || relation == equal {
+				p.failAt(line, "the row's two relations do not point the same way; write it as in 2 <= x + y <= 5")
+			}
+			limit(relation, p.boundValue())
+		}
+	} else {
+		row.Expr = subtractTerms(left, right)
+		limit(relation, right.Constant)
+	}
+	p.checkRow(row, line)
+	p.b.Constraints = append(p.b.Constraints, row)
+	p.fail(p.b.CheckSize(line))
+}
+
+func (p *parser) checkRow(row problem.Constraint, line int) {
+	which := "this row"
+	if row.Name != "" {
+		which = "row " + format.Quote([]string{row.Name})
+	}
+	switch {
+	case p.kind == arrow:
+		p.failAt(line, "%s is an indicator row, which is not supported; write it as a linear row, such as x + y <= 1 for x = 1 -> y = 0", which)
+	case p.isRelation() && !p.fresh:
+		p.failAt(line, "%s has two relations without a number at each end; write it as in 2 <= x + y <= 5, or as two rows", which)
+	case math.IsInf(row.Lower, 1) || math.IsInf(row.Upper, -1) || math.IsInf(row.Expr.Constant, 0):
+		p.failAt(line, "%s has an infinite side that nothing can meet; give a finite number", which)
+	case !p.fresh && p.kind != endOfFile && !p.isLabel() && !p.atHeading():
+		p.expected("the end of the row")
+	}
+}
+
+// subtractTerms moves the variables on the right over to the left.
+func subtractTerms(left, right problem.Expr) problem.Expr {
+	for _, t := range right.Linear {
+		left.Linear = append(left.Linear, problem.Term{Var: t.Var, Coef: -t.Coef})
+	}
+	for _, q := range right.Quadratic {
+		left.Quadratic = append(left.Quadratic, problem.Product{I: q.I, J: q.J, Coef: -q.Coef})
+	}
+	return left
+}
+
+// atLoneNumber reports whether a number follows and then its line ends.
+func (l lexer) atLoneNumber() bool {
+	for l.isSign() {
+		l.next()
+	}
+	number := l.kind == numeral
+	l.next()
+	return number && l.fresh
+}
+
+// atLabelBeforeRelation reports whether the next row or section starts before
+// any relation does: then what lies ahead cannot be a row of its own.
+func (l lexer) atLabelBeforeRelation() bool {
+	for ; !l.isRelation(); l.next() {
+		if l.kind == endOfFile || l.isLabel() {
+			return true
+		}
+		if s, _ := l.heading(); l.fresh && s != noSection {
+			return true
+		}
+	}
+	return false
+}
+
+// expr reads a sum of terms. One that ends a row stops at the end of its line
+// if the next line could be a row without a label.
+func (p *parser) expr(endsRow bool) side {
+	e := &p.scratch
+	e.Constant, e.Linear, e.Quadratic = 0, e.Linear[:0], e.Quadratic[:0]
+	for first := true; p.kind != endOfFile && !p.isRelation(); first = false {
+		if !first && !p.isSign() && p.kind != openBlock {
+			break
+		}
+		if !first && endsRow && p.fresh {
+			if !p.atLabelBeforeRelation() {
+				break
+			}
+			endsRow = false
+		}
+		if sign := p.signs(); p.kind == openBlock {
+			p.block(sign)
+		} else {
+			p.term(sign, endsRow)
+		}
+	}
+	return side(*e)
+}
+
+func (p *parser) signs() float64 {
+	sign := 1.0
+	for ; p.isSign(); p.next() {
+		if p.kind == minus {
+			sign = -sign
+		}
+	}
+	return sign
+}
+
+func (p *parser) number() float64 {
+	if p.kind != numeral {
+		p.expected("a number")
+		return 0
+	}
+	f, err := number.Parse(p.word)
+	if err != nil {
+		p.failAt(p.line, "%w", err)
+	}
+	p.next()
+	return f
+}
+
+// term reads a number, a variable or a product, and adds it to the scratch expression.
+func (p *parser) term(coef float64, endsRow bool) {
+	e, line := &p.scratch, p.line
+	switch {
+	case p.kind == numeral:
+		if coef *= p.number(); p.kind == times {
+			p.next()
+		} else if !p.atFactor(endsRow) {
+			p.addConstant(coef, line)
+			return
+		}
+	case p.kind == name && isInfinity(p.word):
+		p.next()
+		p.addConstant(math.Inf(int(coef)), line)
+		return
+	}
+	if p.kind != name {
+		p.expected("a number or a variable")
+		return
+	}
+	p.b.Terms++
+	i := p.column()
+	j, product := p.secondFactor(i)
+	switch {
+	case p.kind == times || p.kind == power:
+		p.failAt(line, "this term has a degree above 2; introduce a binary for part of the product")
+	case product:
+		e.Quadratic = append(e.Quadratic, problem.Product{I: i, J: j, Coef: coef})
+	default:
+		e.Linear = append(e.Linear, problem.Term{Var: i, Coef: coef})
+	}
+}
+
+// atFactor reports whether the token is the variable of the number before it.
+func (p *parser) atFactor(endsRow bool) bool {
+	if p.kind != name || p.isLabel() || p.fresh && endsRow {
+		return false
+	}
+	s, after := p.keyword()
+	if s == noSection {
+		return true
+	}
+	if _, used := p.b.Find(p.word); used && !p.fresh {
+		return true
+	}
+	// "3 bin + x" has a variable, but "x <= 1 bin x" and "+ 10 Subject To" do not.
+	if p.fresh {
+		s, _ = p.heading()
+		return s == noSection
+	}
+	oneWord := keywords[strings.ToLower(p.word)] == s
+	return oneWord && (after.fresh && !(endsRow && s == end) || after.kind != name && after.kind != endOfFile)
+}
+
+func (p *parser) secondFactor(first int) (second int, found bool) {
+	switch line := p.line; p.kind {
+	case power:
+		if p.next(); p.number() != 2 {
+			p.failAt(line, "only the power 2 is supported; for a binary x, write x for any power of it")
+		}
+		return first, true
+	case times:
+		if p.next(); p.kind == name {
+			return p.column(), true
+		}
+		p.expected("a variable after * (a coefficient goes first)")
+	default:
+	}
+	return 0, false
+}
+
+func (p *parser) addConstant(f float64, line int) {
+	var exact bool
+	if p.scratch.Constant, exact = number.Add(p.scratch.Constant, f); !exact {
+		p.failAt(line, "the constants here add up to more digits than can be held exactly; combine them into one of up to 15 digits")
+	}
+}
+
+// block reads "[ terms ]", halved if "/ 2" follows.
+func (p *parser) block(sign float64) {
+	e := &p.scratch
+	linear, quadratic, constant, line := len(e.Linear), len(e.Quadratic), e.Constant, p.line
+	p.next()
+	for first := true; first && p.kind != closeBlock || p.isSign(); first = false {
+		p.term(sign*p.signs(), false)
+	}
+	if p.kind != closeBlock {
+		p.expected("+, - or the ] that closes the quadratic terms")
+	}
+	if p.next(); p.kind != slash {
+		return
+	}
+	if p.next(); p.number() != 2 || e.Constant != constant {
+		p.failAt(line, "[ ] takes products of variables and can only be divided by 2; work the rest into the coefficients")
+	}
+	// Halving is exact in binary, so the result is the nearest float64 to the halved decimal.
+	for k := linear; k < len(e.Linear); k++ {
+		e.Linear[k].Coef /= 2
+	}
+	for k := quadratic; k < len(e.Quadratic); k++ {
+		e.Quadratic[k].Coef /= 2
+	}
+}

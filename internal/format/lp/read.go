@@ -1,0 +1,292 @@
+// Package lp reads and writes the CPLEX LP format, with quadratic objectives
+// and rows, in the dialects of CPLEX, Gurobi, SCIP, HiGHS, GLPK, Pyomo and PuLP.
+//
+// No word is reserved: a keyword is a name wherever the context shows it to be one.
+package lp
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/format"
+	"github.com/slackfree/slackfree/internal/format/mip"
+	"github.com/slackfree/slackfree/problem"
+)
+
+// Detect reports whether text starts as an LP file does.
+func Detect(text string) bool {
+	l := newLexer(plainText(text[:min(len(text), 1<<20)]))
+	s, after := l.keyword()
+	return (s == minimize || s == maximize || s == rows) && after.kind != stray || strings.HasPrefix(strings.TrimSpace(text), `\`)
+}
+
+// A parser keeps its first fault, and from then on sees the end of the file.
+type parser struct {
+	lexer
+	b       mip.Builder
+	err     error
+	scratch problem.Expr
+}
+
+// Read returns the problem in text. The name is for messages.
+func Read(name, text string) (format.Entry, error) {
+	p := &parser{lexer: newLexer(plainText(text)), b: mip.Builder{File: name,
+		Continuous: "list it under Binary, or under General with finite bounds, or remove it",
+		Unbounded:  "give it finite bounds under Bounds, or list it under Binary"}}
+	p.b.Name = problemName(text)
+	p.checkTermCount()
+	p.readObjective()
+	for p.kind != endOfFile {
+		p.readSection()
+	}
+	if p.err != nil {
+		return format.Entry{}, p.err
+	}
+	return p.b.Finish()
+}
+
+// problemName finds the name in the comments that writers put first.
+func problemName(text string) string {
+	for line := range strings.Lines(text[:min(len(text), 1<<14)]) {
+		comment, ok := strings.CutPrefix(line, `\`)
+		for _, lead := range []string{"Problem name", "Problem:", "Model ", "Source Pyomo model name="} {
+			if name, found := strings.CutPrefix(strings.TrimLeft(comment, " *"), lead); ok && found {
+				return strings.Clone(strings.TrimSpace(strings.TrimSuffix(strings.Trim(name, " :\n"), `*\`)))
+			}
+		}
+	}
+	return ""
+}
+
+func (p *parser) failAt(line int, message string, args ...any) {
+	p.fail(fault.Atf(p.b.File, line, message, args...))
+}
+
+func (p *parser) fail(err error) {
+	if p.err == nil && err != nil {
+		p.err, p.at, p.kind, p.word = err, len(p.text), endOfFile, ""
+	}
+}
+
+// expected reports that the current token is not what the format needs here.
+func (p *parser) expected(what string) {
+	found, remedy := fmt.Sprintf("%.40q", p.word), "mend the line"
+	switch {
+	case p.kind == endOfFile:
+		found, remedy = "the end of the file", "check that the file is complete"
+	case p.word == ";":
+		remedy = "CPLEX LP has no semicolons, so export an lp_solve model as MPS"
+	case p.word == ",":
+		remedy = "write numbers with a decimal point and no thousands separator, and part names with spaces"
+	}
+	p.failAt(p.line, "expected %s but found %s; %s", what, found, remedy)
+}
+
+// checkTermCount refuses a file of too many terms before any is stored.
+func (p *parser) checkTermCount() {
+	if strings.Count(p.text, "+")+strings.Count(p.text, "-") <= format.MaxTerms {
+		return
+	}
+	terms := 0
+	for l := p.lexer; l.kind != endOfFile && p.err == nil; l.next() {
+		if l.isSign() {
+			terms++
+		}
+		if err := format.CheckSize(0, 0, terms); err != nil {
+			p.failAt(l.line, "%w", err)
+		}
+	}
+}
+
+func (p *parser) readObjective() {
+	s, after := p.keyword()
+	switch s {
+	case rows:
+		return
+	case maximize:
+		p.b.Sense = problem.Maximize
+	case minimize:
+	default:
+		p.expected("Minimize or Maximize to start an LP file")
+		return
+	}
+	if p.lexer = after; p.kind == colon {
+		p.next()
+	}
+	if strings.HasPrefix(strings.ToLower(p.text[p.at-len(p.word):min(p.at+4, len(p.text))]), "multi-obj") {
+		p.failAt(p.line, "the model has several objectives; combine them into one")
+	}
+	if s, _ := p.keyword(); p.isLabel() && (s != rows || !p.fresh) {
+		p.label()
+	}
+	if s, _ := p.heading(); s == noSection {
+		p.b.Objective = p.expr(false).take()
+	}
+}
+
+func (p *parser) readSection() {
+	line, word := p.line, p.word
+	s, after := p.keyword()
+	if s == noSection {
+		p.expected("+, - or a section such as Subject To")
+		return
+	}
+	if p.lexer = after; p.kind == colon {
+		p.next()
+	}
+	switch s {
+	case rows:
+		for !p.atHeading() {
+			p.readRow()
+		}
+	case bounds:
+		for !p.atHeading() {
+			p.readBound()
+		}
+	case binaries, generals:
+		p.readIntegers(s)
+	case minimize, maximize:
+		p.failAt(line, "%q starts a second objective; keep one, at the top of the file", word)
+	case end:
+		if p.kind != endOfFile {
+			p.failAt(p.line, "%.40q comes after End; move it up or remove it", p.word)
+		}
+	default:
+		p.refuseSection(s, word)
+	}
+}
+
+func (p *parser) atHeading() bool {
+	s, _ := p.heading()
+	if s == noSection && p.kind == name && p.isLabel() {
+		// "Binary:" is a heading if names follow, and a row's label if terms do.
+		k, after := p.keyword()
+		if after.next(); k != noSection && after.fresh {
+			return k == bounds || after.atLabelBeforeRelation()
+		}
+	}
+	return s != noSection || p.kind == endOfFile
+}
+
+// refuseSection accepts only an empty section, such as HiGHS writes.
+func (p *parser) refuseSection(s section, word string) {
+	switch {
+	case p.atHeading():
+	case s == semiContinuous:
+		p.failAt(p.line, "variable %.100q is semi-continuous; model it with a binary and a bounded integer", p.word)
+	case s == sos:
+		p.failAt(p.line, "the SOS set %.100q is not supported; for SOS1 on binaries, write a row that sums them to at most 1", p.word)
+	default:
+		p.failAt(p.line, "%.100q is in the section %q, which is not supported; write it with linear or quadratic rows", p.word, word)
+	}
+}
+
+func (p *parser) label() string {
+	if !p.isLabel() {
+		return ""
+	}
+	label := p.word
+	p.next()
+	p.next()
+	return label
+}
+
+// readIntegers takes a keyword for a variable if the model has used it as one
+// and has yet to declare it.
+func (p *parser) readIntegers(s section) {
+	for p.kind != endOfFile {
+		if k, _ := p.keyword(); k != noSection {
+			if i, used := p.b.Find(p.word); !used || p.b.Columns[i].Binary || p.b.Columns[i].Integer {
+				return
+			}
+		}
+		if p.kind != name {
+			p.expected("a variable's name")
+			return
+		}
+		c := &p.b.Columns[p.column()]
+		c.Integer, c.Binary = true, c.Binary || s == binaries
+	}
+}
+
+// column consumes a variable's name.
+func (p *parser) column() int {
+	i := p.b.Column(p.word, p.line)
+	if i >= format.MaxVariables {
+		p.fail(p.b.CheckSize(p.line))
+	}
+	p.next()
+	return i
+}
+
+// readBound reads "x free", or x with a number on either side or both.
+func (p *parser) readBound() {
+	type bound struct {
+		relation kind
+		value    float64
+	}
+	var found []bound
+	if p.kind != name || isInfinity(p.word) {
+		value := p.boundValue()
+		found = append(found, bound{flip(p.relation()), value})
+	}
+	if p.kind != name {
+		p.expected("a variable's name in the bound")
+		return
+	}
+	line := p.line
+	c := &p.b.Columns[p.column()]
+	switch c.BoundLine = int32(line); {
+	case found == nil && strings.EqualFold(p.word, "free"):
+		p.next()
+		c.Lower, c.Upper = math.Inf(-1), math.Inf(1)
+	case found == nil || p.isRelation():
+		found = append(found, bound{p.relation(), p.boundValue()})
+	}
+	if len(found) == 2 && (found[0].relation == equal || found[1].relation != flip(found[0].relation)) {
+		p.failAt(line, "the two relations on %.100q do not point the same way; write it as in 0 <= x <= 5", c.Name)
+	}
+	for _, b := range found {
+		restrict(&c.Lower, &c.Upper, b.relation, mip.Widen(b.value, mip.InfiniteBound))
+	}
+}
+
+func (p *parser) boundValue() float64 {
+	sign := p.signs()
+	if p.kind == name && isInfinity(p.word) {
+		p.next()
+		return math.Inf(int(sign))
+	}
+	return sign * p.number()
+}
+
+func (p *parser) relation() kind {
+	k := p.kind
+	if !p.isRelation() {
+		p.expected("+, -, <=, >= or =")
+	}
+	p.next()
+	return k
+}
+
+func flip(relation kind) kind {
+	switch relation {
+	case atMost:
+		return atLeast
+	case atLeast:
+		return atMost
+	default:
+		return relation
+	}
+}
+
+func restrict(lower, upper *float64, relation kind, value float64) {
+	if relation != atLeast {
+		*upper = value
+	}
+	if relation != atMost {
+		*lower = value
+	}
+}
