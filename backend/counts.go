@@ -34,8 +34,12 @@ func NewCounts(bits int, outcomes []uint64, times []int) (*Counts, error) {
 	if bits < 0 || n*w != len(outcomes) || times != nil && len(times) != n {
 		return nil, fault.Badf("%d words and %d counts are not whole outcomes of %d bits; give %d words and one count for each", len(outcomes), len(times), bits, w)
 	}
-	c := &Counts{bits: bits}
-	for _, k := range ascending(outcomes, w) {
+	s := sorters.Get().(*sorter)
+	defer s.release()
+	order, distinct := s.sort(outcomes, w)
+	c := &Counts{bits: bits, outcomes: make([]uint64, 0, distinct*w), times: make([]int, 0, distinct)}
+	for _, entry := range order {
+		k := entry.index
 		outcome, seen := outcomes[k*w:(k+1)*w], 1
 		if times != nil {
 			seen = times[k]
@@ -57,36 +61,6 @@ func NewCounts(bits int, outcomes []uint64, times []int) (*Counts, error) {
 }
 
 const maxTotal = 1 << 53
-
-// ascending returns the indices of w-word outcomes in increasing order of outcome.
-func ascending(outcomes []uint64, w int) []int {
-	type keyed struct {
-		top   uint64
-		index int
-	}
-	keys := make([]keyed, len(outcomes)/w)
-	for k := range keys {
-		keys[k] = keyed{outcomes[k*w+w-1], k}
-	}
-	slices.SortFunc(keys, func(a, b keyed) int {
-		x, y := a.top, b.top
-		for i := w - 2; x == y && i >= 0; i-- {
-			x, y = outcomes[a.index*w+i], outcomes[b.index*w+i]
-		}
-		switch {
-		case x < y:
-			return -1
-		case x > y:
-			return 1
-		}
-		return 0
-	})
-	order := make([]int, len(keys))
-	for k := range keys {
-		order[k] = keys[k].index
-	}
-	return order
-}
 
 // ParseCounts reads counts keyed by bit strings in Qiskit's order: bit 0 is the
 // rightmost character. Spaces between registers are ignored.
