@@ -1,0 +1,58 @@
+package engine
+
+import (
+	"io/fs"
+	"math"
+	"os"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+func systemMemory() (float64, bool) { return linuxMemory(os.DirFS("/")) }
+
+// linuxMemory returns the least of what the machine has available and what each
+// control group above the process has left. Idle file cache counts as free.
+func linuxMemory(root fs.FS) (bytes float64, ok bool) {
+	bytes = math.Inf(1)
+	if kib, ok := number(root, "proc/meminfo", "MemAvailable:"); ok {
+		bytes = 1024 * kib
+	}
+	groups, _ := fs.ReadFile(root, "proc/self/cgroup")
+	for line := range strings.Lines(string(groups)) {
+		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
+		if len(fields) < 3 {
+			continue
+		}
+		mount, limitFile, usageFile, cacheKey := "sys/fs/cgroup", "memory.max", "memory.current", "inactive_file"
+		if slices.Contains(strings.Split(fields[1], ","), "memory") {
+			mount, limitFile, usageFile, cacheKey = "sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"
+		} else if fields[1] != "" {
+			continue
+		}
+		for group := path.Join("/", fields[2]); ; group = path.Dir(group) {
+			if limit, ok := number(root, path.Join(mount, group, limitFile), ""); ok {
+				used, _ := number(root, path.Join(mount, group, usageFile), "")
+				cache, _ := number(root, path.Join(mount, group, "memory.stat"), cacheKey)
+				bytes = min(bytes, max(0, limit-max(0, used-cache)))
+			}
+			if group == "/" {
+				break
+			}
+		}
+	}
+	return bytes, bytes < 0x1p60 // an unlimited group reports a number near 2^63
+}
+
+// number returns the word after key in a file, or its first word if key is empty.
+func number(root fs.FS, name, key string) (float64, bool) {
+	data, _ := fs.ReadFile(root, name)
+	words := strings.Fields(string(data))
+	at := slices.Index(words, key) + 1
+	if at == len(words) || at == 0 && key != "" {
+		return 0, false
+	}
+	v, err := strconv.ParseFloat(words[at], 64)
+	return v, err == nil
+}
