@@ -1,0 +1,99 @@
+package estimator
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/pauli"
+)
+
+// Observable has a backend estimate an operator, such as the Pauli form of a
+// loss. It never sees a shot, so an Estimate has only Loss, Value, StdErr,
+// Gradient and an Interval of ±1.96·StdErr. Queries are batched as by [Shots].
+type Observable struct {
+	operator *pauli.Sum
+	observer backend.Observer
+	shots    int
+	rules    shiftRules
+}
+
+// NewObservable returns an estimator that runs c on b. The operator acts on the
+// circuit's classical bits.
+func NewObservable(op *pauli.Sum, c *circuit.Circuit, b backend.Observer, opts *Options) (*Observable, error) {
+	o, err := opts.resolve()
+	switch {
+	case err != nil:
+		return nil, err
+	case c == nil || b == nil:
+		return nil, fault.Badf("the circuit or the backend is nil; give both")
+	case o.CVaR != 0:
+		return nil, fault.Badf("Options.CVaR needs single shots, and an observable gives only their mean; leave it out, or estimate from shots")
+	}
+	probe := backend.Observation{Circuit: c, Observable: op, Params: [][]float64{make([]float64, len(c.Params()))}, Shots: o.Shots}
+	if err := probe.Check(); err != nil {
+		return nil, err
+	}
+	if l, ok := b.(backend.Limiter); ok {
+		limits := l.Limits()
+		if err := checkWidth(c, limits); err != nil {
+			return nil, err
+		}
+		if limits.Shots > 0 && o.Shots > limits.Shots {
+			return nil, fault.Badf("Options.Shots is %d; the backend takes at most %d for an observable", o.Shots, limits.Shots)
+		}
+	}
+	return &Observable{operator: op, observer: b, shots: o.Shots, rules: shiftRules{plain: shiftRule{circuit: c}}}, nil
+}
+
+// Estimate implements [Estimator].
+func (o *Observable) Estimate(ctx context.Context, q Query, dst []Estimate) error {
+	if err := q.check(o.rules.plain.circuit, dst); err != nil {
+		return err
+	}
+	rule, err := o.rules.of(q.Want)
+	if err != nil {
+		return err
+	}
+	rows := rule.rows()
+	total, step := len(q.Points)*rows, batchRows(o.observer, rule.circuit, 1)
+	for from := 0; from < total; from += step {
+		req := backend.Observation{Circuit: rule.circuit, Observable: o.operator, Shots: o.shots}
+		req.Params, req.Seeds = rule.batch(q, from, min(from+step, total))
+		values, err := o.observe(ctx, req)
+		if err != nil {
+			return err
+		}
+		for i, v := range values {
+			point, k := (from+i)/rows, (from+i)%rows
+			e := &dst[point]
+			if k > 0 {
+				rule.add(e.Gradient, k, v.Value-e.Loss)
+				continue
+			}
+			e.reset(q.Want, len(q.Points[point]), 0)
+			e.Loss, e.Value, e.StdErr = v.Value, v.Value, v.StdErr
+			e.Interval = [2]float64{v.Value - z95*v.StdErr, v.Value + z95*v.StdErr}
+			e.Circuits, e.Shots = rows, rows*o.shots
+		}
+	}
+	return nil
+}
+
+func (o *Observable) observe(ctx context.Context, req backend.Observation) ([]backend.Expectation, error) {
+	values, err := o.observer.Observe(ctx, req)
+	if err != nil {
+		return nil, err
+	}
+	if len(values) != len(req.Params) {
+		return nil, fmt.Errorf("the backend returned %d values for %d rows", len(values), len(req.Params))
+	}
+	for i, v := range values {
+		if !finite(v.Value) || !finite(v.StdErr) {
+			return nil, fmt.Errorf("the backend returned %g ± %g for row %d, which is not finite", v.Value, v.StdErr, i)
+		}
+	}
+	return values, nil
+}

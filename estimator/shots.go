@@ -1,0 +1,149 @@
+package estimator
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/parallel"
+	"github.com/slackfree/slackfree/penalty"
+)
+
+// Shots estimates a loss from a backend's shots.
+//
+// A query is one request: a row for each point and, for a gradient, two more
+// for each rotation that depends on a parameter. It is split only to keep
+// within the backend's [backend.Limits] or, on a backend that is not remote,
+// within a bound on memory.
+type Shots struct {
+	program *program
+	sampler backend.Sampler
+	options Options
+	rules   shiftRules
+	tallies []tally // one for each worker
+}
+
+// NewShots returns an estimator that runs c on s.
+func NewShots(l *penalty.Loss, c *circuit.Circuit, s backend.Sampler, opts *Options) (*Shots, error) {
+	o, err := opts.resolve()
+	if err != nil {
+		return nil, err
+	}
+	if err := checkAnsatz(l, c); err != nil {
+		return nil, err
+	}
+	if s == nil {
+		return nil, fault.Badf("the sampler is nil; use sim.New(nil) for the local simulator")
+	}
+	if err := checkWidth(c, backend.LimitsOf(s)); err != nil {
+		return nil, err
+	}
+	return &Shots{program: compile(l), sampler: s, options: o, rules: shiftRules{plain: shiftRule{circuit: c}}}, nil
+}
+
+// A pointState is what a point's shifted rows need from its own, and give back.
+type pointState struct {
+	tail tail
+	base float64 // the point's own tail.mean; taking it from each row keeps the sums small
+	best candidate
+}
+
+// Estimate implements [Estimator].
+func (s *Shots) Estimate(ctx context.Context, q Query, dst []Estimate) error {
+	if err := q.check(s.rules.plain.circuit, dst); err != nil {
+		return err
+	}
+	rule, err := s.rules.of(q.Want)
+	if err != nil {
+		return err
+	}
+	states := make([]pointState, len(q.Points))
+	total, step := len(q.Points)*rule.rows(), batchRows(s.sampler, rule.circuit, s.options.Shots)
+	for from := 0; from < total; from += step {
+		req := backend.Request{Circuit: rule.circuit, Shots: s.options.Shots}
+		req.Params, req.Seeds = rule.batch(q, from, min(from+step, total))
+		counts, err := sample(ctx, s.sampler, req)
+		if err != nil {
+			return err
+		}
+		if err := s.score(ctx, q, rule, from, counts, states, dst); err != nil {
+			return err
+		}
+	}
+	for i := range states {
+		if slices.ContainsFunc(dst[i].Gradient, func(d float64) bool { return !finite(d) }) {
+			return errOverflow
+		}
+		dst[i].Best, dst[i].Circuits = states[i].best.shot(s.program.loss.Problem()), rule.rows()
+	}
+	return nil
+}
+
+// score takes in the counts of the rows that start at from. The points' own
+// rows go first, since a shifted row is scored against its point's tail.
+func (s *Shots) score(ctx context.Context, q Query, rule *shiftRule, from int, counts []*backend.Counts, states []pointState, dst []Estimate) error {
+	workers, rows := min(s.options.Workers, len(counts)), rule.rows()
+	for len(s.tallies) < workers {
+		s.tallies = append(s.tallies, tally{program: s.program})
+	}
+	first, end := (from+rows-1)/rows, (from+len(counts)+rows-1)/rows
+	err := parallel.For(ctx, end-first, workers, func(worker, i int) error {
+		point, t := first+i, &s.tallies[worker]
+		dst[point].reset(q.Want, len(q.Points[point]), len(t.rows))
+		own := counts[point*rows-from]
+		tl, err := t.summarise(ctx, own, s.options.CVaR, q.Want, &dst[point])
+		if err != nil {
+			return err
+		}
+		states[point], dst[point].Shots = pointState{tl, dst[point].Value - tl.cut, t.best()}, own.Shots()
+		return nil
+	})
+	if err != nil || rows == 1 {
+		return err
+	}
+	values, bests := make([]float64, len(counts)), make([]candidate, len(counts))
+	err = parallel.For(ctx, len(counts), workers, func(worker, i int) error {
+		if (from+i)%rows == 0 {
+			return nil
+		}
+		t, state := &s.tallies[worker], &states[(from+i)/rows]
+		if err := t.load(counts[i], nil); err != nil {
+			return err
+		}
+		values[i], bests[i] = state.tail.mean(t.losses, t.share)-state.base, t.best()
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	for i, value := range values {
+		if point, k := (from+i)/rows, (from+i)%rows; k > 0 {
+			rule.add(dst[point].Gradient, k, value)
+			dst[point].Shots += counts[i].Shots()
+			if bests[i].beats(states[point].best) {
+				states[point].best = bests[i]
+			}
+		}
+	}
+	return nil
+}
+
+// checkReply refuses counts that do not answer req, so that a faulty backend
+// gives an error and not a wrong estimate.
+func checkReply(req backend.Request, counts []*backend.Counts) error {
+	if len(counts) != len(req.Params) {
+		return fmt.Errorf("the backend returned %d sets of counts for %d rows", len(counts), len(req.Params))
+	}
+	for i, c := range counts {
+		if c == nil || c.Shots() == 0 {
+			return fmt.Errorf("the backend returned no shots for row %d", i)
+		}
+		if bits := len(req.Circuit.Measured()); c.Bits() != bits {
+			return fmt.Errorf("the backend returned %d bits for row %d, but the circuit measures %d", c.Bits(), i, bits)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,285 @@
+package estimator
+
+import (
+	"math"
+	"slices"
+
+	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/engine"
+	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/penalty"
+	"github.com/slackfree/slackfree/problem"
+)
+
+// A program is a loss compiled for packed outcomes. It never changes.
+type program struct {
+	loss *penalty.Loss
+	cost polynomial[float64]
+	rows []compiledRow
+}
+
+type compiledRow struct {
+	*problem.Row
+	form  polynomial[int64]
+	terms []compiledTerm
+}
+
+type compiledTerm struct {
+	*penalty.Term
+	slackForm polynomial[int64] // nil if the term has its row's form
+	reach
+}
+
+func compile(l *penalty.Loss) *program {
+	rows := l.Problem().Rows()
+	p := &program{loss: l, cost: compileObjective(l.Cost()), rows: make([]compiledRow, len(rows))}
+	for j := range rows {
+		p.rows[j] = compiledRow{Row: &rows[j], form: compileForm(&rows[j].Form)}
+	}
+	for i := range l.Terms() {
+		t := compiledTerm{Term: &l.Terms()[i]}
+		t.reach = reachOf(&t.Form)
+		if hasSlack(l, t.Term) {
+			t.slackForm = compileForm(&t.Form)
+		}
+		p.rows[t.Row].terms = append(p.rows[t.Row].terms, t)
+	}
+	return p
+}
+
+func hasSlack(l *penalty.Loss, t *penalty.Term) bool {
+	return len(t.Linear) != len(l.Problem().Rows()[t.Row].Linear)
+}
+
+// objective turns a cost into the problem's own sense.
+func objective(l *penalty.Loss, cost float64) float64 {
+	if l.Problem().Sense() == problem.Maximize {
+		return 0 - cost
+	}
+	return cost
+}
+
+// A tally evaluates a program on weighted outcomes: the distinct outcomes of
+// some counts, or a block of a statevector's.
+type tally struct {
+	*program
+	counts   *backend.Counts // nil for a block
+	outcomes columns
+	total    float64 // the weight of the whole distribution
+
+	// One element for each outcome. Weights are whole numbers of shots, so that
+	// a sum of them is exact; shares are weights over the total.
+	weights, share []float64
+	costs, losses  []float64
+	broken         []bool
+	g              []int64
+
+	memo   []float64 // a term's penalties over the values that were seen
+	unseen unseen
+}
+
+// load evaluates counts. If rows is not empty, it also adds to their figures,
+// and finds what an unseen outcome could add to the loss.
+func (t *tally) load(counts *backend.Counts, rows []RowEstimate) error {
+	n := counts.Len()
+	t.counts, t.total = counts, float64(counts.Shots())
+	t.outcomes.load(counts)
+	t.weights, t.share = sized(t.weights, n), sized(t.share, n)
+	for k := range n {
+		_, times := counts.At(k)
+		t.weights[k], t.share[k] = float64(times), float64(times)/t.total
+	}
+	if len(rows) > 0 || len(t.rows) == 0 {
+		t.unseen.reset(t.loss)
+	}
+	return t.evaluate(rows)
+}
+
+// loadBlock evaluates the statevector's indices from first on, which have the given chances.
+func (t *tally) loadBlock(reads engine.Reads, direct bool, first int, chances []float64, rows []RowEstimate) error {
+	t.counts, t.total = nil, 1
+	t.outcomes.loadRange(reads, direct, first, len(chances))
+	t.weights, t.share = append(t.weights[:0], chances...), append(t.share[:0], chances...)
+	return t.evaluate(rows)
+}
+
+func (t *tally) evaluate(rows []RowEstimate) error {
+	n := t.outcomes.n
+	t.costs, t.losses, t.broken, t.g = sized(t.costs, n), sized(t.losses, n), zeroed(t.broken, n), sized(t.g, n)
+	t.cost.evaluate(t.costs, &t.outcomes)
+	constant := t.loss.Cost().Constant
+	for k := range t.costs {
+		t.costs[k] += constant
+	}
+	copy(t.losses, t.costs)
+	for j := range t.rows {
+		figures, err := t.loadRow(j, len(rows) > 0 && t.counts != nil)
+		if err != nil {
+			return err
+		}
+		if len(rows) > 0 {
+			rows[j].PViolated += figures.PViolated
+			rows[j].Penalty += figures.Penalty
+			rows[j].Sampled = t.counts != nil
+		}
+	}
+	return nil
+}
+
+func (t *tally) loadRow(j int, detail bool) (figures RowEstimate, err error) {
+	row := &t.rows[j]
+	row.form.evaluate(t.g, &t.outcomes)
+	figures.PViolated = t.markBroken(j) / t.total
+	for i := range row.terms {
+		term := &row.terms[i]
+		if term.slackForm != nil {
+			term.slackForm.evaluate(t.g, &t.outcomes)
+		} else if i > 0 { // an earlier side's slack is in t.g
+			row.form.evaluate(t.g, &t.outcomes)
+		}
+		lo, hi := t.g[0], t.g[0]
+		for _, g := range t.g {
+			lo, hi = min(lo, g), max(hi, g)
+		}
+		mean := t.addPenalty(term.Term, lo, hi)
+		if !finite(mean) {
+			return figures, notFinite(row.Row)
+		}
+		figures.Penalty += mean
+		if detail {
+			t.unseen.add(row.Row, term, lo, hi, mean)
+		}
+	}
+	return figures, nil
+}
+
+// markBroken marks the outcomes that break row j, whose form is in t.g, and
+// returns their weight.
+func (t *tally) markBroken(j int) (weight float64) {
+	row := t.rows[j].Row
+	broken, weights := t.broken[:len(t.g)], t.weights[:len(t.g)]
+	if row.Rounded || row.Lower > row.Upper {
+		for k, g := range t.g {
+			if !row.Rounded || !t.holdsExactly(j, k, g) {
+				broken[k] = true
+				weight += weights[k]
+			}
+		}
+		return weight
+	}
+	// One unsigned comparison tests both bounds, with no branch to mispredict.
+	lower, span := uint64(row.Lower), uint64(row.Upper)-uint64(row.Lower)
+	for k, g := range t.g {
+		w, flag := math.Float64bits(weights[k]), true
+		if was := broken[k]; uint64(g)-lower <= span {
+			w, flag = 0, was
+		}
+		broken[k] = flag
+		weight += math.Float64frombits(w)
+	}
+	return weight
+}
+
+// holdsExactly asks the problem wherever a rounded form is too near a bound to tell.
+func (t *tally) holdsExactly(j, k int, g int64) bool {
+	p, row := t.loss.Problem(), t.rows[j].Row
+	margin := int64(p.Bits())*int64(p.Bits()) + 1 // each monomial is off by under one unit
+	near := func(bound int64) bool { return g-margin <= bound && bound <= g+margin }
+	if near(row.Lower) || near(row.Upper) {
+		return p.Holds(j, t.outcomes.unpack(k, p.Bits()))
+	}
+	return row.Holds(g)
+}
+
+// addPenalty adds a term's penalty to each loss, and returns its mean. The
+// term's form is in t.g, and lies from lo to hi.
+func (t *tally) addPenalty(term *penalty.Term, lo, hi int64) (mean float64) {
+	losses, share := t.losses[:len(t.g)], t.share[:len(t.g)]
+	if hi-lo >= int64(len(t.g)) {
+		for k, g := range t.g {
+			v := term.Penalty(g)
+			losses[k] += v
+			mean += share[k] * v
+		}
+		return mean
+	}
+	t.memo = sized(t.memo, int(hi-lo+1))
+	memo := t.memo
+	for i := range memo {
+		memo[i] = term.Penalty(lo + int64(i))
+	}
+	for k, g := range t.g {
+		v := memo[g-lo]
+		losses[k] += v
+		mean += share[k] * v
+	}
+	return mean
+}
+
+// mean returns the mean over shots of one value for each outcome.
+func (t *tally) mean(values []float64) (sum float64) {
+	for k, v := range values {
+		sum += t.share[k] * v
+	}
+	return sum
+}
+
+// feasibleShare returns the share of shots that keep every row.
+func (t *tally) feasibleShare() float64 {
+	var weight float64
+	for k, broken := range t.broken {
+		if !broken {
+			weight += t.weights[k]
+		}
+	}
+	return weight / t.total
+}
+
+// A candidate is an outcome that may become the best shot.
+type candidate struct {
+	counts     *backend.Counts // nil if there is none
+	index      int
+	feasible   bool
+	cost, loss float64
+}
+
+// beats ranks feasible outcomes first and by their objective, and others by their loss.
+func (c candidate) beats(d candidate) bool {
+	switch {
+	case d.counts == nil:
+		return true
+	case c.feasible != d.feasible:
+		return c.feasible
+	case c.feasible && c.cost != d.cost:
+		return c.cost < d.cost
+	}
+	return c.loss < d.loss
+}
+
+func (t *tally) best() candidate {
+	at := func(k int) candidate { return candidate{t.counts, k, !t.broken[k], t.costs[k], t.losses[k]} }
+	best := at(max(0, slices.Index(t.broken, false)))
+	for k, cost := range t.costs {
+		if best.feasible && cost > best.cost {
+			continue
+		}
+		if c := at(k); c.beats(best) {
+			best = c
+		}
+	}
+	return best
+}
+
+// shot has the problem itself confirm the candidate.
+func (c candidate) shot(p *problem.Problem) Shot {
+	x := slices.Clip(c.counts.Unpack(c.index)[:p.Bits()])
+	return Shot{X: x, Objective: p.Value(x), Feasible: p.Feasible(x), Loss: c.loss}
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func notFinite(row *problem.Row) error {
+	return fault.Badf("row %q: the penalty overflows or is not a number at a value that the row can take; choose an Options.Penalty that is finite for every h", row.Name)
+}
+
+var errOverflow = fault.Badf("the loss overflows; scale the objective down, or set a smaller Weights.Lambda")
