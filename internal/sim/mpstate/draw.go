@@ -11,7 +11,7 @@ const BlockShots = 64
 
 // Draw fills masks with len(masks)/n whole blocks of shots, starting at block
 // first of the seed's stream. Bit k of masks[b*n+q] is qubit q in shot 64b+k.
-// A block depends only on the angles, the seed and its number, whatever the CPU.
+// A block depends only on the angles, the seed and its number, whichever kernels run.
 func (s *State) Draw(masks []uint64, seed uint64, first int) {
 	if len(masks)%s.n != 0 {
 		panic("mpstate: masks do not hold whole blocks")
@@ -28,23 +28,23 @@ type lanes [BlockShots]float32
 // precision on amplitudes, so a small probability keeps its relative accuracy.
 // No product is fused with a sum, so that every CPU rounds alike.
 type sampler struct {
-	reps       int
-	gates      []float32 // for each qubit and layer, cosine and sine
-	thresholds []uint32  // with no CZ layer: the chance of a 1, in units of 2^-31
-	start      []float32
-	window     []lanes
-	register   []lanes
-	random     generator
+	reps     int
+	gates    []float32 // for each qubit and layer, cosine and sine
+	limits   []int32   // with no CZ layer: the greatest uniform number that gives a 0
+	start    []lanes
+	window   []lanes
+	register []lanes
+	random   generator
 }
 
 func newSampler(n, reps int) sampler {
 	if reps == 0 {
-		return sampler{thresholds: make([]uint32, n)}
+		return sampler{limits: make([]int32, n)}
 	}
 	return sampler{
 		reps:     reps,
 		gates:    make([]float32, 2*n*(reps+1)),
-		start:    make([]float32, 1<<reps),
+		start:    make([]lanes, 1<<reps),
 		window:   make([]lanes, 1<<reps),
 		register: make([]lanes, 2<<reps),
 	}
@@ -53,12 +53,14 @@ func newSampler(n, reps int) sampler {
 func (p *sampler) set(start []float64, turns []turn) {
 	if p.reps == 0 {
 		for q, g := range turns {
-			p.thresholds[q] = uint32(math.RoundToEven(g.s * g.s * (1 << 31)))
+			p.limits[q] = int32(math.MaxInt32 - int64(float64(g.s*g.s*(1<<31))+0.5))
 		}
 		return
 	}
 	for i, w := range start {
-		p.start[i] = float32(w)
+		for k := range p.start[i] {
+			p.start[i][k] = float32(w)
+		}
 	}
 	for i, g := range turns {
 		p.gates[2*i], p.gates[2*i+1] = float32(g.c), float32(g.s)
@@ -68,15 +70,15 @@ func (p *sampler) set(start []float64, turns []turn) {
 func (p *sampler) draw(masks []uint64, stream uint64, block int) {
 	p.random.seed(seed.Derive(stream, uint64(block)))
 	if p.reps == 0 {
-		drawProductGo(masks, p.thresholds, &p.random)
+		active.drawProduct(masks, p.limits, &p.random)
 		return
 	}
-	for i, w := range p.start {
-		for k := range p.window[i] {
-			p.window[i][k] = w
-		}
+	copy(p.window, p.start)
+	if p.reps == 1 {
+		active.drawShallow(masks, p.gates, p.window, &p.random)
+		return
 	}
-	drawDeepGo(masks, p.gates, p.window, p.register, &p.random)
+	active.drawDeep(masks, p.gates, p.window, p.register, &p.random)
 }
 
 // streams is the number of generators that share a block.

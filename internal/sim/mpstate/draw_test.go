@@ -8,11 +8,8 @@ import (
 func TestShotsFollowTheDistribution(t *testing.T) {
 	const shots = 1 << 15
 	eachShape(t, 4, func(t *testing.T, s *State, angles []float64) {
-		masks, packed := make([]uint64, Words(shots)*s.n), make([]uint64, shots)
-		s.Draw(masks, 7, 0)
-		s.Pack(packed, masks)
 		seen := make([]float64, 1<<s.n)
-		for _, x := range packed {
+		for _, x := range shotsOf(s, shots, 7) {
 			seen[x]++
 		}
 		checkChiSquare(t, seen, naive(s.n, s.reps, angles), shots)
@@ -36,4 +33,12 @@ func checkChiSquare(t *testing.T, seen, p []float64, shots float64) {
 	if chi > cells+5*math.Sqrt(2*cells)+5 {
 		t.Errorf("chi-square is %.1f on %v cells", chi, cells)
 	}
+}
+
+// shotsOf returns so many packed shots.
+func shotsOf(s *State, shots int, stream uint64) []uint64 {
+	masks, packed := make([]uint64, Words(shots)*s.n), make([]uint64, shots*Words(s.n))
+	s.Draw(masks, stream, 0)
+	s.Pack(packed, masks)
+	return packed
 }

@@ -1,8 +1,5 @@
+//go:build !amd64 || noasm
+
 package mpstate
 
-var (
-	forwardPaths    = forwardPathsGo
-	backwardPaths   = backwardPathsGo
-	forwardShallow  = forwardShallowGo
-	backwardShallow = backwardShallowGo
-)
+func vectorKernels() []*kernels { return nil }

@@ -2,6 +2,7 @@ package mpstate
 
 import (
 	"math/bits"
+	"slices"
 	"sync"
 )
 
@@ -15,8 +16,9 @@ import (
 
 // A path is one entry of a step's matrix. The assembly relies on this layout.
 type path struct {
-	out, in, monomial, _ int32
-	weight               [2]float64 // ±½, for each outcome
+	out, in, monomial int32
+	last              int32      // 1 if the next path leads to another component
+	weight            [2]float64 // ±½, for each outcome
 }
 
 // A transfer is the shape of a step at some depth, whatever its angles.
@@ -25,6 +27,7 @@ type transfer struct {
 	components int
 	monomials  int
 	paths      []path // in order of out
+	reversed   []path // in order of in
 	mass       []path // those into component 0
 	diagonal   []int  // the components that are 1 in the state |0…0⟩
 }
@@ -70,6 +73,17 @@ func (t *transfer) build(reps int) {
 		}
 		if out == 0 {
 			t.mass = t.paths
+		}
+	}
+	t.reversed = slices.Clone(t.paths)
+	slices.SortStableFunc(t.reversed, func(a, b path) int { return int(a.in - b.in) })
+	for i := range t.paths {
+		end := i+1 == len(t.paths)
+		if end || t.paths[i].out != t.paths[i+1].out {
+			t.paths[i].last = 1
+		}
+		if end || t.reversed[i].in != t.reversed[i+1].in {
+			t.reversed[i].last = 1
 		}
 	}
 }

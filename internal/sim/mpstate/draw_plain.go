@@ -22,10 +22,8 @@ func (g *generator) fill(dst *[BlockShots]uint32) {
 // zero, so an impossible outcome is never chosen.
 func decide(p0, p1 float32, uniform uint32) uint64 {
 	u := int32(uniform | 1)
-	if float32(p0*float32(u)) < float32(p1*float32(u^complement)) {
-		return 1
-	}
-	return 0
+	// Numbers of one sign are ordered as their bits are.
+	return (uint64(math.Float32bits(p0*float32(u))) - uint64(math.Float32bits(p1*float32(u^complement)))) >> 63
 }
 
 const (
@@ -38,13 +36,35 @@ const (
 func rescale(p float32) float32 { return math.Float32frombits(rootMagic - math.Float32bits(p)>>1) }
 
 // drawProductGo draws a block with no CZ layer.
-func drawProductGo(masks []uint64, thresholds []uint32, g *generator) {
+func drawProductGo(masks []uint64, limits []int32, g *generator) {
 	var uniform [BlockShots]uint32
 	for q := range masks {
 		g.fill(&uniform)
 		var mask uint64
 		for _, u := range &uniform {
-			mask = mask>>1 | (uint64(u)-uint64(thresholds[q]))&(1<<63)
+			mask = mask>>1 | uint64(int64(limits[q])-int64(u))&(1<<63)
+		}
+		masks[q] = mask
+	}
+}
+
+// drawShallowGo draws a block with one CZ layer, from the given windows.
+func drawShallowGo(masks []uint64, gates []float32, window []lanes, g *generator) {
+	var uniform [BlockShots]uint32
+	us, vs := &window[0], &window[1]
+	for q := range masks {
+		g.fill(&uniform)
+		c0, s0, c1, s1 := gates[4*q], gates[4*q+1], gates[4*q+2], gates[4*q+3]
+		var mask uint64
+		for k := range uniform {
+			cu, sv, su, cv := float32(c1*us[k]), float32(s1*vs[k]), float32(s1*us[k]), float32(c1*vs[k])
+			u0, v0, u1, v1 := c0*(cu-sv), s0*(cu+sv), c0*(su+cv), s0*(su-cv)
+			p0, p1 := float32(u0*u0)+float32(v0*v0), float32(u1*u1)+float32(v1*v1)
+			outcome := decide(p0, p1, uniform[k])
+			next := [2][4]float32{{u0, v0, p0}, {u1, v1, p1}} // indexed, since a branch would be mispredicted
+			chosen := &next[outcome&1]
+			scale := rescale(chosen[2])
+			us[k], vs[k], mask = chosen[0]*scale, chosen[1]*scale, mask>>1|outcome<<63
 		}
 		masks[q] = mask
 	}

@@ -1,0 +1,192 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// An isa is an instruction set, and hides how the two differ.
+type isa struct {
+	name  string
+	bytes int // in a vector
+}
+
+func (v isa) wide() bool { return v.bytes == 64 }
+
+func (v isa) vector() reg.VecVirtual {
+	if v.wide() {
+		return ZMM()
+	}
+	return YMM()
+}
+
+// Whole vectors of one value each, and the source of masks for a part of a vector.
+var one, complement, rootMagic, signBit, half, maskRamp Mem
+
+func declareConstants() {
+	repeat := func(name string, words ...uint64) Mem {
+		m := GLOBL(name, RODATA|NOPTR)
+		for i := range 8 * len(words) {
+			DATA(8*i, U64(words[i/8]))
+		}
+		return m
+	}
+	const twice = 1<<32 + 1
+	one = repeat("one", twice)
+	complement = repeat("complement", twice*(1<<31-2))
+	rootMagic = repeat("rootMagic", twice*0x5f3759df)
+	signBit = repeat("signBit", twice<<31)
+	half = repeat("half", 0x3fe<<52)
+	maskRamp = repeat("maskRamp", 1<<64-1, 0)
+}
+
+func argument(name string) reg.Register { return Load(Param(name), GP64()) }
+
+func copyOf(r reg.Register) reg.Register {
+	c := GP64()
+	MOVQ(r, c)
+	return c
+}
+
+func at(base reg.Register, offset int) Mem { return Mem{Base: base, Disp: offset} }
+
+// countdown runs body count times, at least once, and uses count up.
+func countdown(label string, count reg.Register, body func()) {
+	Label(label)
+	body()
+	DECQ(count)
+	JNZ(LabelRef(label))
+}
+
+// upTo runs body, at least once, until it has moved cursor to limit.
+func upTo(label string, cursor, limit reg.Register, body func()) {
+	Label(label)
+	body()
+	CMPQ(cursor, limit)
+	JB(LabelRef(label))
+}
+
+// apply returns a new vector that holds a instruction b.
+func (v isa) apply(instruction func(...Op), a, b Op) reg.VecVirtual {
+	out := v.vector()
+	instruction(b, a, out)
+	return out
+}
+
+// from returns a new vector that holds the result of a one-operand instruction.
+func (v isa) from(instruction func(...Op), a Op) reg.VecVirtual {
+	out := v.vector()
+	instruction(a, out)
+	return out
+}
+
+func (v isa) zero() reg.VecVirtual {
+	out := v.vector()
+	v.clear(out)
+	return out
+}
+
+func (v isa) clear(r reg.VecVirtual) { v.xor(r, r, r) }
+
+func (v isa) xor(ops ...Op) {
+	if v.wide() {
+		VPXORD(ops...)
+	} else {
+		VPXOR(ops[0], ops[1], ops[2])
+	}
+}
+
+func (v isa) or(ops ...Op) {
+	if v.wide() {
+		VPORD(ops...)
+	} else {
+		VPOR(ops[0], ops[1], ops[2])
+	}
+}
+
+// mask returns a register that can hold the result of a comparison.
+func (v isa) mask() reg.Register {
+	if v.wide() {
+		return K()
+	}
+	return YMM()
+}
+
+// blend returns b in the float32 lanes of mask, and a in the others.
+func (v isa) blend(mask reg.Register, a, b Op) reg.VecVirtual {
+	out := v.vector()
+	if v.wide() {
+		VBLENDMPS(b, a, mask, out)
+	} else {
+		VBLENDVPS(mask, b, a, out)
+	}
+	return out
+}
+
+// storeBits writes a mask of float32 lanes as one bit each.
+func (v isa) storeBits(mask reg.Register, dst Mem) {
+	if v.wide() {
+		KMOVW(mask, dst)
+		return
+	}
+	bits := GP32()
+	VMOVMSKPS(mask, bits)
+	MOVB(bits.As8L(), dst)
+}
+
+// firstLanes returns the mask of the first count float64 lanes.
+func (v isa) firstLanes(count reg.Register) reg.Register {
+	ramp, back := GP64(), copyOf(count)
+	LEAQ(maskRamp, ramp)
+	NEGQ(back)
+	lanes := v.from(VMOVUPD, Mem{Base: ramp, Index: back, Scale: 8, Disp: 64})
+	if !v.wide() {
+		return lanes
+	}
+	mask := K()
+	VPTESTMQ(lanes, lanes, mask)
+	return mask
+}
+
+// load reads float64 lanes: those of mask, or all if it is nil.
+func (v isa) load(src Mem, mask reg.Register) reg.VecVirtual {
+	out := v.vector()
+	switch {
+	case mask == nil:
+		VMOVUPD(src, out)
+	case v.wide():
+		VMOVUPD_Z(src, mask, out)
+	default:
+		VMASKMOVPD(src, mask, out)
+	}
+	return out
+}
+
+func (v isa) store(src reg.VecVirtual, dst Mem, mask reg.Register) {
+	switch {
+	case mask == nil:
+		VMOVUPD(src, dst)
+	case v.wide():
+		VMOVUPD(src, mask, dst)
+	default:
+		VMASKMOVPD(src, mask, dst)
+	}
+}
+
+// addLanes adds the sum of the float64 lanes of r to dst.
+func (v isa) addLanes(r reg.VecVirtual, dst Mem) {
+	// Fixed low registers, since the short forms of the others need AVX-512VL.
+	if v.wide() {
+		VEXTRACTF64X4(U8(1), r, reg.Y0)
+		VADDPD(r, reg.Z0, reg.Z0)
+	} else {
+		VMOVAPD(r, reg.Y0)
+	}
+	VEXTRACTF128(U8(1), reg.Y0, reg.X1)
+	VADDPD(reg.X1, reg.X0, reg.X0)
+	VUNPCKHPD(reg.X0, reg.X0, reg.X1)
+	VADDSD(reg.X1, reg.X0, reg.X0)
+	VADDSD(dst, reg.X0, reg.X0)
+	VMOVSD(reg.X0, dst)
+}

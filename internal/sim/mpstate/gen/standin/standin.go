@@ -1,0 +1,15 @@
+// Package standin lets the kernels' signatures name mpstate's types without
+// loading that package, which needs them to build. Only a table's layout
+// matters here, and go vet checks it against the assembly.
+package standin
+
+//nolint:unused // named in signatures only
+type (
+	table struct {
+		data   []float64
+		stride int
+	}
+	path      struct{}
+	lanes     struct{}
+	generator struct{}
+)
