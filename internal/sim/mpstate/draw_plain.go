@@ -5,12 +5,12 @@ import (
 	"math/bits"
 )
 
-// fill gives each shot a uniform number of 31 bits.
+// fill gives each shot a uniform number of 32 bits.
 func (g *generator) fill(dst *[BlockShots]uint32) {
 	for j := range streams {
 		a, b, c, d := g[0][j], g[1][j], g[2][j], g[3][j]
 		for k := j; k < BlockShots; k += streams {
-			dst[k] = (a + d) >> 1
+			dst[k] = a + d
 			a, b, c, d = a^b^d, a^b^c, a^c^b<<9, bits.RotateLeft32(b^d, 11)
 		}
 		g[0][j], g[1][j], g[2][j], g[3][j] = a, b, c, d
@@ -21,14 +21,17 @@ func (g *generator) fill(dst *[BlockShots]uint32) {
 // complement are converted apart, so that both tails resolve 2^-30; neither is
 // zero, so an impossible outcome is never chosen.
 func decide(p0, p1 float32, uniform uint32) uint64 {
-	u := int32(uniform | 1)
+	u := int32(uniform&oddRange | 1)
 	// Numbers of one sign are ordered as their bits are.
-	return (uint64(math.Float32bits(p0*float32(u))) - uint64(math.Float32bits(p1*float32(u^complement)))) >> 63
+	return (uint64(math.Float32bits(p0*float32(u))) - uint64(math.Float32bits(p1*float32(u^oddRange)))) >> 63
 }
 
 const (
-	complement = 1<<31 - 2 // an odd u, xor this, is 2^31 − u
-	rootMagic  = 0x5f3759df
+	oddRange = 1<<31 - 2 // an odd u, xor this, is 2^31 − u
+	// rescaleEvery is how many qubits a window of two amplitudes goes without
+	// rescaling. The chance that its squared norm falls by 1e-25 meanwhile is below 2^8·1e-25.
+	rescaleEvery = 8
+	rootMagic    = 0x5f3759df
 )
 
 // rescale returns 1/√p within 4%. Only ratios within a window matter, so this
@@ -42,32 +45,46 @@ func drawProductGo(masks []uint64, limits []int32, g *generator) {
 		g.fill(&uniform)
 		var mask uint64
 		for _, u := range &uniform {
-			mask = mask>>1 | uint64(int64(limits[q])-int64(u))&(1<<63)
+			mask = mask>>1 | uint64(int64(limits[q])-int64(u>>1))&(1<<63)
 		}
 		masks[q] = mask
 	}
 }
 
-// drawShallowGo draws a block with one CZ layer, from the given windows.
+// drawShallowGo draws a block with one CZ layer, from the given windows. Its
+// loops are short and free of branches, so that the CPU overlaps many shots.
 func drawShallowGo(masks []uint64, gates []float32, window []lanes, g *generator) {
 	var uniform [BlockShots]uint32
+	var p, u, v [2]lanes // by outcome
 	us, vs := &window[0], &window[1]
 	for q := range masks {
-		g.fill(&uniform)
+		if (len(masks)-q)%rescaleEvery == 0 {
+			for k := range us {
+				scale := rescale(float32(us[k]*us[k]) + float32(vs[k]*vs[k]))
+				us[k], vs[k] = us[k]*scale, vs[k]*scale
+			}
+		}
 		c0, s0, c1, s1 := gates[4*q], gates[4*q+1], gates[4*q+2], gates[4*q+3]
-		var mask uint64
-		for k := range uniform {
+		for k := range us {
 			cu, sv, su, cv := float32(c1*us[k]), float32(s1*vs[k]), float32(s1*us[k]), float32(c1*vs[k])
 			u0, v0, u1, v1 := c0*(cu-sv), s0*(cu+sv), c0*(su+cv), s0*(su-cv)
-			p0, p1 := float32(u0*u0)+float32(v0*v0), float32(u1*u1)+float32(v1*v1)
-			outcome := decide(p0, p1, uniform[k])
-			next := [2][4]float32{{u0, v0, p0}, {u1, v1, p1}} // indexed, since a branch would be mispredicted
-			chosen := &next[outcome&1]
-			scale := rescale(chosen[2])
-			us[k], vs[k], mask = chosen[0]*scale, chosen[1]*scale, mask>>1|outcome<<63
+			u[0][k], v[0][k], p[0][k] = u0, v0, float32(u0*u0)+float32(v0*v0)
+			u[1][k], v[1][k], p[1][k] = u1, v1, float32(u1*u1)+float32(v1*v1)
 		}
+		g.fill(&uniform)
+		mask := decideAll(&p, &uniform)
 		masks[q] = mask
+		for k := range us {
+			us[k], vs[k], mask = u[mask&1][k], v[mask&1][k], mask>>1
+		}
 	}
+}
+
+func decideAll(p *[2]lanes, uniform *[BlockShots]uint32) (mask uint64) {
+	for k, u := range uniform {
+		mask = mask>>1 | decide(p[0][k], p[1][k], u)<<63
+	}
+	return mask
 }
 
 // drawDeepGo draws a block with any number of CZ layers, from the given windows.
@@ -84,10 +101,9 @@ func drawDeepGo(masks []uint64, gates []float32, window, register []lanes, g *ge
 			}
 		}
 		g.fill(&uniform)
-		masks[q] = 0
-		for k, u := range &uniform {
-			outcome := decide(p[0][k], p[1][k], u)
-			masks[q] |= outcome << k
+		masks[q] = decideAll(&p, &uniform)
+		for k := range BlockShots {
+			outcome := masks[q] >> k & 1
 			scale := rescale(p[outcome][k])
 			for i := range window {
 				window[i][k] = register[2*i+int(outcome)][k] * scale

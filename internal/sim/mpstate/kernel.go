@@ -11,6 +11,9 @@ type kernels struct {
 	drawShallow func(masks []uint64, gates []float32, window []lanes, g *generator)
 	drawDeep    func(masks []uint64, gates []float32, window, register []lanes, g *generator)
 
+	carry   func(dst, src []batch, scale *batch, amplitudes []float64, outcomes uint64)
+	collect func(slopes []float64, left, right []batch, weights *batch, amplitudes []float64, outcomes uint64)
+
 	forwardShallow  func(dst, zero, one table, width int, monomials []float64)
 	backwardShallow func(dst, zero, one, src table, width int, monomials, slopes []float64)
 	// The kernels for any depth take up to columns[0] columns, or exactly columns[1].
@@ -26,6 +29,7 @@ func plainKernels() *kernels {
 	k := &kernels{
 		name:        "plain",
 		drawProduct: drawProductGo, drawShallow: drawShallowGo, drawDeep: drawDeepGo,
+		carry: carryGo, collect: collectGo,
 		forwardShallow: forwardShallowGo, backwardShallow: backwardShallowGo,
 		columns: [2]int{plainColumns, plainColumns},
 	}

@@ -19,6 +19,7 @@ func avx2Kernels() *kernels {
 	k := &kernels{
 		name:        "avx2",
 		drawProduct: drawProductAVX2, drawShallow: drawShallowAVX2, drawDeep: drawDeepAVX2,
+		carry: carryAVX2, collect: collectAVX2,
 		forwardShallow: forwardShallowAVX2, backwardShallow: backwardShallowAVX2,
 		columns: [2]int{4, 16},
 	}
@@ -31,6 +32,7 @@ func avx512Kernels() *kernels {
 	k := &kernels{
 		name:        "avx512",
 		drawProduct: drawProductAVX512, drawShallow: drawShallowAVX512, drawDeep: drawDeepAVX512,
+		carry: carryAVX512, collect: collectAVX512,
 		forwardShallow: forwardShallowAVX512, backwardShallow: backwardShallowAVX512,
 		columns: [2]int{8, 32},
 	}

@@ -12,25 +12,16 @@ func (s *State) LogProb(x []uint64) float64 {
 	return math.Log(frac) + float64(exp)*math.Ln2
 }
 
-// follow fills the trail with the unit windows along x, and returns the
-// probability of x as frac·2^exp.
+// follow returns the probability of x as frac·2^exp.
 func (s *State) follow(x []uint64) (frac float64, exp int) {
-	window := s.trail[:s.dim]
-	clear(window)
-	window[0], frac = 1, 1
-	for t := range s.norms {
-		advance(s.register, window, s.step(t))
-		window = s.trail[(t+1)*s.dim:][:s.dim]
-		p := project(window, s.register, bit(x, t-s.reps))
-		if p == 0 {
-			return 0, 0
+	copy(s.window, s.start)
+	for q := range s.n {
+		advance(s.register, s.window, s.step(q+s.reps))
+		if frac = project(s.window, s.register, bit(x, q)); frac < 0x1p-20 {
+			_, e := math.Frexp(frac)
+			scale(s.window, math.Ldexp(1, -e/2))
+			frac, exp = math.Ldexp(frac, -e/2*2), exp+e/2*2
 		}
-		s.norms[t] = 1 / math.Sqrt(p)
-		for i := range window {
-			window[i] *= s.norms[t]
-		}
-		f, e := math.Frexp(frac * p)
-		frac, exp = f, exp+e
 	}
 	return frac, exp
 }

@@ -23,12 +23,14 @@ func TestProbabilitiesAndMarginals(t *testing.T) {
 	})
 }
 
-func TestScore(t *testing.T) {
+func TestScore(t *testing.T) { eachKernel(t, testScore) }
+
+func testScore(t *testing.T) {
 	eachShape(t, 4, func(t *testing.T, s *State, angles []float64) {
 		var xs []uint64
 		var weights []float64
-		for k := range 11 {
-			xs, weights = append(xs, uint64(37*k+5)%(1<<s.n)), append(weights, 0.7-0.1*float64(k))
+		for k := range 31 {
+			xs, weights = append(xs, uint64(37*k+5)%(1<<s.n)), append(weights, 0.7-0.04*float64(k))
 		}
 		grad := make([]float64, len(angles))
 		s.AddScore(grad, xs, weights)

@@ -2,100 +2,173 @@ package mpstate
 
 import "math"
 
-// negligible is the relative amplitude below which an outcome counts as impossible.
-const negligible = 1e-150
+// The gradient of a log-probability uses another gauge of the same state. Give
+// each qubit r hidden bits y, its values at the CZ layers. Then
+//
+//	ψ(x) = Σ_y Π_q a_q(x_q, y_q) · (−1)^(y_q·y_q+1)
+//
+// where a_q is the product of the qubit's RY entries along y_q. So a step along
+// the chain, either way, is a diagonal and a Walsh–Hadamard transform.
+
+// batchStrings is how many strings go along the chain together.
+const batchStrings = 24
+
+// A batch holds one number for each of those strings.
+type batch [batchStrings]float64
+
+// A scorer holds the buffers of [State.AddScore].
+type scorer struct {
+	// trees has 4·dim numbers for each qubit. From index 2^(l+1) on lie the
+	// products up to layer l, whose outcome is the top bit; the last of these are a_q.
+	trees    []float64
+	slopes   []float64
+	outcomes []uint64 // for each qubit, a bit for each string
+	left     []batch  // for each qubit and y, the sum over the qubits before it
+	right    [2][]batch
+
+	weights, scale batch
+}
 
 // AddScore adds Σ weights[k]·∇log p(x_k) to grad, where x_k is the k-th packed
-// string in xs. It stays finite for a string that the state cannot give, by
-// leaving out what has no derivative.
+// string in xs. The result is finite however unlikely a string is: one that is
+// impossible to 300 digits has no derivative, and is left out. Only the first
+// call allocates.
 func (s *State) AddScore(grad []float64, xs []uint64, weights []float64) {
-	if s.reps == 0 {
-		s.addProductScore(grad, xs, weights)
-		return
-	}
-	words := Words(s.n)
-	for k, w := range weights {
-		if x := xs[k*words : (k+1)*words]; s.reps == 1 {
-			s.addShallowScore(grad, x, w)
-		} else {
-			s.addScore(grad, x, w)
+	if s.scorer == nil {
+		s.scorer = &scorer{
+			trees: make([]float64, 4*s.dim*s.n), slopes: make([]float64, 2*s.dim),
+			outcomes: make([]uint64, 64*Words(s.n)), left: make([]batch, s.dim*s.n),
+			right: [2][]batch{make([]batch, s.dim), make([]batch, s.dim)},
 		}
+	}
+	s.growTrees()
+	c, words := s.scorer, Words(s.n)
+	for len(weights) > 0 {
+		count := copy(c.weights[:], weights)
+		clear(c.weights[count:])
+		clear(c.outcomes)
+		for w := range words {
+			tile := (*[64]uint64)(c.outcomes[64*w:])
+			for k := range count {
+				tile[k] = xs[k*words+w]
+			}
+			transpose(tile)
+		}
+		s.scoreBatch(grad)
+		xs, weights = xs[count*words:], weights[count:]
 	}
 }
 
-// addScore sweeps back along x with a dual window, scaled so that its product
-// with the trail's window is always the weight.
-func (s *State) addScore(grad []float64, x []uint64, weight float64) {
-	if frac, _ := s.follow(x); frac == 0 {
-		return
+// scoreBatch sums from the left, then from the right. Each qubit divides by the
+// amplitude that its own two sums give, so their scales do not matter.
+func (s *State) scoreBatch(grad []float64) {
+	c, dim := s.scorer, s.dim
+	c.restart(c.left[:dim])
+	for q := range s.n - 1 {
+		active.carry(c.left[(q+1)*dim:][:dim], c.left[q*dim:][:dim], &c.scale, s.tree(q)[2*dim:], c.outcomes[q])
 	}
-	var slopes [MaxReps + 1]float64
-	for i, w := range s.trail[len(s.norms)*s.dim:] {
-		s.dual[i] = weight * w
+	right, next := c.right[0], c.right[1]
+	c.restart(right)
+	for q := s.n - 1; q >= 0; q-- {
+		amplitudes := s.tree(q)[2*dim:]
+		active.collect(c.slopes, c.left[q*dim:][:dim], right, &c.weights, amplitudes, c.outcomes[q])
+		active.carry(next, right, &c.scale, amplitudes, c.outcomes[q])
+		s.foldTree(grad, q)
+		right, next = next, right
 	}
-	for t := len(s.norms) - 1; t >= 0; t-- {
-		outcome := bit(x, t-s.reps)
-		for i := s.dim - 1; i >= 0; i-- {
-			d := s.dual[i] * s.norms[t]
-			s.dual[2*i+outcome], s.dual[2*i+1-outcome] = d, 0
-		}
-		advance(s.register, s.trail[t*s.dim:][:s.dim], s.step(t))
-		retreat(s.register, s.dual, s.step(t), slopes[:])
-		for l := range s.reps + 1 {
-			if p := s.param(t, l); p >= 0 && math.Abs(slopes[l]) < 1/negligible {
-				grad[p] += slopes[l]
+}
+
+// restart sets up the empty sum at an end of the chain.
+func (c *scorer) restart(sums []batch) {
+	for k := range c.scale {
+		c.scale[k] = 1
+	}
+	for y := range sums {
+		sums[y] = c.scale
+	}
+}
+
+func (s *State) tree(q int) []float64 { return s.scorer.trees[4*s.dim*q:][:4*s.dim] }
+
+// turn returns the gate of qubit q in layer l.
+func (s *State) turn(q, l int) turn { return s.turns[(q+l)*(s.reps+1)+l] }
+
+func (s *State) growTrees() {
+	for q := range s.n {
+		tree, g := s.tree(q), s.turn(q, 0)
+		tree[2], tree[3] = g.c, g.s
+		for l, half := 1, 1; l <= s.reps; l, half = l+1, 2*half {
+			g = s.turn(q, l)
+			for i := range half {
+				zero, one := tree[2*half+i], tree[3*half+i]
+				tree[4*half+i], tree[5*half+i] = g.c*zero, -g.s*one
+				tree[6*half+i], tree[7*half+i] = g.s*zero, g.c*one
 			}
 		}
 	}
 }
 
-func (s *State) addProductScore(grad []float64, xs []uint64, weights []float64) {
-	words := Words(s.n)
-	for q, g := range s.turns {
-		var weight [2]float64
-		for k, w := range weights {
-			weight[xs[k*words+q>>6]>>(q&63)&1] += w
+// foldTree takes the slopes by qubit q's amplitudes to its angles, and clears them.
+// The half in RY's derivative cancels the two in log ψ².
+func (s *State) foldTree(grad []float64, q int) {
+	tree, slopes := s.tree(q), s.scorer.slopes
+	for l, size := s.reps, s.dim; l >= 0; l, size = l-1, size/2 {
+		g, sum := s.turn(q, l), 0.0
+		for i := range size {
+			zero, one := slopes[i], slopes[size+i]
+			sum += one*tree[2*size+i] - zero*tree[3*size+i]
+			if slopes[size+i] = 0; 2*i < size {
+				slopes[i] = g.c*zero + g.s*one
+			} else {
+				slopes[i] = g.c*one - g.s*zero
+			}
 		}
-		grad[q] -= weight[0] * g.s / g.c // no float64 has a cosine of 0
-		if math.Abs(g.s) > negligible {
-			grad[q] += weight[1] * g.c / g.s
+		grad[l*s.n+q] += sum
+	}
+	slopes[0] = 0
+}
+
+const (
+	negligible  = 1e-300 // the square of a scaled amplitude that counts as zero
+	rootMagic64 = 0x5fe6eb50c7b537a9
+)
+
+// carryGo takes sums over one qubit. It applies scale, and replaces it with a
+// factor that brings the new sums back to about unit size.
+func carryGo(dst, src []batch, scale *batch, amplitudes []float64, outcomes uint64) {
+	var size batch
+	for y := range dst {
+		a, out := [2]float64{amplitudes[y], amplitudes[len(dst)+y]}, &dst[y]
+		for k, sum := range &src[y] {
+			b := a[outcomes>>k&1] * scale[k] * sum
+			out[k], size[k] = b, size[k]+b*b
+		}
+	}
+	for k := range size {
+		scale[k] = math.Float64frombits(rootMagic64 - math.Float64bits(size[k])>>1)
+	}
+	for half := 1; half < len(dst); half *= 2 {
+		for y := 0; y < len(dst); y = (y + half + 1) &^ half {
+			zero, one := &dst[y], &dst[y+half]
+			for k := range zero {
+				zero[k], one[k] = zero[k]+one[k], zero[k]-one[k]
+			}
 		}
 	}
 }
 
-// addShallowScore writes the amplitude as a sum over the bits y between the two
-// layers: ψ = Σ Π ⟨x_q|RY|y_q⟩⟨y_q|RY|0⟩(−1)^(y_q·y_q+1). It sums from the left,
-// then from the right. Each qubit divides by its own ψ, so scales do not matter.
-func (s *State) addShallowScore(grad []float64, x []uint64, weight float64) {
-	n := s.n
-	l0, l1 := 1.0, 1.0
-	for q := range n {
-		first, last := s.turns[2*q], s.turns[2*q+3]
-		rows, outcome := [4]float64{last.c, -last.s, last.s, last.c}, x[q>>6]>>(q&63)&1*2
-		s.trail[2*q], s.trail[2*q+1] = l0, l1
-		l0, l1 = throughCZ(first.c*rows[outcome]*l0, first.s*rows[outcome+1]*l1)
-	}
-	r0, r1 := 1.0, 1.0
-	for q := n - 1; q >= 0; q-- {
-		first, last := s.turns[2*q], s.turns[2*q+3]
-		rows, outcome := [4]float64{last.c, -last.s, last.s, last.c}, x[q>>6]>>(q&63)&1*2
-		g0, g1, l0, l1 := rows[outcome], rows[outcome+1], s.trail[2*q], s.trail[2*q+1]
-		e0, e1 := l0*r0, l1*r1
-		a0, a1 := first.c*g0, first.s*g1
-		if psi := a0*e0 + a1*e1; math.Abs(psi) > negligible {
-			w := weight / psi
-			grad[q] += w * (first.c*g1*e1 - first.s*g0*e0)
-			grad[n+q] += w * (first.c*g1*e0 - first.s*g0*e1)
+// collectGo adds to slopes the weighted derivatives of log ψ by one qubit's amplitudes.
+func collectGo(slopes []float64, left, right []batch, weights *batch, amplitudes []float64, outcomes uint64) {
+	for k, weight := range weights {
+		first, psi := int(outcomes>>k&1)*len(left), 0.0
+		for y := range left {
+			psi += amplitudes[first+y] * (left[y][k] * right[y][k])
 		}
-		r0, r1 = throughCZ(a0*r0, a1*r1)
+		if psi*psi > negligible {
+			share := weight / psi
+			for y := range left {
+				slopes[first+y] += share * (left[y][k] * right[y][k])
+			}
+		}
 	}
-}
-
-// throughCZ sums over one y for each value of the next, keeping the result in range.
-func throughCZ(a, b float64) (float64, float64) {
-	if size := a*a + b*b; size < 1e-40 && size > 0 {
-		size = 1 / math.Sqrt(size)
-		a, b = a*size, b*size
-	}
-	return a + b, a - b
 }

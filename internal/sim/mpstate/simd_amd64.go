@@ -14,6 +14,12 @@ func drawShallowAVX2(masks []uint64, gates []float32, window []lanes, random *ge
 func drawDeepAVX2(masks []uint64, gates []float32, window []lanes, register []lanes, random *generator)
 
 //go:noescape
+func carryAVX2(dst []batch, src []batch, scale *batch, amplitudes []float64, outcomes uint64)
+
+//go:noescape
+func collectAVX2(slopes []float64, left []batch, right []batch, weights *batch, amplitudes []float64, outcomes uint64)
+
+//go:noescape
 func forwardShallowAVX2(dst table, zero table, one table, width int, monomials []float64)
 
 //go:noescape
@@ -39,6 +45,12 @@ func drawShallowAVX512(masks []uint64, gates []float32, window []lanes, random *
 
 //go:noescape
 func drawDeepAVX512(masks []uint64, gates []float32, window []lanes, register []lanes, random *generator)
+
+//go:noescape
+func carryAVX512(dst []batch, src []batch, scale *batch, amplitudes []float64, outcomes uint64)
+
+//go:noescape
+func collectAVX512(slopes []float64, left []batch, right []batch, weights *batch, amplitudes []float64, outcomes uint64)
 
 //go:noescape
 func forwardShallowAVX512(dst table, zero table, one table, width int, monomials []float64)

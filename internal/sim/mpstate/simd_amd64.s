@@ -14,15 +14,15 @@ DATA one<>+48(SB)/8, $0x0000000100000001
 DATA one<>+56(SB)/8, $0x0000000100000001
 GLOBL one<>(SB), RODATA|NOPTR, $64
 
-DATA complement<>+0(SB)/8, $0x7ffffffe7ffffffe
-DATA complement<>+8(SB)/8, $0x7ffffffe7ffffffe
-DATA complement<>+16(SB)/8, $0x7ffffffe7ffffffe
-DATA complement<>+24(SB)/8, $0x7ffffffe7ffffffe
-DATA complement<>+32(SB)/8, $0x7ffffffe7ffffffe
-DATA complement<>+40(SB)/8, $0x7ffffffe7ffffffe
-DATA complement<>+48(SB)/8, $0x7ffffffe7ffffffe
-DATA complement<>+56(SB)/8, $0x7ffffffe7ffffffe
-GLOBL complement<>(SB), RODATA|NOPTR, $64
+DATA oddRange<>+0(SB)/8, $0x7ffffffe7ffffffe
+DATA oddRange<>+8(SB)/8, $0x7ffffffe7ffffffe
+DATA oddRange<>+16(SB)/8, $0x7ffffffe7ffffffe
+DATA oddRange<>+24(SB)/8, $0x7ffffffe7ffffffe
+DATA oddRange<>+32(SB)/8, $0x7ffffffe7ffffffe
+DATA oddRange<>+40(SB)/8, $0x7ffffffe7ffffffe
+DATA oddRange<>+48(SB)/8, $0x7ffffffe7ffffffe
+DATA oddRange<>+56(SB)/8, $0x7ffffffe7ffffffe
+GLOBL oddRange<>(SB), RODATA|NOPTR, $64
 
 DATA rootMagic<>+0(SB)/8, $0x5f3759df5f3759df
 DATA rootMagic<>+8(SB)/8, $0x5f3759df5f3759df
@@ -54,6 +54,26 @@ DATA half<>+48(SB)/8, $0x3fe0000000000000
 DATA half<>+56(SB)/8, $0x3fe0000000000000
 GLOBL half<>(SB), RODATA|NOPTR, $64
 
+DATA rootMagic64<>+0(SB)/8, $0x5fe6eb50c7b537a9
+DATA rootMagic64<>+8(SB)/8, $0x5fe6eb50c7b537a9
+DATA rootMagic64<>+16(SB)/8, $0x5fe6eb50c7b537a9
+DATA rootMagic64<>+24(SB)/8, $0x5fe6eb50c7b537a9
+DATA rootMagic64<>+32(SB)/8, $0x5fe6eb50c7b537a9
+DATA rootMagic64<>+40(SB)/8, $0x5fe6eb50c7b537a9
+DATA rootMagic64<>+48(SB)/8, $0x5fe6eb50c7b537a9
+DATA rootMagic64<>+56(SB)/8, $0x5fe6eb50c7b537a9
+GLOBL rootMagic64<>(SB), RODATA|NOPTR, $64
+
+DATA negligible<>+0(SB)/8, $0x01a56e1fc2f8f359
+DATA negligible<>+8(SB)/8, $0x01a56e1fc2f8f359
+DATA negligible<>+16(SB)/8, $0x01a56e1fc2f8f359
+DATA negligible<>+24(SB)/8, $0x01a56e1fc2f8f359
+DATA negligible<>+32(SB)/8, $0x01a56e1fc2f8f359
+DATA negligible<>+40(SB)/8, $0x01a56e1fc2f8f359
+DATA negligible<>+48(SB)/8, $0x01a56e1fc2f8f359
+DATA negligible<>+56(SB)/8, $0x01a56e1fc2f8f359
+GLOBL negligible<>(SB), RODATA|NOPTR, $64
+
 DATA maskRamp<>+0(SB)/8, $0xffffffffffffffff
 DATA maskRamp<>+8(SB)/8, $0xffffffffffffffff
 DATA maskRamp<>+16(SB)/8, $0xffffffffffffffff
@@ -72,6 +92,32 @@ DATA maskRamp<>+112(SB)/8, $0x0000000000000000
 DATA maskRamp<>+120(SB)/8, $0x0000000000000000
 GLOBL maskRamp<>(SB), RODATA|NOPTR, $128
 
+DATA laneBits<>+0(SB)/8, $0x0000000000000001
+DATA laneBits<>+8(SB)/8, $0x0000000000000002
+DATA laneBits<>+16(SB)/8, $0x0000000000000004
+DATA laneBits<>+24(SB)/8, $0x0000000000000008
+DATA laneBits<>+32(SB)/8, $0x0000000000000010
+DATA laneBits<>+40(SB)/8, $0x0000000000000020
+DATA laneBits<>+48(SB)/8, $0x0000000000000040
+DATA laneBits<>+56(SB)/8, $0x0000000000000080
+DATA laneBits<>+64(SB)/8, $0x0000000000000100
+DATA laneBits<>+72(SB)/8, $0x0000000000000200
+DATA laneBits<>+80(SB)/8, $0x0000000000000400
+DATA laneBits<>+88(SB)/8, $0x0000000000000800
+DATA laneBits<>+96(SB)/8, $0x0000000000001000
+DATA laneBits<>+104(SB)/8, $0x0000000000002000
+DATA laneBits<>+112(SB)/8, $0x0000000000004000
+DATA laneBits<>+120(SB)/8, $0x0000000000008000
+DATA laneBits<>+128(SB)/8, $0x0000000000010000
+DATA laneBits<>+136(SB)/8, $0x0000000000020000
+DATA laneBits<>+144(SB)/8, $0x0000000000040000
+DATA laneBits<>+152(SB)/8, $0x0000000000080000
+DATA laneBits<>+160(SB)/8, $0x0000000000100000
+DATA laneBits<>+168(SB)/8, $0x0000000000200000
+DATA laneBits<>+176(SB)/8, $0x0000000000400000
+DATA laneBits<>+184(SB)/8, $0x0000000000800000
+GLOBL laneBits<>(SB), RODATA|NOPTR, $192
+
 // func drawProductAVX2(masks []uint64, limits []int32, random *generator)
 // Requires: AVX, AVX2
 TEXT ·drawProductAVX2(SB), NOSPLIT, $0-56
@@ -87,7 +133,6 @@ TEXT ·drawProductAVX2(SB), NOSPLIT, $0-56
 qubit0:
 	VPBROADCASTD (CX), Y4
 	VPADDD       Y3, Y0, Y5
-	VPSRLD       $0x01, Y5, Y5
 	VPSLLD       $0x09, Y1, Y6
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -97,11 +142,11 @@ qubit0:
 	VPSLLD       $0x0b, Y3, Y6
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y6, Y3, Y3
+	VPSRLD       $0x01, Y5, Y5
 	VPCMPGTD     Y4, Y5, Y5
 	VMOVMSKPS    Y5, BX
 	MOVB         BL, (AX)
 	VPADDD       Y3, Y0, Y5
-	VPSRLD       $0x01, Y5, Y5
 	VPSLLD       $0x09, Y1, Y6
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -111,11 +156,11 @@ qubit0:
 	VPSLLD       $0x0b, Y3, Y6
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y6, Y3, Y3
+	VPSRLD       $0x01, Y5, Y5
 	VPCMPGTD     Y4, Y5, Y5
 	VMOVMSKPS    Y5, BX
 	MOVB         BL, 2(AX)
 	VPADDD       Y3, Y0, Y5
-	VPSRLD       $0x01, Y5, Y5
 	VPSLLD       $0x09, Y1, Y6
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -125,11 +170,11 @@ qubit0:
 	VPSLLD       $0x0b, Y3, Y6
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y6, Y3, Y3
+	VPSRLD       $0x01, Y5, Y5
 	VPCMPGTD     Y4, Y5, Y5
 	VMOVMSKPS    Y5, BX
 	MOVB         BL, 4(AX)
 	VPADDD       Y3, Y0, Y5
-	VPSRLD       $0x01, Y5, Y5
 	VPSLLD       $0x09, Y1, Y6
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -139,6 +184,7 @@ qubit0:
 	VPSLLD       $0x0b, Y3, Y6
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y6, Y3, Y3
+	VPSRLD       $0x01, Y5, Y5
 	VPCMPGTD     Y4, Y5, Y4
 	VMOVMSKPS    Y4, BX
 	MOVB         BL, 6(AX)
@@ -158,7 +204,6 @@ qubit0:
 qubit32:
 	VPBROADCASTD (CX), Y4
 	VPADDD       Y3, Y0, Y5
-	VPSRLD       $0x01, Y5, Y5
 	VPSLLD       $0x09, Y1, Y6
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -168,11 +213,11 @@ qubit32:
 	VPSLLD       $0x0b, Y3, Y6
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y6, Y3, Y3
+	VPSRLD       $0x01, Y5, Y5
 	VPCMPGTD     Y4, Y5, Y5
 	VMOVMSKPS    Y5, BX
 	MOVB         BL, 1(AX)
 	VPADDD       Y3, Y0, Y5
-	VPSRLD       $0x01, Y5, Y5
 	VPSLLD       $0x09, Y1, Y6
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -182,11 +227,11 @@ qubit32:
 	VPSLLD       $0x0b, Y3, Y6
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y6, Y3, Y3
+	VPSRLD       $0x01, Y5, Y5
 	VPCMPGTD     Y4, Y5, Y5
 	VMOVMSKPS    Y5, BX
 	MOVB         BL, 3(AX)
 	VPADDD       Y3, Y0, Y5
-	VPSRLD       $0x01, Y5, Y5
 	VPSLLD       $0x09, Y1, Y6
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -196,11 +241,11 @@ qubit32:
 	VPSLLD       $0x0b, Y3, Y6
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y6, Y3, Y3
+	VPSRLD       $0x01, Y5, Y5
 	VPCMPGTD     Y4, Y5, Y5
 	VMOVMSKPS    Y5, BX
 	MOVB         BL, 5(AX)
 	VPADDD       Y3, Y0, Y5
-	VPSRLD       $0x01, Y5, Y5
 	VPSLLD       $0x09, Y1, Y6
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -210,6 +255,7 @@ qubit32:
 	VPSLLD       $0x0b, Y3, Y6
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y6, Y3, Y3
+	VPSRLD       $0x01, Y5, Y5
 	VPCMPGTD     Y4, Y5, Y4
 	VMOVMSKPS    Y4, BX
 	MOVB         BL, 7(AX)
@@ -234,6 +280,58 @@ TEXT ·drawShallowAVX2(SB), NOSPLIT, $0-80
 	MOVQ    masks_len+8(FP), BX
 
 qubit0:
+	TESTQ   $0x00000007, BX
+	JNZ     kept0
+	VMOVUPS (AX), Y4
+	VMOVUPS 256(AX), Y5
+	VMULPS  Y4, Y4, Y4
+	VMULPS  Y5, Y5, Y5
+	VADDPS  Y5, Y4, Y4
+	VMOVUPS rootMagic<>+0(SB), Y5
+	VPSRLD  $0x01, Y4, Y4
+	VPSUBD  Y4, Y5, Y4
+	VMULPS  (AX), Y4, Y5
+	VMOVUPS Y5, (AX)
+	VMULPS  256(AX), Y4, Y4
+	VMOVUPS Y4, 256(AX)
+	VMOVUPS 64(AX), Y4
+	VMOVUPS 320(AX), Y5
+	VMULPS  Y4, Y4, Y4
+	VMULPS  Y5, Y5, Y5
+	VADDPS  Y5, Y4, Y4
+	VMOVUPS rootMagic<>+0(SB), Y5
+	VPSRLD  $0x01, Y4, Y4
+	VPSUBD  Y4, Y5, Y4
+	VMULPS  64(AX), Y4, Y5
+	VMOVUPS Y5, 64(AX)
+	VMULPS  320(AX), Y4, Y4
+	VMOVUPS Y4, 320(AX)
+	VMOVUPS 128(AX), Y4
+	VMOVUPS 384(AX), Y5
+	VMULPS  Y4, Y4, Y4
+	VMULPS  Y5, Y5, Y5
+	VADDPS  Y5, Y4, Y4
+	VMOVUPS rootMagic<>+0(SB), Y5
+	VPSRLD  $0x01, Y4, Y4
+	VPSUBD  Y4, Y5, Y4
+	VMULPS  128(AX), Y4, Y5
+	VMOVUPS Y5, 128(AX)
+	VMULPS  384(AX), Y4, Y4
+	VMOVUPS Y4, 384(AX)
+	VMOVUPS 192(AX), Y4
+	VMOVUPS 448(AX), Y5
+	VMULPS  Y4, Y4, Y4
+	VMULPS  Y5, Y5, Y5
+	VADDPS  Y5, Y4, Y4
+	VMOVUPS rootMagic<>+0(SB), Y5
+	VPSRLD  $0x01, Y4, Y4
+	VPSUBD  Y4, Y5, Y4
+	VMULPS  192(AX), Y4, Y5
+	VMOVUPS Y5, 192(AX)
+	VMULPS  448(AX), Y4, Y4
+	VMOVUPS Y4, 448(AX)
+
+kept0:
 	VBROADCASTSS 8(DX), Y4
 	VBROADCASTSS 12(DX), Y5
 	VMULPS       (AX), Y4, Y6
@@ -257,7 +355,6 @@ qubit0:
 	VMULPS       Y4, Y4, Y9
 	VADDPS       Y9, Y8, Y8
 	VPADDD       Y3, Y0, Y9
-	VPSRLD       $0x01, Y9, Y9
 	VPSLLD       $0x09, Y1, Y11
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -267,24 +364,19 @@ qubit0:
 	VPSLLD       $0x0b, Y3, Y11
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y11, Y3, Y3
-	VPOR         one<>+0(SB), Y9, Y9
-	VPXOR        complement<>+0(SB), Y9, Y11
+	VANDPS       oddRange<>+0(SB), Y9, Y9
+	VORPS        one<>+0(SB), Y9, Y9
+	VPXOR        oddRange<>+0(SB), Y9, Y11
 	VCVTDQ2PS    Y11, Y11
-	VMULPS       Y8, Y11, Y11
+	VMULPS       Y8, Y11, Y8
 	VCVTDQ2PS    Y9, Y9
-	VMULPS       Y5, Y9, Y9
-	VCMPPS       $0x11, Y11, Y9, Y9
-	VMOVMSKPS    Y9, SI
+	VMULPS       Y5, Y9, Y5
+	VCMPPS       $0x11, Y8, Y5, Y5
+	VMOVMSKPS    Y5, SI
 	MOVB         SI, (CX)
-	VBLENDVPS    Y9, Y8, Y5, Y5
-	VPSRLD       $0x01, Y5, Y5
-	VMOVUPS      rootMagic<>+0(SB), Y8
-	VPSUBD       Y5, Y8, Y5
-	VBLENDVPS    Y9, Y7, Y10, Y7
-	VMULPS       Y5, Y7, Y7
+	VBLENDVPS    Y5, Y7, Y10, Y7
 	VMOVUPS      Y7, (AX)
-	VBLENDVPS    Y9, Y4, Y6, Y4
-	VMULPS       Y5, Y4, Y4
+	VBLENDVPS    Y5, Y4, Y6, Y4
 	VMOVUPS      Y4, 256(AX)
 	VBROADCASTSS 8(DX), Y4
 	VBROADCASTSS 12(DX), Y5
@@ -309,7 +401,6 @@ qubit0:
 	VMULPS       Y4, Y4, Y9
 	VADDPS       Y9, Y8, Y8
 	VPADDD       Y3, Y0, Y9
-	VPSRLD       $0x01, Y9, Y9
 	VPSLLD       $0x09, Y1, Y11
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -319,24 +410,19 @@ qubit0:
 	VPSLLD       $0x0b, Y3, Y11
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y11, Y3, Y3
-	VPOR         one<>+0(SB), Y9, Y9
-	VPXOR        complement<>+0(SB), Y9, Y11
+	VANDPS       oddRange<>+0(SB), Y9, Y9
+	VORPS        one<>+0(SB), Y9, Y9
+	VPXOR        oddRange<>+0(SB), Y9, Y11
 	VCVTDQ2PS    Y11, Y11
-	VMULPS       Y8, Y11, Y11
+	VMULPS       Y8, Y11, Y8
 	VCVTDQ2PS    Y9, Y9
-	VMULPS       Y5, Y9, Y9
-	VCMPPS       $0x11, Y11, Y9, Y9
-	VMOVMSKPS    Y9, SI
+	VMULPS       Y5, Y9, Y5
+	VCMPPS       $0x11, Y8, Y5, Y5
+	VMOVMSKPS    Y5, SI
 	MOVB         SI, 2(CX)
-	VBLENDVPS    Y9, Y8, Y5, Y5
-	VPSRLD       $0x01, Y5, Y5
-	VMOVUPS      rootMagic<>+0(SB), Y8
-	VPSUBD       Y5, Y8, Y5
-	VBLENDVPS    Y9, Y7, Y10, Y7
-	VMULPS       Y5, Y7, Y7
+	VBLENDVPS    Y5, Y7, Y10, Y7
 	VMOVUPS      Y7, 64(AX)
-	VBLENDVPS    Y9, Y4, Y6, Y4
-	VMULPS       Y5, Y4, Y4
+	VBLENDVPS    Y5, Y4, Y6, Y4
 	VMOVUPS      Y4, 320(AX)
 	VBROADCASTSS 8(DX), Y4
 	VBROADCASTSS 12(DX), Y5
@@ -361,7 +447,6 @@ qubit0:
 	VMULPS       Y4, Y4, Y9
 	VADDPS       Y9, Y8, Y8
 	VPADDD       Y3, Y0, Y9
-	VPSRLD       $0x01, Y9, Y9
 	VPSLLD       $0x09, Y1, Y11
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -371,24 +456,19 @@ qubit0:
 	VPSLLD       $0x0b, Y3, Y11
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y11, Y3, Y3
-	VPOR         one<>+0(SB), Y9, Y9
-	VPXOR        complement<>+0(SB), Y9, Y11
+	VANDPS       oddRange<>+0(SB), Y9, Y9
+	VORPS        one<>+0(SB), Y9, Y9
+	VPXOR        oddRange<>+0(SB), Y9, Y11
 	VCVTDQ2PS    Y11, Y11
-	VMULPS       Y8, Y11, Y11
+	VMULPS       Y8, Y11, Y8
 	VCVTDQ2PS    Y9, Y9
-	VMULPS       Y5, Y9, Y9
-	VCMPPS       $0x11, Y11, Y9, Y9
-	VMOVMSKPS    Y9, SI
+	VMULPS       Y5, Y9, Y5
+	VCMPPS       $0x11, Y8, Y5, Y5
+	VMOVMSKPS    Y5, SI
 	MOVB         SI, 4(CX)
-	VBLENDVPS    Y9, Y8, Y5, Y5
-	VPSRLD       $0x01, Y5, Y5
-	VMOVUPS      rootMagic<>+0(SB), Y8
-	VPSUBD       Y5, Y8, Y5
-	VBLENDVPS    Y9, Y7, Y10, Y7
-	VMULPS       Y5, Y7, Y7
+	VBLENDVPS    Y5, Y7, Y10, Y7
 	VMOVUPS      Y7, 128(AX)
-	VBLENDVPS    Y9, Y4, Y6, Y4
-	VMULPS       Y5, Y4, Y4
+	VBLENDVPS    Y5, Y4, Y6, Y4
 	VMOVUPS      Y4, 384(AX)
 	VBROADCASTSS 8(DX), Y4
 	VBROADCASTSS 12(DX), Y5
@@ -413,7 +493,6 @@ qubit0:
 	VMULPS       Y4, Y4, Y9
 	VADDPS       Y9, Y8, Y8
 	VPADDD       Y3, Y0, Y9
-	VPSRLD       $0x01, Y9, Y9
 	VPSLLD       $0x09, Y1, Y11
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -423,24 +502,19 @@ qubit0:
 	VPSLLD       $0x0b, Y3, Y11
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y11, Y3, Y3
-	VPOR         one<>+0(SB), Y9, Y9
-	VPXOR        complement<>+0(SB), Y9, Y11
+	VANDPS       oddRange<>+0(SB), Y9, Y9
+	VORPS        one<>+0(SB), Y9, Y9
+	VPXOR        oddRange<>+0(SB), Y9, Y11
 	VCVTDQ2PS    Y11, Y11
-	VMULPS       Y8, Y11, Y11
+	VMULPS       Y8, Y11, Y8
 	VCVTDQ2PS    Y9, Y9
-	VMULPS       Y5, Y9, Y9
-	VCMPPS       $0x11, Y11, Y9, Y9
-	VMOVMSKPS    Y9, SI
+	VMULPS       Y5, Y9, Y5
+	VCMPPS       $0x11, Y8, Y5, Y5
+	VMOVMSKPS    Y5, SI
 	MOVB         SI, 6(CX)
-	VBLENDVPS    Y9, Y8, Y5, Y5
-	VPSRLD       $0x01, Y5, Y5
-	VMOVUPS      rootMagic<>+0(SB), Y8
-	VPSUBD       Y5, Y8, Y5
-	VBLENDVPS    Y9, Y7, Y10, Y7
-	VMULPS       Y5, Y7, Y7
+	VBLENDVPS    Y5, Y7, Y10, Y7
 	VMOVUPS      Y7, 192(AX)
-	VBLENDVPS    Y9, Y4, Y6, Y4
-	VMULPS       Y5, Y4, Y4
+	VBLENDVPS    Y5, Y4, Y6, Y4
 	VMOVUPS      Y4, 448(AX)
 	ADDQ         $0x10, DX
 	ADDQ         $0x08, CX
@@ -456,6 +530,58 @@ qubit0:
 	MOVQ         masks_len+8(FP), BX
 
 qubit32:
+	TESTQ   $0x00000007, BX
+	JNZ     kept32
+	VMOVUPS 32(AX), Y4
+	VMOVUPS 288(AX), Y5
+	VMULPS  Y4, Y4, Y4
+	VMULPS  Y5, Y5, Y5
+	VADDPS  Y5, Y4, Y4
+	VMOVUPS rootMagic<>+0(SB), Y5
+	VPSRLD  $0x01, Y4, Y4
+	VPSUBD  Y4, Y5, Y4
+	VMULPS  32(AX), Y4, Y5
+	VMOVUPS Y5, 32(AX)
+	VMULPS  288(AX), Y4, Y4
+	VMOVUPS Y4, 288(AX)
+	VMOVUPS 96(AX), Y4
+	VMOVUPS 352(AX), Y5
+	VMULPS  Y4, Y4, Y4
+	VMULPS  Y5, Y5, Y5
+	VADDPS  Y5, Y4, Y4
+	VMOVUPS rootMagic<>+0(SB), Y5
+	VPSRLD  $0x01, Y4, Y4
+	VPSUBD  Y4, Y5, Y4
+	VMULPS  96(AX), Y4, Y5
+	VMOVUPS Y5, 96(AX)
+	VMULPS  352(AX), Y4, Y4
+	VMOVUPS Y4, 352(AX)
+	VMOVUPS 160(AX), Y4
+	VMOVUPS 416(AX), Y5
+	VMULPS  Y4, Y4, Y4
+	VMULPS  Y5, Y5, Y5
+	VADDPS  Y5, Y4, Y4
+	VMOVUPS rootMagic<>+0(SB), Y5
+	VPSRLD  $0x01, Y4, Y4
+	VPSUBD  Y4, Y5, Y4
+	VMULPS  160(AX), Y4, Y5
+	VMOVUPS Y5, 160(AX)
+	VMULPS  416(AX), Y4, Y4
+	VMOVUPS Y4, 416(AX)
+	VMOVUPS 224(AX), Y4
+	VMOVUPS 480(AX), Y5
+	VMULPS  Y4, Y4, Y4
+	VMULPS  Y5, Y5, Y5
+	VADDPS  Y5, Y4, Y4
+	VMOVUPS rootMagic<>+0(SB), Y5
+	VPSRLD  $0x01, Y4, Y4
+	VPSUBD  Y4, Y5, Y4
+	VMULPS  224(AX), Y4, Y5
+	VMOVUPS Y5, 224(AX)
+	VMULPS  480(AX), Y4, Y4
+	VMOVUPS Y4, 480(AX)
+
+kept32:
 	VBROADCASTSS 8(DX), Y4
 	VBROADCASTSS 12(DX), Y5
 	VMULPS       32(AX), Y4, Y6
@@ -479,7 +605,6 @@ qubit32:
 	VMULPS       Y4, Y4, Y9
 	VADDPS       Y9, Y8, Y8
 	VPADDD       Y3, Y0, Y9
-	VPSRLD       $0x01, Y9, Y9
 	VPSLLD       $0x09, Y1, Y11
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -489,24 +614,19 @@ qubit32:
 	VPSLLD       $0x0b, Y3, Y11
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y11, Y3, Y3
-	VPOR         one<>+0(SB), Y9, Y9
-	VPXOR        complement<>+0(SB), Y9, Y11
+	VANDPS       oddRange<>+0(SB), Y9, Y9
+	VORPS        one<>+0(SB), Y9, Y9
+	VPXOR        oddRange<>+0(SB), Y9, Y11
 	VCVTDQ2PS    Y11, Y11
-	VMULPS       Y8, Y11, Y11
+	VMULPS       Y8, Y11, Y8
 	VCVTDQ2PS    Y9, Y9
-	VMULPS       Y5, Y9, Y9
-	VCMPPS       $0x11, Y11, Y9, Y9
-	VMOVMSKPS    Y9, SI
+	VMULPS       Y5, Y9, Y5
+	VCMPPS       $0x11, Y8, Y5, Y5
+	VMOVMSKPS    Y5, SI
 	MOVB         SI, 1(CX)
-	VBLENDVPS    Y9, Y8, Y5, Y5
-	VPSRLD       $0x01, Y5, Y5
-	VMOVUPS      rootMagic<>+0(SB), Y8
-	VPSUBD       Y5, Y8, Y5
-	VBLENDVPS    Y9, Y7, Y10, Y7
-	VMULPS       Y5, Y7, Y7
+	VBLENDVPS    Y5, Y7, Y10, Y7
 	VMOVUPS      Y7, 32(AX)
-	VBLENDVPS    Y9, Y4, Y6, Y4
-	VMULPS       Y5, Y4, Y4
+	VBLENDVPS    Y5, Y4, Y6, Y4
 	VMOVUPS      Y4, 288(AX)
 	VBROADCASTSS 8(DX), Y4
 	VBROADCASTSS 12(DX), Y5
@@ -531,7 +651,6 @@ qubit32:
 	VMULPS       Y4, Y4, Y9
 	VADDPS       Y9, Y8, Y8
 	VPADDD       Y3, Y0, Y9
-	VPSRLD       $0x01, Y9, Y9
 	VPSLLD       $0x09, Y1, Y11
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -541,24 +660,19 @@ qubit32:
 	VPSLLD       $0x0b, Y3, Y11
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y11, Y3, Y3
-	VPOR         one<>+0(SB), Y9, Y9
-	VPXOR        complement<>+0(SB), Y9, Y11
+	VANDPS       oddRange<>+0(SB), Y9, Y9
+	VORPS        one<>+0(SB), Y9, Y9
+	VPXOR        oddRange<>+0(SB), Y9, Y11
 	VCVTDQ2PS    Y11, Y11
-	VMULPS       Y8, Y11, Y11
+	VMULPS       Y8, Y11, Y8
 	VCVTDQ2PS    Y9, Y9
-	VMULPS       Y5, Y9, Y9
-	VCMPPS       $0x11, Y11, Y9, Y9
-	VMOVMSKPS    Y9, SI
+	VMULPS       Y5, Y9, Y5
+	VCMPPS       $0x11, Y8, Y5, Y5
+	VMOVMSKPS    Y5, SI
 	MOVB         SI, 3(CX)
-	VBLENDVPS    Y9, Y8, Y5, Y5
-	VPSRLD       $0x01, Y5, Y5
-	VMOVUPS      rootMagic<>+0(SB), Y8
-	VPSUBD       Y5, Y8, Y5
-	VBLENDVPS    Y9, Y7, Y10, Y7
-	VMULPS       Y5, Y7, Y7
+	VBLENDVPS    Y5, Y7, Y10, Y7
 	VMOVUPS      Y7, 96(AX)
-	VBLENDVPS    Y9, Y4, Y6, Y4
-	VMULPS       Y5, Y4, Y4
+	VBLENDVPS    Y5, Y4, Y6, Y4
 	VMOVUPS      Y4, 352(AX)
 	VBROADCASTSS 8(DX), Y4
 	VBROADCASTSS 12(DX), Y5
@@ -583,7 +697,6 @@ qubit32:
 	VMULPS       Y4, Y4, Y9
 	VADDPS       Y9, Y8, Y8
 	VPADDD       Y3, Y0, Y9
-	VPSRLD       $0x01, Y9, Y9
 	VPSLLD       $0x09, Y1, Y11
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -593,24 +706,19 @@ qubit32:
 	VPSLLD       $0x0b, Y3, Y11
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y11, Y3, Y3
-	VPOR         one<>+0(SB), Y9, Y9
-	VPXOR        complement<>+0(SB), Y9, Y11
+	VANDPS       oddRange<>+0(SB), Y9, Y9
+	VORPS        one<>+0(SB), Y9, Y9
+	VPXOR        oddRange<>+0(SB), Y9, Y11
 	VCVTDQ2PS    Y11, Y11
-	VMULPS       Y8, Y11, Y11
+	VMULPS       Y8, Y11, Y8
 	VCVTDQ2PS    Y9, Y9
-	VMULPS       Y5, Y9, Y9
-	VCMPPS       $0x11, Y11, Y9, Y9
-	VMOVMSKPS    Y9, SI
+	VMULPS       Y5, Y9, Y5
+	VCMPPS       $0x11, Y8, Y5, Y5
+	VMOVMSKPS    Y5, SI
 	MOVB         SI, 5(CX)
-	VBLENDVPS    Y9, Y8, Y5, Y5
-	VPSRLD       $0x01, Y5, Y5
-	VMOVUPS      rootMagic<>+0(SB), Y8
-	VPSUBD       Y5, Y8, Y5
-	VBLENDVPS    Y9, Y7, Y10, Y7
-	VMULPS       Y5, Y7, Y7
+	VBLENDVPS    Y5, Y7, Y10, Y7
 	VMOVUPS      Y7, 160(AX)
-	VBLENDVPS    Y9, Y4, Y6, Y4
-	VMULPS       Y5, Y4, Y4
+	VBLENDVPS    Y5, Y4, Y6, Y4
 	VMOVUPS      Y4, 416(AX)
 	VBROADCASTSS 8(DX), Y4
 	VBROADCASTSS 12(DX), Y5
@@ -635,7 +743,6 @@ qubit32:
 	VMULPS       Y4, Y4, Y9
 	VADDPS       Y9, Y8, Y8
 	VPADDD       Y3, Y0, Y9
-	VPSRLD       $0x01, Y9, Y9
 	VPSLLD       $0x09, Y1, Y11
 	VPXOR        Y1, Y3, Y3
 	VPXOR        Y0, Y2, Y2
@@ -645,24 +752,19 @@ qubit32:
 	VPSLLD       $0x0b, Y3, Y11
 	VPSRLD       $0x15, Y3, Y3
 	VPOR         Y11, Y3, Y3
-	VPOR         one<>+0(SB), Y9, Y9
-	VPXOR        complement<>+0(SB), Y9, Y11
+	VANDPS       oddRange<>+0(SB), Y9, Y9
+	VORPS        one<>+0(SB), Y9, Y9
+	VPXOR        oddRange<>+0(SB), Y9, Y11
 	VCVTDQ2PS    Y11, Y11
-	VMULPS       Y8, Y11, Y11
+	VMULPS       Y8, Y11, Y8
 	VCVTDQ2PS    Y9, Y9
-	VMULPS       Y5, Y9, Y9
-	VCMPPS       $0x11, Y11, Y9, Y9
-	VMOVMSKPS    Y9, SI
+	VMULPS       Y5, Y9, Y5
+	VCMPPS       $0x11, Y8, Y5, Y5
+	VMOVMSKPS    Y5, SI
 	MOVB         SI, 7(CX)
-	VBLENDVPS    Y9, Y8, Y5, Y5
-	VPSRLD       $0x01, Y5, Y5
-	VMOVUPS      rootMagic<>+0(SB), Y8
-	VPSUBD       Y5, Y8, Y5
-	VBLENDVPS    Y9, Y7, Y10, Y7
-	VMULPS       Y5, Y7, Y7
+	VBLENDVPS    Y5, Y7, Y10, Y7
 	VMOVUPS      Y7, 224(AX)
-	VBLENDVPS    Y9, Y4, Y6, Y4
-	VMULPS       Y5, Y4, Y4
+	VBLENDVPS    Y5, Y4, Y6, Y4
 	VMOVUPS      Y4, 480(AX)
 	ADDQ         $0x10, DX
 	ADDQ         $0x08, CX
@@ -885,7 +987,6 @@ norm0:
 	VMOVUPS   128(R10), Y10
 	VMOVUPS   192(R10), Y11
 	VPADDD    Y11, Y8, Y12
-	VPSRLD    $0x01, Y12, Y12
 	VPSLLD    $0x09, Y9, Y13
 	VPXOR     Y9, Y11, Y11
 	VPXOR     Y8, Y10, Y10
@@ -895,8 +996,9 @@ norm0:
 	VPSLLD    $0x0b, Y11, Y13
 	VPSRLD    $0x15, Y11, Y11
 	VPOR      Y13, Y11, Y11
-	VPOR      one<>+0(SB), Y12, Y12
-	VPXOR     complement<>+0(SB), Y12, Y13
+	VANDPS    oddRange<>+0(SB), Y12, Y12
+	VORPS     one<>+0(SB), Y12, Y12
+	VPXOR     oddRange<>+0(SB), Y12, Y13
 	VCVTDQ2PS Y13, Y13
 	VMULPS    Y1, Y13, Y13
 	VCVTDQ2PS Y12, Y12
@@ -905,11 +1007,10 @@ norm0:
 	VMOVMSKPS Y12, R11
 	MOVB      R11, (R8)
 	VBLENDVPS Y12, Y1, Y0, Y0
-	VPSRLD    $0x01, Y0, Y0
 	VMOVUPS   rootMagic<>+0(SB), Y1
+	VPSRLD    $0x01, Y0, Y0
 	VPSUBD    Y0, Y1, Y0
 	VPADDD    Y11, Y8, Y1
-	VPSRLD    $0x01, Y1, Y1
 	VPSLLD    $0x09, Y9, Y13
 	VPXOR     Y9, Y11, Y11
 	VPXOR     Y8, Y10, Y10
@@ -919,8 +1020,9 @@ norm0:
 	VPSLLD    $0x0b, Y11, Y13
 	VPSRLD    $0x15, Y11, Y11
 	VPOR      Y13, Y11, Y11
-	VPOR      one<>+0(SB), Y1, Y1
-	VPXOR     complement<>+0(SB), Y1, Y13
+	VANDPS    oddRange<>+0(SB), Y1, Y1
+	VORPS     one<>+0(SB), Y1, Y1
+	VPXOR     oddRange<>+0(SB), Y1, Y13
 	VCVTDQ2PS Y13, Y13
 	VMULPS    Y3, Y13, Y13
 	VCVTDQ2PS Y1, Y1
@@ -929,11 +1031,10 @@ norm0:
 	VMOVMSKPS Y1, R11
 	MOVB      R11, 2(R8)
 	VBLENDVPS Y1, Y3, Y2, Y2
-	VPSRLD    $0x01, Y2, Y2
 	VMOVUPS   rootMagic<>+0(SB), Y3
+	VPSRLD    $0x01, Y2, Y2
 	VPSUBD    Y2, Y3, Y2
 	VPADDD    Y11, Y8, Y3
-	VPSRLD    $0x01, Y3, Y3
 	VPSLLD    $0x09, Y9, Y13
 	VPXOR     Y9, Y11, Y11
 	VPXOR     Y8, Y10, Y10
@@ -943,8 +1044,9 @@ norm0:
 	VPSLLD    $0x0b, Y11, Y13
 	VPSRLD    $0x15, Y11, Y11
 	VPOR      Y13, Y11, Y11
-	VPOR      one<>+0(SB), Y3, Y3
-	VPXOR     complement<>+0(SB), Y3, Y13
+	VANDPS    oddRange<>+0(SB), Y3, Y3
+	VORPS     one<>+0(SB), Y3, Y3
+	VPXOR     oddRange<>+0(SB), Y3, Y13
 	VCVTDQ2PS Y13, Y13
 	VMULPS    Y5, Y13, Y13
 	VCVTDQ2PS Y3, Y3
@@ -953,11 +1055,10 @@ norm0:
 	VMOVMSKPS Y3, R11
 	MOVB      R11, 4(R8)
 	VBLENDVPS Y3, Y5, Y4, Y4
-	VPSRLD    $0x01, Y4, Y4
 	VMOVUPS   rootMagic<>+0(SB), Y5
+	VPSRLD    $0x01, Y4, Y4
 	VPSUBD    Y4, Y5, Y4
 	VPADDD    Y11, Y8, Y5
-	VPSRLD    $0x01, Y5, Y5
 	VPSLLD    $0x09, Y9, Y13
 	VPXOR     Y9, Y11, Y11
 	VPXOR     Y8, Y10, Y10
@@ -967,8 +1068,9 @@ norm0:
 	VPSLLD    $0x0b, Y11, Y13
 	VPSRLD    $0x15, Y11, Y11
 	VPOR      Y13, Y11, Y11
-	VPOR      one<>+0(SB), Y5, Y5
-	VPXOR     complement<>+0(SB), Y5, Y13
+	VANDPS    oddRange<>+0(SB), Y5, Y5
+	VORPS     one<>+0(SB), Y5, Y5
+	VPXOR     oddRange<>+0(SB), Y5, Y13
 	VCVTDQ2PS Y13, Y13
 	VMULPS    Y7, Y13, Y13
 	VCVTDQ2PS Y5, Y5
@@ -977,8 +1079,8 @@ norm0:
 	VMOVMSKPS Y5, R11
 	MOVB      R11, 6(R8)
 	VBLENDVPS Y5, Y7, Y6, Y6
-	VPSRLD    $0x01, Y6, Y6
 	VMOVUPS   rootMagic<>+0(SB), Y7
+	VPSRLD    $0x01, Y6, Y6
 	VPSUBD    Y6, Y7, Y6
 	VMOVUPS   Y8, (R10)
 	VMOVUPS   Y9, 64(R10)
@@ -1052,7 +1154,6 @@ norm32:
 	VMOVUPS   160(R10), Y10
 	VMOVUPS   224(R10), Y11
 	VPADDD    Y11, Y8, Y12
-	VPSRLD    $0x01, Y12, Y12
 	VPSLLD    $0x09, Y9, Y13
 	VPXOR     Y9, Y11, Y11
 	VPXOR     Y8, Y10, Y10
@@ -1062,8 +1163,9 @@ norm32:
 	VPSLLD    $0x0b, Y11, Y13
 	VPSRLD    $0x15, Y11, Y11
 	VPOR      Y13, Y11, Y11
-	VPOR      one<>+0(SB), Y12, Y12
-	VPXOR     complement<>+0(SB), Y12, Y13
+	VANDPS    oddRange<>+0(SB), Y12, Y12
+	VORPS     one<>+0(SB), Y12, Y12
+	VPXOR     oddRange<>+0(SB), Y12, Y13
 	VCVTDQ2PS Y13, Y13
 	VMULPS    Y1, Y13, Y13
 	VCVTDQ2PS Y12, Y12
@@ -1072,11 +1174,10 @@ norm32:
 	VMOVMSKPS Y12, R11
 	MOVB      R11, 1(R8)
 	VBLENDVPS Y12, Y1, Y0, Y0
-	VPSRLD    $0x01, Y0, Y0
 	VMOVUPS   rootMagic<>+0(SB), Y1
+	VPSRLD    $0x01, Y0, Y0
 	VPSUBD    Y0, Y1, Y0
 	VPADDD    Y11, Y8, Y1
-	VPSRLD    $0x01, Y1, Y1
 	VPSLLD    $0x09, Y9, Y13
 	VPXOR     Y9, Y11, Y11
 	VPXOR     Y8, Y10, Y10
@@ -1086,8 +1187,9 @@ norm32:
 	VPSLLD    $0x0b, Y11, Y13
 	VPSRLD    $0x15, Y11, Y11
 	VPOR      Y13, Y11, Y11
-	VPOR      one<>+0(SB), Y1, Y1
-	VPXOR     complement<>+0(SB), Y1, Y13
+	VANDPS    oddRange<>+0(SB), Y1, Y1
+	VORPS     one<>+0(SB), Y1, Y1
+	VPXOR     oddRange<>+0(SB), Y1, Y13
 	VCVTDQ2PS Y13, Y13
 	VMULPS    Y3, Y13, Y13
 	VCVTDQ2PS Y1, Y1
@@ -1096,11 +1198,10 @@ norm32:
 	VMOVMSKPS Y1, R11
 	MOVB      R11, 3(R8)
 	VBLENDVPS Y1, Y3, Y2, Y2
-	VPSRLD    $0x01, Y2, Y2
 	VMOVUPS   rootMagic<>+0(SB), Y3
+	VPSRLD    $0x01, Y2, Y2
 	VPSUBD    Y2, Y3, Y2
 	VPADDD    Y11, Y8, Y3
-	VPSRLD    $0x01, Y3, Y3
 	VPSLLD    $0x09, Y9, Y13
 	VPXOR     Y9, Y11, Y11
 	VPXOR     Y8, Y10, Y10
@@ -1110,8 +1211,9 @@ norm32:
 	VPSLLD    $0x0b, Y11, Y13
 	VPSRLD    $0x15, Y11, Y11
 	VPOR      Y13, Y11, Y11
-	VPOR      one<>+0(SB), Y3, Y3
-	VPXOR     complement<>+0(SB), Y3, Y13
+	VANDPS    oddRange<>+0(SB), Y3, Y3
+	VORPS     one<>+0(SB), Y3, Y3
+	VPXOR     oddRange<>+0(SB), Y3, Y13
 	VCVTDQ2PS Y13, Y13
 	VMULPS    Y5, Y13, Y13
 	VCVTDQ2PS Y3, Y3
@@ -1120,11 +1222,10 @@ norm32:
 	VMOVMSKPS Y3, R11
 	MOVB      R11, 5(R8)
 	VBLENDVPS Y3, Y5, Y4, Y4
-	VPSRLD    $0x01, Y4, Y4
 	VMOVUPS   rootMagic<>+0(SB), Y5
+	VPSRLD    $0x01, Y4, Y4
 	VPSUBD    Y4, Y5, Y4
 	VPADDD    Y11, Y8, Y5
-	VPSRLD    $0x01, Y5, Y5
 	VPSLLD    $0x09, Y9, Y13
 	VPXOR     Y9, Y11, Y11
 	VPXOR     Y8, Y10, Y10
@@ -1134,8 +1235,9 @@ norm32:
 	VPSLLD    $0x0b, Y11, Y13
 	VPSRLD    $0x15, Y11, Y11
 	VPOR      Y13, Y11, Y11
-	VPOR      one<>+0(SB), Y5, Y5
-	VPXOR     complement<>+0(SB), Y5, Y13
+	VANDPS    oddRange<>+0(SB), Y5, Y5
+	VORPS     one<>+0(SB), Y5, Y5
+	VPXOR     oddRange<>+0(SB), Y5, Y13
 	VCVTDQ2PS Y13, Y13
 	VMULPS    Y7, Y13, Y13
 	VCVTDQ2PS Y5, Y5
@@ -1144,8 +1246,8 @@ norm32:
 	VMOVMSKPS Y5, R11
 	MOVB      R11, 7(R8)
 	VBLENDVPS Y5, Y7, Y6, Y6
-	VPSRLD    $0x01, Y6, Y6
 	VMOVUPS   rootMagic<>+0(SB), Y7
+	VPSRLD    $0x01, Y6, Y6
 	VPSUBD    Y6, Y7, Y6
 	VMOVUPS   Y8, 32(R10)
 	VMOVUPS   Y9, 96(R10)
@@ -1178,6 +1280,324 @@ collapse32:
 	ADDQ      $0x08, R8
 	DECQ      R9
 	JNZ       qubit
+	VZEROUPPER
+	RET
+
+// func carryAVX2(dst []batch, src []batch, scale *batch, amplitudes []float64, outcomes uint64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·carryAVX2(SB), NOSPLIT, $0-88
+	MOVQ         amplitudes_base+56(FP), AX
+	MOVQ         amplitudes_len+64(FP), CX
+	SHRQ         $0x01, CX
+	VPBROADCASTQ outcomes+80(FP), Y0
+	VANDPD       laneBits<>+0(SB), Y0, Y1
+	VPCMPEQQ     laneBits<>+0(SB), Y1, Y1
+	VANDPD       laneBits<>+32(SB), Y0, Y2
+	VPCMPEQQ     laneBits<>+32(SB), Y2, Y2
+	VANDPD       laneBits<>+64(SB), Y0, Y3
+	VPCMPEQQ     laneBits<>+64(SB), Y3, Y3
+	VANDPD       laneBits<>+96(SB), Y0, Y4
+	VPCMPEQQ     laneBits<>+96(SB), Y4, Y4
+	VANDPD       laneBits<>+128(SB), Y0, Y5
+	VPCMPEQQ     laneBits<>+128(SB), Y5, Y5
+	VANDPD       laneBits<>+160(SB), Y0, Y0
+	VPCMPEQQ     laneBits<>+160(SB), Y0, Y0
+	MOVQ         scale+48(FP), DX
+	MOVQ         dst_base+0(FP), BX
+	MOVQ         src_base+24(FP), SI
+	VPXOR        Y6, Y6, Y6
+	VPXOR        Y7, Y7, Y7
+	VPXOR        Y8, Y8, Y8
+	VPXOR        Y9, Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	VPXOR        Y11, Y11, Y11
+	MOVQ         BX, DI
+	MOVQ         CX, R8
+
+weigh:
+	VBROADCASTSD (AX), Y12
+	VBROADCASTSD (AX)(CX*8), Y13
+	VBLENDVPS    Y1, Y13, Y12, Y14
+	VMULPD       (DX), Y14, Y14
+	VMULPD       (SI), Y14, Y14
+	VFMADD231PD  Y14, Y14, Y6
+	VMOVUPD      Y14, (DI)
+	VBLENDVPS    Y2, Y13, Y12, Y14
+	VMULPD       32(DX), Y14, Y14
+	VMULPD       32(SI), Y14, Y14
+	VFMADD231PD  Y14, Y14, Y7
+	VMOVUPD      Y14, 32(DI)
+	VBLENDVPS    Y3, Y13, Y12, Y14
+	VMULPD       64(DX), Y14, Y14
+	VMULPD       64(SI), Y14, Y14
+	VFMADD231PD  Y14, Y14, Y8
+	VMOVUPD      Y14, 64(DI)
+	VBLENDVPS    Y4, Y13, Y12, Y14
+	VMULPD       96(DX), Y14, Y14
+	VMULPD       96(SI), Y14, Y14
+	VFMADD231PD  Y14, Y14, Y9
+	VMOVUPD      Y14, 96(DI)
+	VBLENDVPS    Y5, Y13, Y12, Y14
+	VMULPD       128(DX), Y14, Y14
+	VMULPD       128(SI), Y14, Y14
+	VFMADD231PD  Y14, Y14, Y10
+	VMOVUPD      Y14, 128(DI)
+	VBLENDVPS    Y0, Y13, Y12, Y12
+	VMULPD       160(DX), Y12, Y12
+	VMULPD       160(SI), Y12, Y12
+	VFMADD231PD  Y12, Y12, Y11
+	VMOVUPD      Y12, 160(DI)
+	ADDQ         $0x08, AX
+	ADDQ         $0x000000c0, DI
+	ADDQ         $0x000000c0, SI
+	DECQ         R8
+	JNZ          weigh
+	VMOVUPD      rootMagic64<>+0(SB), Y0
+	VPSRLQ       $0x01, Y6, Y1
+	VPSUBQ       Y1, Y0, Y1
+	VMOVUPD      Y1, (DX)
+	VPSRLQ       $0x01, Y7, Y1
+	VPSUBQ       Y1, Y0, Y1
+	VMOVUPD      Y1, 32(DX)
+	VPSRLQ       $0x01, Y8, Y1
+	VPSUBQ       Y1, Y0, Y1
+	VMOVUPD      Y1, 64(DX)
+	VPSRLQ       $0x01, Y9, Y1
+	VPSUBQ       Y1, Y0, Y1
+	VMOVUPD      Y1, 96(DX)
+	VPSRLQ       $0x01, Y10, Y1
+	VPSUBQ       Y1, Y0, Y1
+	VMOVUPD      Y1, 128(DX)
+	VPSRLQ       $0x01, Y11, Y1
+	VPSUBQ       Y1, Y0, Y0
+	VMOVUPD      Y0, 160(DX)
+	MOVQ         $0x000000c0, AX
+
+stage:
+	SHRQ $0x01, CX
+	JZ   done
+	MOVQ BX, DX
+
+run:
+	LEAQ (DX)(AX*1), SI
+
+pair:
+	VMOVUPD (DX), Y0
+	VMOVUPD (DX)(AX*1), Y1
+	VADDPD  Y1, Y0, Y2
+	VMOVUPD Y2, (DX)
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)(AX*1)
+	VMOVUPD 32(DX), Y0
+	VMOVUPD 32(DX)(AX*1), Y1
+	VADDPD  Y1, Y0, Y2
+	VMOVUPD Y2, 32(DX)
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD Y0, 32(DX)(AX*1)
+	VMOVUPD 64(DX), Y0
+	VMOVUPD 64(DX)(AX*1), Y1
+	VADDPD  Y1, Y0, Y2
+	VMOVUPD Y2, 64(DX)
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD Y0, 64(DX)(AX*1)
+	VMOVUPD 96(DX), Y0
+	VMOVUPD 96(DX)(AX*1), Y1
+	VADDPD  Y1, Y0, Y2
+	VMOVUPD Y2, 96(DX)
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD Y0, 96(DX)(AX*1)
+	VMOVUPD 128(DX), Y0
+	VMOVUPD 128(DX)(AX*1), Y1
+	VADDPD  Y1, Y0, Y2
+	VMOVUPD Y2, 128(DX)
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD Y0, 128(DX)(AX*1)
+	VMOVUPD 160(DX), Y0
+	VMOVUPD 160(DX)(AX*1), Y1
+	VADDPD  Y1, Y0, Y2
+	VMOVUPD Y2, 160(DX)
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD Y0, 160(DX)(AX*1)
+	ADDQ    $0x000000c0, DX
+	CMPQ    DX, SI
+	JB      pair
+	ADDQ    AX, DX
+	CMPQ    DX, DI
+	JB      run
+	ADDQ    AX, AX
+	JMP     stage
+
+done:
+	VZEROUPPER
+	RET
+
+// func collectAVX2(slopes []float64, left []batch, right []batch, weights *batch, amplitudes []float64, outcomes uint64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·collectAVX2(SB), NOSPLIT, $0-112
+	MOVQ         amplitudes_base+80(FP), AX
+	MOVQ         amplitudes_len+88(FP), CX
+	SHRQ         $0x01, CX
+	VPBROADCASTQ outcomes+104(FP), Y0
+	VANDPD       laneBits<>+0(SB), Y0, Y1
+	VPCMPEQQ     laneBits<>+0(SB), Y1, Y2
+	VANDPD       laneBits<>+32(SB), Y0, Y1
+	VPCMPEQQ     laneBits<>+32(SB), Y1, Y3
+	VANDPD       laneBits<>+64(SB), Y0, Y1
+	VPCMPEQQ     laneBits<>+64(SB), Y1, Y4
+	VANDPD       laneBits<>+96(SB), Y0, Y1
+	VPCMPEQQ     laneBits<>+96(SB), Y1, Y5
+	VANDPD       laneBits<>+128(SB), Y0, Y1
+	VPCMPEQQ     laneBits<>+128(SB), Y1, Y6
+	VANDPD       laneBits<>+160(SB), Y0, Y0
+	VPCMPEQQ     laneBits<>+160(SB), Y0, Y7
+	MOVQ         weights+72(FP), DX
+	MOVQ         left_base+24(FP), BX
+	MOVQ         right_base+48(FP), SI
+	VPXOR        Y8, Y8, Y8
+	VPXOR        Y9, Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	VPXOR        Y11, Y11, Y11
+	VPXOR        Y1, Y1, Y1
+	VPXOR        Y0, Y0, Y0
+	MOVQ         CX, DI
+
+amplitude:
+	VBROADCASTSD (AX), Y12
+	VBROADCASTSD (AX)(CX*8), Y13
+	VMOVUPD      (BX), Y14
+	VMULPD       (SI), Y14, Y14
+	VBLENDVPS    Y2, Y13, Y12, Y15
+	VFMADD231PD  Y14, Y15, Y8
+	VMOVUPD      32(BX), Y14
+	VMULPD       32(SI), Y14, Y14
+	VBLENDVPS    Y3, Y13, Y12, Y15
+	VFMADD231PD  Y14, Y15, Y9
+	VMOVUPD      64(BX), Y14
+	VMULPD       64(SI), Y14, Y14
+	VBLENDVPS    Y4, Y13, Y12, Y15
+	VFMADD231PD  Y14, Y15, Y10
+	VMOVUPD      96(BX), Y14
+	VMULPD       96(SI), Y14, Y14
+	VBLENDVPS    Y5, Y13, Y12, Y15
+	VFMADD231PD  Y14, Y15, Y11
+	VMOVUPD      128(BX), Y14
+	VMULPD       128(SI), Y14, Y14
+	VBLENDVPS    Y6, Y13, Y12, Y15
+	VFMADD231PD  Y14, Y15, Y1
+	VMOVUPD      160(BX), Y14
+	VMULPD       160(SI), Y14, Y14
+	VBLENDVPS    Y7, Y13, Y12, Y12
+	VFMADD231PD  Y14, Y12, Y0
+	ADDQ         $0x08, AX
+	ADDQ         $0x000000c0, BX
+	ADDQ         $0x000000c0, SI
+	DECQ         DI
+	JNZ          amplitude
+	VMULPD       Y8, Y8, Y12
+	VCMPPD       $0x1e, negligible<>+0(SB), Y12, Y12
+	VMOVUPD      (DX), Y13
+	VDIVPD       Y8, Y13, Y8
+	VPXOR        Y13, Y13, Y13
+	VBLENDVPS    Y12, Y8, Y13, Y8
+	VMULPD       Y9, Y9, Y12
+	VCMPPD       $0x1e, negligible<>+0(SB), Y12, Y12
+	VMOVUPD      32(DX), Y13
+	VDIVPD       Y9, Y13, Y9
+	VPXOR        Y13, Y13, Y13
+	VBLENDVPS    Y12, Y9, Y13, Y9
+	VMULPD       Y10, Y10, Y12
+	VCMPPD       $0x1e, negligible<>+0(SB), Y12, Y12
+	VMOVUPD      64(DX), Y13
+	VDIVPD       Y10, Y13, Y10
+	VPXOR        Y13, Y13, Y13
+	VBLENDVPS    Y12, Y10, Y13, Y10
+	VMULPD       Y11, Y11, Y12
+	VCMPPD       $0x1e, negligible<>+0(SB), Y12, Y12
+	VMOVUPD      96(DX), Y13
+	VDIVPD       Y11, Y13, Y11
+	VPXOR        Y13, Y13, Y13
+	VBLENDVPS    Y12, Y11, Y13, Y11
+	VMULPD       Y1, Y1, Y12
+	VCMPPD       $0x1e, negligible<>+0(SB), Y12, Y12
+	VMOVUPD      128(DX), Y13
+	VDIVPD       Y1, Y13, Y1
+	VPXOR        Y13, Y13, Y13
+	VBLENDVPS    Y12, Y1, Y13, Y12
+	VMULPD       Y0, Y0, Y1
+	VCMPPD       $0x1e, negligible<>+0(SB), Y1, Y1
+	VMOVUPD      160(DX), Y13
+	VDIVPD       Y0, Y13, Y0
+	VPXOR        Y13, Y13, Y13
+	VBLENDVPS    Y1, Y0, Y13, Y13
+	MOVQ         left_base+24(FP), AX
+	MOVQ         right_base+48(FP), DX
+	MOVQ         slopes_base+0(FP), BX
+	MOVQ         CX, SI
+
+slope:
+	VPXOR        Y0, Y0, Y0
+	VPXOR        Y14, Y14, Y14
+	VMOVUPD      (AX), Y1
+	VMULPD       (DX), Y1, Y1
+	VMULPD       Y8, Y1, Y1
+	VANDPD       Y2, Y1, Y15
+	VADDPD       Y15, Y14, Y14
+	VANDNPD      Y1, Y2, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      32(AX), Y1
+	VMULPD       32(DX), Y1, Y1
+	VMULPD       Y9, Y1, Y1
+	VANDPD       Y3, Y1, Y15
+	VADDPD       Y15, Y14, Y14
+	VANDNPD      Y1, Y3, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      64(AX), Y1
+	VMULPD       64(DX), Y1, Y1
+	VMULPD       Y10, Y1, Y1
+	VANDPD       Y4, Y1, Y15
+	VADDPD       Y15, Y14, Y14
+	VANDNPD      Y1, Y4, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      96(AX), Y1
+	VMULPD       96(DX), Y1, Y1
+	VMULPD       Y11, Y1, Y1
+	VANDPD       Y5, Y1, Y15
+	VADDPD       Y15, Y14, Y14
+	VANDNPD      Y1, Y5, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      128(AX), Y1
+	VMULPD       128(DX), Y1, Y1
+	VMULPD       Y12, Y1, Y1
+	VANDPD       Y6, Y1, Y15
+	VADDPD       Y15, Y14, Y14
+	VANDNPD      Y1, Y6, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      160(AX), Y1
+	VMULPD       160(DX), Y1, Y1
+	VMULPD       Y13, Y1, Y1
+	VANDPD       Y7, Y1, Y15
+	VADDPD       Y15, Y14, Y14
+	VANDNPD      Y1, Y7, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVAPD      Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (BX), X0, X0
+	VMOVSD       X0, (BX)
+	VMOVAPD      Y14, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (BX)(CX*8), X0, X0
+	VMOVSD       X0, (BX)(CX*8)
+	ADDQ         $0x08, BX
+	ADDQ         $0x000000c0, AX
+	ADDQ         $0x000000c0, DX
+	DECQ         SI
+	JNZ          slope
 	VZEROUPPER
 	RET
 
@@ -1783,43 +2203,43 @@ TEXT ·drawProductAVX512(SB), NOSPLIT, $0-56
 qubit0:
 	VPBROADCASTD (CX), Z4
 	VPADDD       Z3, Z0, Z5
-	VPSRLD       $0x01, Z5, Z5
 	VPSLLD       $0x09, Z1, Z6
 	VPXORD       Z1, Z3, Z3
 	VPTERNLOGD   $0x96, Z0, Z2, Z1
 	VPTERNLOGD   $0x96, Z0, Z6, Z2
 	VPXORD       Z3, Z0, Z0
 	VPROLD       $0x0b, Z3, Z3
+	VPSRLD       $0x01, Z5, Z5
 	VPCMPGTD     Z4, Z5, K1
 	KMOVW        K1, (AX)
 	VPADDD       Z3, Z0, Z5
-	VPSRLD       $0x01, Z5, Z5
 	VPSLLD       $0x09, Z1, Z6
 	VPXORD       Z1, Z3, Z3
 	VPTERNLOGD   $0x96, Z0, Z2, Z1
 	VPTERNLOGD   $0x96, Z0, Z6, Z2
 	VPXORD       Z3, Z0, Z0
 	VPROLD       $0x0b, Z3, Z3
+	VPSRLD       $0x01, Z5, Z5
 	VPCMPGTD     Z4, Z5, K1
 	KMOVW        K1, 2(AX)
 	VPADDD       Z3, Z0, Z5
-	VPSRLD       $0x01, Z5, Z5
 	VPSLLD       $0x09, Z1, Z6
 	VPXORD       Z1, Z3, Z3
 	VPTERNLOGD   $0x96, Z0, Z2, Z1
 	VPTERNLOGD   $0x96, Z0, Z6, Z2
 	VPXORD       Z3, Z0, Z0
 	VPROLD       $0x0b, Z3, Z3
+	VPSRLD       $0x01, Z5, Z5
 	VPCMPGTD     Z4, Z5, K1
 	KMOVW        K1, 4(AX)
 	VPADDD       Z3, Z0, Z5
-	VPSRLD       $0x01, Z5, Z5
 	VPSLLD       $0x09, Z1, Z6
 	VPXORD       Z1, Z3, Z3
 	VPTERNLOGD   $0x96, Z0, Z2, Z1
 	VPTERNLOGD   $0x96, Z0, Z6, Z2
 	VPXORD       Z3, Z0, Z0
 	VPROLD       $0x0b, Z3, Z3
+	VPSRLD       $0x01, Z5, Z5
 	VPCMPGTD     Z4, Z5, K1
 	KMOVW        K1, 6(AX)
 	ADDQ         $0x04, CX
@@ -1851,190 +2271,218 @@ TEXT ·drawShallowAVX512(SB), NOSPLIT, $0-80
 	MOVQ    masks_len+8(FP), DX
 
 qubit0:
+	TESTQ   $0x00000007, DX
+	JNZ     kept0
+	VMOVUPS Z4, Z12
+	VMOVUPS Z5, Z13
+	VMULPS  Z12, Z12, Z12
+	VMULPS  Z13, Z13, Z13
+	VADDPS  Z13, Z12, Z12
+	VMOVUPS rootMagic<>+0(SB), Z13
+	VPSRLD  $0x01, Z12, Z12
+	VPSUBD  Z12, Z13, Z12
+	VMULPS  Z4, Z12, Z4
+	VMOVUPS Z4, Z4
+	VMULPS  Z5, Z12, Z5
+	VMOVUPS Z5, Z5
+	VMOVUPS Z6, Z12
+	VMOVUPS Z7, Z13
+	VMULPS  Z12, Z12, Z12
+	VMULPS  Z13, Z13, Z13
+	VADDPS  Z13, Z12, Z12
+	VMOVUPS rootMagic<>+0(SB), Z13
+	VPSRLD  $0x01, Z12, Z12
+	VPSUBD  Z12, Z13, Z12
+	VMULPS  Z6, Z12, Z6
+	VMOVUPS Z6, Z6
+	VMULPS  Z7, Z12, Z7
+	VMOVUPS Z7, Z7
+	VMOVUPS Z8, Z12
+	VMOVUPS Z9, Z13
+	VMULPS  Z12, Z12, Z12
+	VMULPS  Z13, Z13, Z13
+	VADDPS  Z13, Z12, Z12
+	VMOVUPS rootMagic<>+0(SB), Z13
+	VPSRLD  $0x01, Z12, Z12
+	VPSUBD  Z12, Z13, Z12
+	VMULPS  Z8, Z12, Z8
+	VMOVUPS Z8, Z8
+	VMULPS  Z9, Z12, Z9
+	VMOVUPS Z9, Z9
+	VMOVUPS Z10, Z12
+	VMOVUPS Z11, Z13
+	VMULPS  Z12, Z12, Z12
+	VMULPS  Z13, Z13, Z13
+	VADDPS  Z13, Z12, Z12
+	VMOVUPS rootMagic<>+0(SB), Z13
+	VPSRLD  $0x01, Z12, Z12
+	VPSUBD  Z12, Z13, Z12
+	VMULPS  Z10, Z12, Z10
+	VMOVUPS Z10, Z10
+	VMULPS  Z11, Z12, Z11
+	VMOVUPS Z11, Z11
+
+kept0:
 	VBROADCASTSS 8(CX), Z12
 	VBROADCASTSS 12(CX), Z13
 	VMULPS       Z4, Z12, Z14
 	VMULPS       Z5, Z13, Z15
-	VMULPS       Z4, Z13, Z4
-	VMULPS       Z5, Z12, Z5
-	VBROADCASTSS (CX), Z12
-	VBROADCASTSS 4(CX), Z13
-	VSUBPS       Z15, Z14, Z28
-	VMULPS       Z28, Z12, Z28
+	VMULPS       Z4, Z13, Z13
+	VMULPS       Z5, Z12, Z12
+	VBROADCASTSS (CX), Z16
+	VBROADCASTSS 4(CX), Z17
+	VSUBPS       Z15, Z14, Z18
+	VMULPS       Z18, Z16, Z18
 	VADDPS       Z15, Z14, Z14
-	VMULPS       Z14, Z13, Z14
-	VADDPS       Z5, Z4, Z15
-	VMULPS       Z15, Z12, Z12
-	VSUBPS       Z5, Z4, Z4
-	VMULPS       Z4, Z13, Z5
-	VMULPS       Z28, Z28, Z4
-	VMULPS       Z14, Z14, Z13
-	VADDPS       Z13, Z4, Z4
-	VMULPS       Z12, Z12, Z13
-	VMULPS       Z5, Z5, Z15
-	VADDPS       Z15, Z13, Z13
-	VPADDD       Z3, Z0, Z15
-	VPSRLD       $0x01, Z15, Z15
-	VPSLLD       $0x09, Z1, Z29
+	VMULPS       Z14, Z17, Z14
+	VADDPS       Z12, Z13, Z15
+	VMULPS       Z15, Z16, Z15
+	VSUBPS       Z12, Z13, Z12
+	VMULPS       Z12, Z17, Z12
+	VMULPS       Z18, Z18, Z13
+	VMULPS       Z14, Z14, Z16
+	VADDPS       Z16, Z13, Z13
+	VMULPS       Z15, Z15, Z16
+	VMULPS       Z12, Z12, Z17
+	VADDPS       Z17, Z16, Z16
+	VPADDD       Z3, Z0, Z17
+	VPSLLD       $0x09, Z1, Z19
 	VPXORD       Z1, Z3, Z3
 	VPTERNLOGD   $0x96, Z0, Z2, Z1
-	VPTERNLOGD   $0x96, Z0, Z29, Z2
+	VPTERNLOGD   $0x96, Z0, Z19, Z2
 	VPXORD       Z3, Z0, Z0
 	VPROLD       $0x0b, Z3, Z3
-	VPORD        one<>+0(SB), Z15, Z15
-	VPXORD       complement<>+0(SB), Z15, Z29
-	VCVTDQ2PS    Z29, Z29
-	VMULPS       Z13, Z29, Z29
-	VCVTDQ2PS    Z15, Z15
-	VMULPS       Z4, Z15, Z15
-	VCMPPS       $0x11, Z29, Z15, K1
+	VMOVUPS      oddRange<>+0(SB), Z19
+	VPTERNLOGD   $0xea, one<>+0(SB), Z19, Z17
+	VPXORD       oddRange<>+0(SB), Z17, Z19
+	VCVTDQ2PS    Z19, Z19
+	VMULPS       Z16, Z19, Z16
+	VCVTDQ2PS    Z17, Z17
+	VMULPS       Z13, Z17, Z13
+	VCMPPS       $0x11, Z16, Z13, K1
 	KMOVW        K1, (AX)
-	VBLENDMPS    Z13, Z4, K1, Z16
-	VPSRLD       $0x01, Z16, Z4
-	VMOVUPS      rootMagic<>+0(SB), Z13
-	VPSUBD       Z4, Z13, Z13
-	VBLENDMPS    Z12, Z28, K1, Z17
-	VMULPS       Z13, Z17, Z4
-	VBLENDMPS    Z5, Z14, K1, Z18
-	VMULPS       Z13, Z18, Z5
+	VBLENDMPS    Z15, Z18, K1, Z4
+	VBLENDMPS    Z12, Z14, K1, Z5
 	VBROADCASTSS 8(CX), Z12
 	VBROADCASTSS 12(CX), Z13
 	VMULPS       Z6, Z12, Z14
 	VMULPS       Z7, Z13, Z15
-	VMULPS       Z6, Z13, Z6
-	VMULPS       Z7, Z12, Z7
-	VBROADCASTSS (CX), Z12
-	VBROADCASTSS 4(CX), Z13
-	VSUBPS       Z15, Z14, Z28
-	VMULPS       Z28, Z12, Z28
+	VMULPS       Z6, Z13, Z13
+	VMULPS       Z7, Z12, Z12
+	VBROADCASTSS (CX), Z16
+	VBROADCASTSS 4(CX), Z17
+	VSUBPS       Z15, Z14, Z18
+	VMULPS       Z18, Z16, Z18
 	VADDPS       Z15, Z14, Z14
-	VMULPS       Z14, Z13, Z14
-	VADDPS       Z7, Z6, Z15
-	VMULPS       Z15, Z12, Z12
-	VSUBPS       Z7, Z6, Z6
-	VMULPS       Z6, Z13, Z7
-	VMULPS       Z28, Z28, Z6
-	VMULPS       Z14, Z14, Z13
-	VADDPS       Z13, Z6, Z6
-	VMULPS       Z12, Z12, Z13
-	VMULPS       Z7, Z7, Z15
-	VADDPS       Z15, Z13, Z13
-	VPADDD       Z3, Z0, Z15
-	VPSRLD       $0x01, Z15, Z15
-	VPSLLD       $0x09, Z1, Z29
+	VMULPS       Z14, Z17, Z14
+	VADDPS       Z12, Z13, Z15
+	VMULPS       Z15, Z16, Z15
+	VSUBPS       Z12, Z13, Z12
+	VMULPS       Z12, Z17, Z12
+	VMULPS       Z18, Z18, Z13
+	VMULPS       Z14, Z14, Z16
+	VADDPS       Z16, Z13, Z13
+	VMULPS       Z15, Z15, Z16
+	VMULPS       Z12, Z12, Z17
+	VADDPS       Z17, Z16, Z16
+	VPADDD       Z3, Z0, Z17
+	VPSLLD       $0x09, Z1, Z19
 	VPXORD       Z1, Z3, Z3
 	VPTERNLOGD   $0x96, Z0, Z2, Z1
-	VPTERNLOGD   $0x96, Z0, Z29, Z2
+	VPTERNLOGD   $0x96, Z0, Z19, Z2
 	VPXORD       Z3, Z0, Z0
 	VPROLD       $0x0b, Z3, Z3
-	VPORD        one<>+0(SB), Z15, Z15
-	VPXORD       complement<>+0(SB), Z15, Z29
-	VCVTDQ2PS    Z29, Z29
-	VMULPS       Z13, Z29, Z29
-	VCVTDQ2PS    Z15, Z15
-	VMULPS       Z6, Z15, Z15
-	VCMPPS       $0x11, Z29, Z15, K1
+	VMOVUPS      oddRange<>+0(SB), Z19
+	VPTERNLOGD   $0xea, one<>+0(SB), Z19, Z17
+	VPXORD       oddRange<>+0(SB), Z17, Z19
+	VCVTDQ2PS    Z19, Z19
+	VMULPS       Z16, Z19, Z16
+	VCVTDQ2PS    Z17, Z17
+	VMULPS       Z13, Z17, Z13
+	VCMPPS       $0x11, Z16, Z13, K1
 	KMOVW        K1, 2(AX)
-	VBLENDMPS    Z13, Z6, K1, Z19
-	VPSRLD       $0x01, Z19, Z6
-	VMOVUPS      rootMagic<>+0(SB), Z13
-	VPSUBD       Z6, Z13, Z13
-	VBLENDMPS    Z12, Z28, K1, Z20
-	VMULPS       Z13, Z20, Z6
-	VBLENDMPS    Z7, Z14, K1, Z21
-	VMULPS       Z13, Z21, Z7
+	VBLENDMPS    Z15, Z18, K1, Z6
+	VBLENDMPS    Z12, Z14, K1, Z7
 	VBROADCASTSS 8(CX), Z12
 	VBROADCASTSS 12(CX), Z13
 	VMULPS       Z8, Z12, Z14
 	VMULPS       Z9, Z13, Z15
-	VMULPS       Z8, Z13, Z8
-	VMULPS       Z9, Z12, Z9
-	VBROADCASTSS (CX), Z12
-	VBROADCASTSS 4(CX), Z13
-	VSUBPS       Z15, Z14, Z28
-	VMULPS       Z28, Z12, Z28
+	VMULPS       Z8, Z13, Z13
+	VMULPS       Z9, Z12, Z12
+	VBROADCASTSS (CX), Z16
+	VBROADCASTSS 4(CX), Z17
+	VSUBPS       Z15, Z14, Z18
+	VMULPS       Z18, Z16, Z18
 	VADDPS       Z15, Z14, Z14
-	VMULPS       Z14, Z13, Z14
-	VADDPS       Z9, Z8, Z15
-	VMULPS       Z15, Z12, Z12
-	VSUBPS       Z9, Z8, Z8
-	VMULPS       Z8, Z13, Z9
-	VMULPS       Z28, Z28, Z8
-	VMULPS       Z14, Z14, Z13
-	VADDPS       Z13, Z8, Z8
-	VMULPS       Z12, Z12, Z13
-	VMULPS       Z9, Z9, Z15
-	VADDPS       Z15, Z13, Z13
-	VPADDD       Z3, Z0, Z15
-	VPSRLD       $0x01, Z15, Z15
-	VPSLLD       $0x09, Z1, Z29
+	VMULPS       Z14, Z17, Z14
+	VADDPS       Z12, Z13, Z15
+	VMULPS       Z15, Z16, Z15
+	VSUBPS       Z12, Z13, Z12
+	VMULPS       Z12, Z17, Z12
+	VMULPS       Z18, Z18, Z13
+	VMULPS       Z14, Z14, Z16
+	VADDPS       Z16, Z13, Z13
+	VMULPS       Z15, Z15, Z16
+	VMULPS       Z12, Z12, Z17
+	VADDPS       Z17, Z16, Z16
+	VPADDD       Z3, Z0, Z17
+	VPSLLD       $0x09, Z1, Z19
 	VPXORD       Z1, Z3, Z3
 	VPTERNLOGD   $0x96, Z0, Z2, Z1
-	VPTERNLOGD   $0x96, Z0, Z29, Z2
+	VPTERNLOGD   $0x96, Z0, Z19, Z2
 	VPXORD       Z3, Z0, Z0
 	VPROLD       $0x0b, Z3, Z3
-	VPORD        one<>+0(SB), Z15, Z15
-	VPXORD       complement<>+0(SB), Z15, Z29
-	VCVTDQ2PS    Z29, Z29
-	VMULPS       Z13, Z29, Z29
-	VCVTDQ2PS    Z15, Z15
-	VMULPS       Z8, Z15, Z15
-	VCMPPS       $0x11, Z29, Z15, K1
+	VMOVUPS      oddRange<>+0(SB), Z19
+	VPTERNLOGD   $0xea, one<>+0(SB), Z19, Z17
+	VPXORD       oddRange<>+0(SB), Z17, Z19
+	VCVTDQ2PS    Z19, Z19
+	VMULPS       Z16, Z19, Z16
+	VCVTDQ2PS    Z17, Z17
+	VMULPS       Z13, Z17, Z13
+	VCMPPS       $0x11, Z16, Z13, K1
 	KMOVW        K1, 4(AX)
-	VBLENDMPS    Z13, Z8, K1, Z22
-	VPSRLD       $0x01, Z22, Z8
-	VMOVUPS      rootMagic<>+0(SB), Z13
-	VPSUBD       Z8, Z13, Z13
-	VBLENDMPS    Z12, Z28, K1, Z23
-	VMULPS       Z13, Z23, Z8
-	VBLENDMPS    Z9, Z14, K1, Z24
-	VMULPS       Z13, Z24, Z9
+	VBLENDMPS    Z15, Z18, K1, Z8
+	VBLENDMPS    Z12, Z14, K1, Z9
 	VBROADCASTSS 8(CX), Z12
 	VBROADCASTSS 12(CX), Z13
 	VMULPS       Z10, Z12, Z14
 	VMULPS       Z11, Z13, Z15
-	VMULPS       Z10, Z13, Z10
-	VMULPS       Z11, Z12, Z11
-	VBROADCASTSS (CX), Z12
-	VBROADCASTSS 4(CX), Z13
-	VSUBPS       Z15, Z14, Z28
-	VMULPS       Z28, Z12, Z28
+	VMULPS       Z10, Z13, Z13
+	VMULPS       Z11, Z12, Z12
+	VBROADCASTSS (CX), Z16
+	VBROADCASTSS 4(CX), Z17
+	VSUBPS       Z15, Z14, Z18
+	VMULPS       Z18, Z16, Z18
 	VADDPS       Z15, Z14, Z14
-	VMULPS       Z14, Z13, Z14
-	VADDPS       Z11, Z10, Z15
-	VMULPS       Z15, Z12, Z12
-	VSUBPS       Z11, Z10, Z10
-	VMULPS       Z10, Z13, Z11
-	VMULPS       Z28, Z28, Z10
-	VMULPS       Z14, Z14, Z13
-	VADDPS       Z13, Z10, Z10
-	VMULPS       Z12, Z12, Z13
-	VMULPS       Z11, Z11, Z15
-	VADDPS       Z15, Z13, Z13
-	VPADDD       Z3, Z0, Z15
-	VPSRLD       $0x01, Z15, Z15
-	VPSLLD       $0x09, Z1, Z29
+	VMULPS       Z14, Z17, Z14
+	VADDPS       Z12, Z13, Z15
+	VMULPS       Z15, Z16, Z15
+	VSUBPS       Z12, Z13, Z12
+	VMULPS       Z12, Z17, Z12
+	VMULPS       Z18, Z18, Z13
+	VMULPS       Z14, Z14, Z16
+	VADDPS       Z16, Z13, Z13
+	VMULPS       Z15, Z15, Z16
+	VMULPS       Z12, Z12, Z17
+	VADDPS       Z17, Z16, Z16
+	VPADDD       Z3, Z0, Z17
+	VPSLLD       $0x09, Z1, Z19
 	VPXORD       Z1, Z3, Z3
 	VPTERNLOGD   $0x96, Z0, Z2, Z1
-	VPTERNLOGD   $0x96, Z0, Z29, Z2
+	VPTERNLOGD   $0x96, Z0, Z19, Z2
 	VPXORD       Z3, Z0, Z0
 	VPROLD       $0x0b, Z3, Z3
-	VPORD        one<>+0(SB), Z15, Z15
-	VPXORD       complement<>+0(SB), Z15, Z29
-	VCVTDQ2PS    Z29, Z29
-	VMULPS       Z13, Z29, Z29
-	VCVTDQ2PS    Z15, Z15
-	VMULPS       Z10, Z15, Z15
-	VCMPPS       $0x11, Z29, Z15, K1
+	VMOVUPS      oddRange<>+0(SB), Z19
+	VPTERNLOGD   $0xea, one<>+0(SB), Z19, Z17
+	VPXORD       oddRange<>+0(SB), Z17, Z19
+	VCVTDQ2PS    Z19, Z19
+	VMULPS       Z16, Z19, Z16
+	VCVTDQ2PS    Z17, Z17
+	VMULPS       Z13, Z17, Z13
+	VCMPPS       $0x11, Z16, Z13, K1
 	KMOVW        K1, 6(AX)
-	VBLENDMPS    Z13, Z10, K1, Z25
-	VPSRLD       $0x01, Z25, Z10
-	VMOVUPS      rootMagic<>+0(SB), Z13
-	VPSUBD       Z10, Z13, Z13
-	VBLENDMPS    Z12, Z28, K1, Z26
-	VMULPS       Z13, Z26, Z10
-	VBLENDMPS    Z11, Z14, K1, Z27
-	VMULPS       Z13, Z27, Z11
+	VBLENDMPS    Z15, Z18, K1, Z10
+	VBLENDMPS    Z12, Z14, K1, Z11
 	ADDQ         $0x10, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
@@ -2196,15 +2644,15 @@ norm0:
 	VMOVUPS    128(R10), Z2
 	VMOVUPS    192(R10), Z3
 	VPADDD     Z3, Z0, Z20
-	VPSRLD     $0x01, Z20, Z20
 	VPSLLD     $0x09, Z1, Z21
 	VPXORD     Z1, Z3, Z3
 	VPTERNLOGD $0x96, Z0, Z2, Z1
 	VPTERNLOGD $0x96, Z0, Z21, Z2
 	VPXORD     Z3, Z0, Z0
 	VPROLD     $0x0b, Z3, Z3
-	VPORD      one<>+0(SB), Z20, Z20
-	VPXORD     complement<>+0(SB), Z20, Z21
+	VMOVUPS    oddRange<>+0(SB), Z21
+	VPTERNLOGD $0xea, one<>+0(SB), Z21, Z20
+	VPXORD     oddRange<>+0(SB), Z20, Z21
 	VCVTDQ2PS  Z21, Z21
 	VMULPS     Z5, Z21, Z21
 	VCVTDQ2PS  Z20, Z20
@@ -2212,19 +2660,19 @@ norm0:
 	VCMPPS     $0x11, Z21, Z20, K1
 	KMOVW      K1, (R8)
 	VBLENDMPS  Z5, Z4, K1, Z12
-	VPSRLD     $0x01, Z12, Z20
-	VMOVUPS    rootMagic<>+0(SB), Z21
-	VPSUBD     Z20, Z21, Z20
+	VMOVUPS    rootMagic<>+0(SB), Z20
+	VPSRLD     $0x01, Z12, Z21
+	VPSUBD     Z21, Z20, Z20
 	VPADDD     Z3, Z0, Z21
-	VPSRLD     $0x01, Z21, Z21
 	VPSLLD     $0x09, Z1, Z22
 	VPXORD     Z1, Z3, Z3
 	VPTERNLOGD $0x96, Z0, Z2, Z1
 	VPTERNLOGD $0x96, Z0, Z22, Z2
 	VPXORD     Z3, Z0, Z0
 	VPROLD     $0x0b, Z3, Z3
-	VPORD      one<>+0(SB), Z21, Z21
-	VPXORD     complement<>+0(SB), Z21, Z22
+	VMOVUPS    oddRange<>+0(SB), Z22
+	VPTERNLOGD $0xea, one<>+0(SB), Z22, Z21
+	VPXORD     oddRange<>+0(SB), Z21, Z22
 	VCVTDQ2PS  Z22, Z22
 	VMULPS     Z7, Z22, Z22
 	VCVTDQ2PS  Z21, Z21
@@ -2232,19 +2680,19 @@ norm0:
 	VCMPPS     $0x11, Z22, Z21, K2
 	KMOVW      K2, 2(R8)
 	VBLENDMPS  Z7, Z6, K2, Z13
-	VPSRLD     $0x01, Z13, Z21
-	VMOVUPS    rootMagic<>+0(SB), Z22
-	VPSUBD     Z21, Z22, Z21
+	VMOVUPS    rootMagic<>+0(SB), Z21
+	VPSRLD     $0x01, Z13, Z22
+	VPSUBD     Z22, Z21, Z21
 	VPADDD     Z3, Z0, Z22
-	VPSRLD     $0x01, Z22, Z22
 	VPSLLD     $0x09, Z1, Z23
 	VPXORD     Z1, Z3, Z3
 	VPTERNLOGD $0x96, Z0, Z2, Z1
 	VPTERNLOGD $0x96, Z0, Z23, Z2
 	VPXORD     Z3, Z0, Z0
 	VPROLD     $0x0b, Z3, Z3
-	VPORD      one<>+0(SB), Z22, Z22
-	VPXORD     complement<>+0(SB), Z22, Z23
+	VMOVUPS    oddRange<>+0(SB), Z23
+	VPTERNLOGD $0xea, one<>+0(SB), Z23, Z22
+	VPXORD     oddRange<>+0(SB), Z22, Z23
 	VCVTDQ2PS  Z23, Z23
 	VMULPS     Z9, Z23, Z23
 	VCVTDQ2PS  Z22, Z22
@@ -2252,19 +2700,19 @@ norm0:
 	VCMPPS     $0x11, Z23, Z22, K3
 	KMOVW      K3, 4(R8)
 	VBLENDMPS  Z9, Z8, K3, Z14
-	VPSRLD     $0x01, Z14, Z22
-	VMOVUPS    rootMagic<>+0(SB), Z23
-	VPSUBD     Z22, Z23, Z22
+	VMOVUPS    rootMagic<>+0(SB), Z22
+	VPSRLD     $0x01, Z14, Z23
+	VPSUBD     Z23, Z22, Z22
 	VPADDD     Z3, Z0, Z23
-	VPSRLD     $0x01, Z23, Z23
 	VPSLLD     $0x09, Z1, Z24
 	VPXORD     Z1, Z3, Z3
 	VPTERNLOGD $0x96, Z0, Z2, Z1
 	VPTERNLOGD $0x96, Z0, Z24, Z2
 	VPXORD     Z3, Z0, Z0
 	VPROLD     $0x0b, Z3, Z3
-	VPORD      one<>+0(SB), Z23, Z23
-	VPXORD     complement<>+0(SB), Z23, Z24
+	VMOVUPS    oddRange<>+0(SB), Z24
+	VPTERNLOGD $0xea, one<>+0(SB), Z24, Z23
+	VPXORD     oddRange<>+0(SB), Z23, Z24
 	VCVTDQ2PS  Z24, Z24
 	VMULPS     Z11, Z24, Z24
 	VCVTDQ2PS  Z23, Z23
@@ -2272,9 +2720,9 @@ norm0:
 	VCMPPS     $0x11, Z24, Z23, K4
 	KMOVW      K4, 6(R8)
 	VBLENDMPS  Z11, Z10, K4, Z15
-	VPSRLD     $0x01, Z15, Z23
-	VMOVUPS    rootMagic<>+0(SB), Z24
-	VPSUBD     Z23, Z24, Z23
+	VMOVUPS    rootMagic<>+0(SB), Z23
+	VPSRLD     $0x01, Z15, Z24
+	VPSUBD     Z24, Z23, Z23
 	VMOVUPS    Z0, (R10)
 	VMOVUPS    Z1, 64(R10)
 	VMOVUPS    Z2, 128(R10)
@@ -2306,6 +2754,206 @@ collapse0:
 	ADDQ      $0x08, R8
 	DECQ      R9
 	JNZ       qubit
+	VZEROUPPER
+	RET
+
+// func carryAVX512(dst []batch, src []batch, scale *batch, amplitudes []float64, outcomes uint64)
+// Requires: AVX, AVX512F
+TEXT ·carryAVX512(SB), NOSPLIT, $0-88
+	MOVQ         amplitudes_base+56(FP), AX
+	MOVQ         amplitudes_len+64(FP), CX
+	SHRQ         $0x01, CX
+	VPBROADCASTQ outcomes+80(FP), Z0
+	VPTESTMQ     laneBits<>+0(SB), Z0, K1
+	VPTESTMQ     laneBits<>+64(SB), Z0, K2
+	VPTESTMQ     laneBits<>+128(SB), Z0, K3
+	MOVQ         scale+48(FP), DX
+	MOVQ         dst_base+0(FP), BX
+	MOVQ         src_base+24(FP), SI
+	VPXORD       Z1, Z1, Z1
+	VPXORD       Z2, Z2, Z2
+	VPXORD       Z3, Z3, Z3
+	MOVQ         BX, DI
+	MOVQ         CX, R8
+
+weigh:
+	VBROADCASTSD (AX), Z0
+	VBROADCASTSD (AX)(CX*8), Z7
+	VBLENDMPD    Z7, Z0, K1, Z4
+	VMULPD       (DX), Z4, Z4
+	VMULPD       (SI), Z4, Z4
+	VFMADD231PD  Z4, Z4, Z1
+	VMOVUPD      Z4, (DI)
+	VBLENDMPD    Z7, Z0, K2, Z5
+	VMULPD       64(DX), Z5, Z5
+	VMULPD       64(SI), Z5, Z5
+	VFMADD231PD  Z5, Z5, Z2
+	VMOVUPD      Z5, 64(DI)
+	VBLENDMPD    Z7, Z0, K3, Z6
+	VMULPD       128(DX), Z6, Z6
+	VMULPD       128(SI), Z6, Z6
+	VFMADD231PD  Z6, Z6, Z3
+	VMOVUPD      Z6, 128(DI)
+	ADDQ         $0x08, AX
+	ADDQ         $0x000000c0, DI
+	ADDQ         $0x000000c0, SI
+	DECQ         R8
+	JNZ          weigh
+	VMOVUPD      rootMagic64<>+0(SB), Z0
+	VPSRLQ       $0x01, Z1, Z1
+	VPSUBQ       Z1, Z0, Z1
+	VMOVUPD      Z1, (DX)
+	VPSRLQ       $0x01, Z2, Z1
+	VPSUBQ       Z1, Z0, Z1
+	VMOVUPD      Z1, 64(DX)
+	VPSRLQ       $0x01, Z3, Z1
+	VPSUBQ       Z1, Z0, Z0
+	VMOVUPD      Z0, 128(DX)
+	MOVQ         $0x000000c0, AX
+
+stage:
+	SHRQ $0x01, CX
+	JZ   done
+	MOVQ BX, DX
+
+run:
+	LEAQ (DX)(AX*1), SI
+
+pair:
+	VMOVUPD (DX), Z0
+	VMOVUPD (DX)(AX*1), Z1
+	VADDPD  Z1, Z0, Z2
+	VMOVUPD Z2, (DX)
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)(AX*1)
+	VMOVUPD 64(DX), Z0
+	VMOVUPD 64(DX)(AX*1), Z1
+	VADDPD  Z1, Z0, Z2
+	VMOVUPD Z2, 64(DX)
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPD Z0, 64(DX)(AX*1)
+	VMOVUPD 128(DX), Z0
+	VMOVUPD 128(DX)(AX*1), Z1
+	VADDPD  Z1, Z0, Z2
+	VMOVUPD Z2, 128(DX)
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPD Z0, 128(DX)(AX*1)
+	ADDQ    $0x000000c0, DX
+	CMPQ    DX, SI
+	JB      pair
+	ADDQ    AX, DX
+	CMPQ    DX, DI
+	JB      run
+	ADDQ    AX, AX
+	JMP     stage
+
+done:
+	VZEROUPPER
+	RET
+
+// func collectAVX512(slopes []float64, left []batch, right []batch, weights *batch, amplitudes []float64, outcomes uint64)
+// Requires: AVX, AVX512F
+TEXT ·collectAVX512(SB), NOSPLIT, $0-112
+	MOVQ         amplitudes_base+80(FP), AX
+	MOVQ         amplitudes_len+88(FP), CX
+	SHRQ         $0x01, CX
+	VPBROADCASTQ outcomes+104(FP), Z1
+	VPTESTMQ     laneBits<>+0(SB), Z1, K1
+	VPTESTMQ     laneBits<>+64(SB), Z1, K2
+	VPTESTMQ     laneBits<>+128(SB), Z1, K3
+	MOVQ         weights+72(FP), DX
+	MOVQ         left_base+24(FP), BX
+	MOVQ         right_base+48(FP), SI
+	VPXORD       Z7, Z7, Z7
+	VPXORD       Z8, Z8, Z8
+	VPXORD       Z9, Z9, Z9
+	MOVQ         CX, DI
+
+amplitude:
+	VBROADCASTSD (AX), Z1
+	VBROADCASTSD (AX)(CX*8), Z16
+	VMOVUPD      (BX), Z17
+	VMULPD       (SI), Z17, Z17
+	VBLENDMPD    Z16, Z1, K1, Z10
+	VFMADD231PD  Z17, Z10, Z7
+	VMOVUPD      64(BX), Z17
+	VMULPD       64(SI), Z17, Z17
+	VBLENDMPD    Z16, Z1, K2, Z11
+	VFMADD231PD  Z17, Z11, Z8
+	VMOVUPD      128(BX), Z17
+	VMULPD       128(SI), Z17, Z17
+	VBLENDMPD    Z16, Z1, K3, Z12
+	VFMADD231PD  Z17, Z12, Z9
+	ADDQ         $0x08, AX
+	ADDQ         $0x000000c0, BX
+	ADDQ         $0x000000c0, SI
+	DECQ         DI
+	JNZ          amplitude
+	VMULPD       Z7, Z7, Z1
+	VCMPPD       $0x1e, negligible<>+0(SB), Z1, K4
+	VMOVUPD      (DX), Z1
+	VDIVPD       Z7, Z1, Z7
+	VPXORD       Z13, Z13, Z13
+	VBLENDMPD    Z7, Z13, K4, Z2
+	VMULPD       Z8, Z8, Z1
+	VCMPPD       $0x1e, negligible<>+0(SB), Z1, K4
+	VMOVUPD      64(DX), Z1
+	VDIVPD       Z8, Z1, Z8
+	VPXORD       Z14, Z14, Z14
+	VBLENDMPD    Z8, Z14, K4, Z3
+	VMULPD       Z9, Z9, Z1
+	VCMPPD       $0x1e, negligible<>+0(SB), Z1, K4
+	VMOVUPD      128(DX), Z1
+	VDIVPD       Z9, Z1, Z9
+	VPXORD       Z15, Z15, Z15
+	VBLENDMPD    Z9, Z15, K4, Z4
+	MOVQ         left_base+24(FP), AX
+	MOVQ         right_base+48(FP), DX
+	MOVQ         slopes_base+0(FP), BX
+	MOVQ         CX, SI
+
+slope:
+	VPXORD        Z5, Z5, Z5
+	VPXORD        Z6, Z6, Z6
+	VMOVUPD       (AX), Z1
+	VMULPD        (DX), Z1, Z1
+	VMULPD        Z2, Z1, Z1
+	VADDPD        Z1, Z6, K1, Z6
+	VSUBPD        Z1, Z1, K1, Z1
+	VADDPD        Z1, Z5, Z5
+	VMOVUPD       64(AX), Z1
+	VMULPD        64(DX), Z1, Z1
+	VMULPD        Z3, Z1, Z1
+	VADDPD        Z1, Z6, K2, Z6
+	VSUBPD        Z1, Z1, K2, Z1
+	VADDPD        Z1, Z5, Z5
+	VMOVUPD       128(AX), Z1
+	VMULPD        128(DX), Z1, Z1
+	VMULPD        Z4, Z1, Z1
+	VADDPD        Z1, Z6, K3, Z6
+	VSUBPD        Z1, Z1, K3, Z1
+	VADDPD        Z1, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Z5, Z0, Z0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDSD        X1, X0, X0
+	VADDSD        (BX), X0, X0
+	VMOVSD        X0, (BX)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Z6, Z0, Z0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDSD        X1, X0, X0
+	VADDSD        (BX)(CX*8), X0, X0
+	VMOVSD        X0, (BX)(CX*8)
+	ADDQ          $0x08, BX
+	ADDQ          $0x000000c0, AX
+	ADDQ          $0x000000c0, DX
+	DECQ          SI
+	JNZ           slope
 	VZEROUPPER
 	RET
 

@@ -34,13 +34,13 @@ type State struct {
 	turns   []turn    // reps+1 for each step, by layer
 	start   []float64 // the window before qubit 0 is measured
 
-	register, dual []float64 // 2·dim: a window and the qubit that joins it
-	trail          []float64 // a window for each step of one string
-	norms          []float64
-	density        [2][]float64 // the window's density matrix, before and after a step
-	monomials      []float64
+	window    []float64
+	register  []float64    // a window and the qubit that joins it
+	density   [2][]float64 // the window's density matrix, before and after a step
+	monomials []float64
 
 	sampler sampler
+	scorer  *scorer
 }
 
 // New returns the state of the given width and number of CZ layers, with all
@@ -55,9 +55,7 @@ func New(qubits, reps int) (*State, error) {
 		turns:     make([]turn, steps*(reps+1)),
 		start:     make([]float64, dim),
 		register:  make([]float64, 2*dim),
-		dual:      make([]float64, 2*dim),
-		trail:     make([]float64, (steps+1)*dim),
-		norms:     make([]float64, steps),
+		window:    make([]float64, dim),
 		density:   [2][]float64{make([]float64, componentCount(reps)), make([]float64, componentCount(reps))},
 		monomials: make([]float64, monomialCount(reps)),
 		sampler:   newSampler(qubits, reps),
@@ -130,10 +128,6 @@ func (s *State) param(t, l int) int {
 // number of blocks that hold n shots.
 func Words(n int) int { return (n + 63) / 64 }
 
-// bit returns qubit q of a packed string, and 0 before the chain's start.
-func bit(x []uint64, q int) int {
-	if q < 0 {
-		return 0
-	}
-	return int(x[q>>6] >> (q & 63) & 1)
-}
+func bit(x []uint64, q int) int { return int(x[q>>6] >> (q & 63) & 1) }
+
+func setBit(x []uint64, q, value int) { x[q>>6] = x[q>>6]&^(1<<(q&63)) | uint64(value)<<(q&63) }

@@ -41,23 +41,8 @@ func project(window, register []float64, outcome int) (p float64) {
 	return p
 }
 
-// retreat undoes a step on register and on dual, leaving their windows in the
-// lower halves. It sets slopes[l] to twice the derivative of dual·register by
-// the angle of layer l, with dual held fixed.
-func retreat(register, dual []float64, gates []turn, slopes []float64) {
-	half := 1
-	for l := len(gates) - 1; l >= 0; l-- {
-		g, slope := gates[l], 0.0
-		for base := 0; base < len(register); base += 2 * half {
-			sign := czSign(base, half)
-			for i := base; i < base+half; i++ {
-				a, b, da, db := register[i], register[i+half], dual[i], dual[i+half]
-				slope += db*a - da*b
-				register[i], register[i+half] = g.c*a+g.s*b, sign*(g.c*b-g.s*a)
-				dual[i], dual[i+half] = g.c*da+g.s*db, sign*(g.c*db-g.s*da)
-			}
-		}
-		slopes[l] = slope
-		half *= 2
+func scale(v []float64, factor float64) {
+	for i := range v {
+		v[i] *= factor
 	}
 }

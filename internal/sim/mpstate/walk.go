@@ -69,11 +69,3 @@ func (s *State) Enumerate(floor float64, limit int, visit func(x []uint64, p flo
 	}
 	return w.run()
 }
-
-func setBit(x []uint64, q, value int) { x[q>>6] = x[q>>6]&^(1<<(q&63)) | uint64(value)<<(q&63) }
-
-func scale(v []float64, factor float64) {
-	for i := range v {
-		v[i] *= factor
-	}
-}

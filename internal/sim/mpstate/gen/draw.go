@@ -16,6 +16,9 @@ const (
 	laneBytes  = groups * groupBytes
 )
 
+// rescaleEvery is as in mpstate.
+const rescaleEvery = 8
+
 // parts returns the offset of each vector within a group.
 func (v isa) parts() []int { return []int{0, 32}[:groupBytes/v.bytes] }
 
@@ -32,10 +35,10 @@ func (v isa) loadGenerator(state Mem) (g generator) {
 	return g
 }
 
-// uniform advances g and returns 31 bits in each lane.
+// uniform advances g and returns 32 bits in each lane.
 func (v isa) uniform(g generator) reg.VecVirtual {
 	a, b, c, d := g[0], g[1], g[2], g[3]
-	out, shifted := v.apply(VPSRLD, v.apply(VPADDD, a, d), U8(1)), v.apply(VPSLLD, b, U8(9))
+	out, shifted := v.apply(VPADDD, a, d), v.apply(VPSLLD, b, U8(9))
 	v.xor(b, d, d)
 	if v.wide() {
 		const xor3 = U8(0x96)
@@ -53,17 +56,24 @@ func (v isa) uniform(g generator) reg.VecVirtual {
 	return out
 }
 
-// decide draws outcomes into bits, and returns their mask and the factor that rescales the window.
-func (v isa) decide(g generator, p0, p1 reg.VecVirtual, bits Mem) (mask reg.Register, scale reg.VecVirtual) {
-	const less = U8(0x11)
-	u := v.apply(v.or, v.uniform(g), one)
-	right := v.apply(VMULPS, v.from(VCVTDQ2PS, v.apply(v.xor, u, complement)), p1)
-	left := v.apply(VMULPS, v.from(VCVTDQ2PS, u), p0)
-	mask = v.mask()
+// decide draws outcomes into bits, and returns their mask.
+func (v isa) decide(g generator, p0, p1 reg.VecVirtual, bits Mem) reg.Register {
+	const less, andOr = U8(0x11), U8(0xea)
+	u := v.uniform(g)
+	if v.wide() {
+		VPTERNLOGD(andOr, one, v.from(VMOVUPS, oddRange), u)
+	} else {
+		u = v.apply(VORPS, v.apply(VANDPS, u, oddRange), one)
+	}
+	right := v.times(v.from(VCVTDQ2PS, v.apply(v.xor, u, oddRange)), p1)
+	left, mask := v.times(v.from(VCVTDQ2PS, u), p0), v.mask()
 	VCMPPS(less, right, left, mask)
 	v.storeBits(mask, bits)
-	halved := v.apply(VPSRLD, v.blend(mask, p0, p1), U8(1))
-	return mask, v.apply(VPSUBD, v.from(VMOVUPS, rootMagic), halved)
+	return mask
+}
+
+func (v isa) rescale(p reg.VecVirtual) reg.VecVirtual {
+	return v.apply(VPSUBD, v.from(VMOVUPS, rootMagic), v.apply(VPSRLD, p, U8(1)))
 }
 
 func (v isa) drawProduct() {
@@ -75,7 +85,7 @@ func (v isa) drawProduct() {
 			limit := v.from(VPBROADCASTD, at(limits, 0))
 			for group := range groups {
 				mask := v.mask()
-				VPCMPGTD(limit, v.uniform(g), mask)
+				VPCMPGTD(limit, v.apply(VPSRLD, v.uniform(g), U8(1)), mask)
 				v.storeBits(mask, at(masks, maskByte(group*groupBytes+part)))
 			}
 			ADDQ(U8(4), limits)
@@ -107,10 +117,17 @@ func (v isa) drawShallow() {
 			}
 		}
 		masks, gates := Load(Param("masks").Base(), GP64()), Load(Param("gates").Base(), GP64())
-		countdown(fmt.Sprint("qubit", part), Load(Param("masks").Len(), GP64()), func() {
-			for group, w := range windows {
-				v.shallowStep(g, gates, w, at(masks, maskByte(group*groupBytes+part)))
+		left, kept := Load(Param("masks").Len(), GP64()), fmt.Sprint("kept", part)
+		countdown(fmt.Sprint("qubit", part), left, func() {
+			TESTQ(U32(rescaleEvery-1), left)
+			JNZ(LabelRef(kept))
+			for _, w := range windows {
+				scale := v.rescale(v.norm([2]Op{v.from(VMOVUPS, w[0]), v.from(VMOVUPS, w[1])}))
+				VMOVUPS(v.times(scale, w[0]), w[0])
+				VMOVUPS(v.times(scale, w[1]), w[1])
 			}
+			Label(kept)
+			v.shallowStep(g, gates, windows, masks, part)
 			ADDQ(U8(16), gates)
 			ADDQ(U8(8), masks)
 		})
@@ -118,19 +135,24 @@ func (v isa) drawShallow() {
 	end()
 }
 
-func (v isa) shallowStep(g generator, gates reg.Register, window [2]Op, bits Mem) {
-	cos, sin := v.gate(gates, 2), v.gate(gates, 3)
-	cu, sv, su, cv := v.times(cos, window[0]), v.times(sin, window[1]), v.times(sin, window[0]), v.times(cos, window[1])
-	cos, sin = v.gate(gates, 0), v.gate(gates, 1)
-	zero := [2]Op{v.times(cos, v.apply(VSUBPS, cu, sv)), v.times(sin, v.apply(VADDPS, cu, sv))}
-	one := [2]Op{v.times(cos, v.apply(VADDPS, su, cv)), v.times(sin, v.apply(VSUBPS, su, cv))}
-	norm := func(w [2]Op) reg.VecVirtual { return v.apply(VADDPS, v.times(w[0], w[0]), v.times(w[1], w[1])) }
-	mask, scale := v.decide(g, norm(zero), norm(one), bits)
-	for i := range window {
-		if chosen := v.blend(mask, zero[i], one[i]); v.wide() {
-			VMULPS(scale, chosen, window[i])
-		} else {
-			VMOVUPS(v.times(chosen, scale), window[i])
+func (v isa) norm(w [2]Op) reg.VecVirtual {
+	return v.apply(VADDPS, v.times(w[0], w[0]), v.times(w[1], w[1]))
+}
+
+func (v isa) shallowStep(g generator, gates reg.Register, windows [groups][2]Op, masks reg.Register, part int) {
+	for group, window := range windows {
+		cos, sin := v.gate(gates, 2), v.gate(gates, 3)
+		cu, sv, su, cv := v.times(cos, window[0]), v.times(sin, window[1]), v.times(sin, window[0]), v.times(cos, window[1])
+		cos, sin = v.gate(gates, 0), v.gate(gates, 1)
+		zero := [2]Op{v.times(cos, v.apply(VSUBPS, cu, sv)), v.times(sin, v.apply(VADDPS, cu, sv))}
+		one := [2]Op{v.times(cos, v.apply(VADDPS, su, cv)), v.times(sin, v.apply(VSUBPS, su, cv))}
+		mask := v.decide(g, v.norm(zero), v.norm(one), at(masks, maskByte(group*groupBytes+part)))
+		for i := range window {
+			if v.wide() {
+				VBLENDMPS(one[i], zero[i], mask, window[i])
+			} else {
+				VMOVUPS(v.blend(mask, zero[i], one[i]), window[i])
+			}
 		}
 	}
 }
@@ -181,21 +203,15 @@ func (v isa) rotate(b block) {
 	Label("layer")
 	SHRQ(U8(1), apart)
 	cos, sin, signedCos, signedSin := v.gate(b.gates, 0), v.gate(b.gates, 1), v.gate(b.gates, 0), v.gate(b.gates, 1)
-	cursor, runEnd := copyOf(b.register), GP64()
-	upTo("run", cursor, b.registerEnd, func() {
-		LEAQ(Mem{Base: cursor, Index: apart, Scale: 1}, runEnd)
-		upTo("pair", cursor, runEnd, func() {
-			for i := 0; i < laneBytes; i += v.bytes {
-				zero, one := at(cursor, i), Mem{Base: cursor, Index: apart, Scale: 1, Disp: i}
-				x, y := v.from(VMOVUPS, zero), v.from(VMOVUPS, one)
-				VMOVUPS(v.apply(VSUBPS, v.times(cos, x), v.times(signedSin, y)), zero)
-				VMOVUPS(v.apply(VADDPS, v.times(sin, x), v.times(signedCos, y)), one)
-			}
-			ADDQ(U32(laneBytes), cursor)
-		})
+	overPairs(b.register, b.registerEnd, apart, laneBytes, func(zero, one Mem) {
+		for i := 0; i < laneBytes; i += v.bytes {
+			x, y := v.from(VMOVUPS, zero.Offset(i)), v.from(VMOVUPS, one.Offset(i))
+			VMOVUPS(v.apply(VSUBPS, v.times(cos, x), v.times(signedSin, y)), zero.Offset(i))
+			VMOVUPS(v.apply(VADDPS, v.times(sin, x), v.times(signedCos, y)), one.Offset(i))
+		}
+	}, func() {
 		v.xor(signBit, signedCos, signedCos)
 		v.xor(signBit, signedSin, signedSin)
-		ADDQ(apart, cursor)
 	})
 	ADDQ(U8(8), b.gates)
 	CMPQ(apart, U32(laneBytes))
@@ -224,7 +240,8 @@ func (v isa) measure(b block, part int) {
 	var masks [groups]reg.Register
 	var scales [groups]reg.VecVirtual
 	for group := range p {
-		masks[group], scales[group] = v.decide(g, p[group][0], p[group][1], at(b.masks, maskByte(group*groupBytes+part)))
+		masks[group] = v.decide(g, p[group][0], p[group][1], at(b.masks, maskByte(group*groupBytes+part)))
+		scales[group] = v.rescale(v.blend(masks[group], p[group][0], p[group][1]))
 	}
 	for i, word := range g {
 		VMOVUPS(word, state.Offset(i*groupBytes))

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -21,8 +23,11 @@ func (v isa) vector() reg.VecVirtual {
 	return YMM()
 }
 
-// Whole vectors of one value each, and the source of masks for a part of a vector.
-var one, complement, rootMagic, signBit, half, maskRamp Mem
+// Whole vectors of one value each.
+var one, oddRange, rootMagic, signBit, half, rootMagic64, negligible Mem
+
+// maskRamp is a vector of set lanes and one of clear lanes. Lane k of laneBits is 1<<k.
+var maskRamp, laneBits Mem
 
 func declareConstants() {
 	repeat := func(name string, words ...uint64) Mem {
@@ -34,11 +39,17 @@ func declareConstants() {
 	}
 	const twice = 1<<32 + 1
 	one = repeat("one", twice)
-	complement = repeat("complement", twice*(1<<31-2))
+	oddRange = repeat("oddRange", twice*(1<<31-2))
 	rootMagic = repeat("rootMagic", twice*0x5f3759df)
 	signBit = repeat("signBit", twice<<31)
-	half = repeat("half", 0x3fe<<52)
+	half = repeat("half", math.Float64bits(0.5))
+	rootMagic64 = repeat("rootMagic64", 0x5fe6eb50c7b537a9)
+	negligible = repeat("negligible", math.Float64bits(1e-300))
 	maskRamp = repeat("maskRamp", 1<<64-1, 0)
+	laneBits = GLOBL("laneBits", RODATA|NOPTR)
+	for k := range batchStrings {
+		DATA(8*k, U64(1<<k))
+	}
 }
 
 func argument(name string) reg.Register { return Load(Param(name), GP64()) }
@@ -65,6 +76,21 @@ func upTo(label string, cursor, limit reg.Register, body func()) {
 	body()
 	CMPQ(cursor, limit)
 	JB(LabelRef(label))
+}
+
+// overPairs runs pair on the rows from start up to limit whose index has the
+// bit of apart clear, each with its partner, and afterRun after each run of them.
+func overPairs(start, limit, apart reg.Register, rowBytes int, pair func(zero, one Mem), afterRun func()) {
+	cursor, runEnd := copyOf(start), GP64()
+	upTo("run", cursor, limit, func() {
+		LEAQ(Mem{Base: cursor, Index: apart, Scale: 1}, runEnd)
+		upTo("pair", cursor, runEnd, func() {
+			pair(at(cursor, 0), Mem{Base: cursor, Index: apart, Scale: 1})
+			ADDQ(U32(rowBytes), cursor)
+		})
+		afterRun()
+		ADDQ(apart, cursor)
+	})
 }
 
 // apply returns a new vector that holds a instruction b.
@@ -97,14 +123,6 @@ func (v isa) xor(ops ...Op) {
 	}
 }
 
-func (v isa) or(ops ...Op) {
-	if v.wide() {
-		VPORD(ops...)
-	} else {
-		VPOR(ops[0], ops[1], ops[2])
-	}
-}
-
 // mask returns a register that can hold the result of a comparison.
 func (v isa) mask() reg.Register {
 	if v.wide() {
@@ -121,6 +139,16 @@ func (v isa) blend(mask reg.Register, a, b Op) reg.VecVirtual {
 	} else {
 		VBLENDVPS(mask, b, a, out)
 	}
+	return out
+}
+
+// blend64 is blend for float64 lanes.
+func (v isa) blend64(mask reg.Register, a, b Op) reg.VecVirtual {
+	if !v.wide() {
+		return v.blend(mask, a, b)
+	}
+	out := v.vector()
+	VBLENDMPD(b, a, mask, out)
 	return out
 }
 

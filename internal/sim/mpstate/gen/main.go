@@ -12,6 +12,8 @@ func main() {
 		v.drawProduct()
 		v.drawShallow()
 		v.drawDeep()
+		v.carry()
+		v.collect()
 		v.forwardShallow()
 		v.backwardShallow()
 		for _, vectors := range []int{1, unroll} {

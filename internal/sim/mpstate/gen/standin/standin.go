@@ -10,6 +10,7 @@ type (
 		stride int
 	}
 	path      struct{}
+	batch     struct{}
 	lanes     struct{}
 	generator struct{}
 )
