@@ -1,21 +1,31 @@
-// Package statevec simulates circuits by holding all 2^n amplitudes.
+// Package statevec simulates circuits through all 2^n amplitudes.
 //
 // Bit i of an index is qubit i, and every circuit starts from |0…0⟩. A table is
 // a diagonal operator with 2^n finite values; engines only read it, so many may
-// share one. [Real] runs layers of RY and CZ gates, and [Complex] any list of
-// gates. Both give gradients by the adjoint method, for about three times the
+// share one. [NewReal] runs layers of RY and CZ gates, and [NewComplex] any list
+// of gates. Both give gradients by the adjoint method, for two to four times the
 // cost of a value.
 //
+// There are two exact methods. A shallow layered circuit is cut in two, which
+// takes about 2^reps multiply-adds per amplitude (4^reps if it is circular) and
+// next to no memory. Any other circuit holds its state: 8 bytes per amplitude if
+// that stays real, else 16, and as much again for a gradient.
+//
 // An engine takes its memory at the first call that needs it and then reuses
-// it, so give each goroutine its own. Arguments of the wrong size are the
-// caller's bug and panic; the only errors are those of the context.
+// it, so give each goroutine its own. Values and gradients allocate nothing.
+// Arguments of the wrong size are the caller's bug and panic; the only errors
+// are those of the context, which is read every few milliseconds.
 package statevec
 
-import "context"
+import (
+	"context"
+
+	"github.com/slackfree/slackfree/internal/sim/kernel"
+)
 
 // MaxQubits is the widest state that can be indexed. Memory runs out sooner:
 // ask [Engine.Bytes] first.
-const MaxQubits = 40
+const MaxQubits = kernel.MaxQubits
 
 // An Engine evaluates one circuit at any angles.
 type Engine interface {
