@@ -88,7 +88,8 @@ const productBatch = 128
 // A batch is a set of bit-sliced shots, with room to evaluate forms on them.
 type batch struct {
 	qubits, shots, blocks int
-	masks                 []uint64 // qubit q of block b is masks[b*qubits+q]
+	masks                 []uint64  // qubit q of block b is masks[b*qubits+q]
+	times                 []float64 // how often each shot was seen; empty if once each
 
 	small []int32
 	large []int64
@@ -112,12 +113,29 @@ func resized[T any](s []T, n int) []T {
 // live returns the mask of the shots that exist in a block.
 func (b *batch) live(block int) uint64 { return math.MaxUint64 >> max(0, 64*(block+1)-b.shots) }
 
-// count returns how many shots a set holds, given as one mask per block.
-func (b *batch) count(set []uint64) (n int) {
-	for block, mask := range set {
-		n += bits.OnesCount64(mask & b.live(block))
+// count returns how often the shots in a block's mask were seen.
+func (b *batch) count(block int, mask uint64) (n float64) {
+	if mask &= b.live(block); len(b.times) == 0 {
+		return float64(bits.OnesCount64(mask))
+	}
+	for ; mask != 0; mask &= mask - 1 {
+		n += b.times[64*block+bits.TrailingZeros64(mask)]
 	}
 	return n
+}
+
+// total returns the sum of a value over all that was seen, and how much that is.
+func (b *batch) total(values []float64) (sum, seen float64) {
+	if len(b.times) == 0 {
+		for _, v := range values[:b.shots] {
+			sum += v
+		}
+		return sum, float64(b.shots)
+	}
+	for s, times := range b.times {
+		sum, seen = sum+times*values[s], seen+times
+	}
+	return sum, seen
 }
 
 // pack writes one shot as a packed string.

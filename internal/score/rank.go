@@ -132,6 +132,7 @@ func (r *Ranker) Masks(shots int) []uint64 {
 			row.above, row.below = resized(row.above, r.blocks), resized(row.below, r.blocks)
 		}
 	}
+	r.times = r.times[:0]
 	return r.masks
 }
 
@@ -140,7 +141,8 @@ func (r *Ranker) Load(counts *backend.Counts) {
 	masks := r.Masks(counts.Len())
 	clear(masks)
 	for s := range counts.Len() {
-		outcome, _ := counts.At(s)
+		outcome, times := counts.At(s)
+		r.times = append(r.times, float64(times))
 		block := masks[s/64*r.qubits:]
 		for w, word := range outcome {
 			for ; word != 0; word &= word - 1 {
@@ -197,18 +199,18 @@ func (r *Ranker) evaluate() (offset float64) {
 }
 
 func (r *Ranker) mean() float64 {
-	values, total := r.loss, 0.0
+	values, fines := r.loss, 0.0
 	if r.adaptive {
 		values = r.costs
 		for j := range r.rows {
 			row := &r.rows[j]
-			total += row.lambda * float64(min(r.count(row.above)+r.count(row.below), r.shots))
+			for block, above := range row.above {
+				fines += row.lambda * r.count(block, above|row.below[block])
+			}
 		}
 	}
-	for _, v := range values[:r.shots] {
-		total += v
-	}
-	return r.source.Cost().Constant + total/float64(r.shots)
+	sum, seen := r.total(values)
+	return r.source.Cost().Constant + (sum+fines)/seen
 }
 
 func (r *Ranker) adapt() {

@@ -1,0 +1,107 @@
+package estimator_test
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/slackfree/slackfree/backend/sim"
+	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/estimator"
+	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/mkp"
+	"github.com/slackfree/slackfree/penalty"
+)
+
+// A regime is a way to choose angles at which to count how often the interval holds.
+type regime struct {
+	name   string
+	angles func(rng *rand.Rand, l *penalty.Loss, c *circuit.Circuit) []float64
+}
+
+var (
+	atRandom  = regime{"random", func(rng *rand.Rand, _ *penalty.Loss, c *circuit.Circuit) []float64 { return randomAngles(rng, c) }}
+	atTrained = regime{"trained", trainedAngles}
+)
+
+// trainedAngles sweeps the angles to their exact minima a few times, and then
+// disturbs them by anything from nothing to what training on shots leaves.
+func trainedAngles(rng *rand.Rand, l *penalty.Loss, c *circuit.Circuit) []float64 {
+	exact := need(estimator.NewExact(l, c, &estimator.Options{Workers: 1}))
+	point, dst := randomAngles(rng, c), make([]estimator.Estimate, 1)
+	at := func(i int, angle float64) float64 {
+		point[i] = angle
+		if err := exact.Estimate(context.Background(), estimator.Query{Points: [][]float64{point}}, dst); err != nil {
+			panic(err)
+		}
+		return dst[0].Loss
+	}
+	for range 3 {
+		for i := range point {
+			zero, quarter, half := at(i, 0), at(i, math.Pi/2), at(i, math.Pi)
+			point[i] = math.Atan2(zero+half-2*quarter, half-zero)
+		}
+	}
+	noise := math.Pow(10, -0.7-3*rng.Float64())
+	for i := range point {
+		point[i] += noise * rng.NormFloat64()
+	}
+	return point
+}
+
+// coverage returns, for each number of shots, the share of intervals that hold
+// the exact loss, over the given number of instances and repeats at each.
+func coverage(r regime, scheme penalty.Scheme, shape mkp.Options, levels []int, instances, repeats int) []float64 {
+	shares := make([]float64, len(levels))
+	simulator := sim.New(&sim.Options{Workers: 1})
+	for i := range instances {
+		shape.Seed = uint64(i)
+		l := lossOf(knapsack(shape), scheme)
+		c := ansatz(l, 1)
+		q := estimator.Query{Points: [][]float64{r.angles(seed.Rand(1, uint64(i)), l, c)}}
+		dst := make([]estimator.Estimate, repeats)
+		exact := need(estimator.NewExact(l, c, &estimator.Options{Evaluations: 1}))
+		need(0, exact.Estimate(context.Background(), q, dst))
+		truth := dst[0].Loss
+		for len(q.Points) < repeats {
+			q.Points = append(q.Points, q.Points[0])
+		}
+		q.Want, q.Seeds = estimator.WantRows, make([]uint64, repeats)
+		for level, shots := range levels {
+			for k := range q.Seeds {
+				q.Seeds[k] = seed.Derive(2, uint64(i), uint64(shots), uint64(k))
+			}
+			e := need(estimator.NewShots(l, c, simulator, &estimator.Options{Shots: shots, Workers: 1}))
+			need(0, e.Estimate(context.Background(), q, dst))
+			for _, got := range dst {
+				if got.Interval[0] <= truth && truth <= got.Interval[1] {
+					shares[level] += 1 / float64(instances*repeats)
+				}
+			}
+		}
+	}
+	return shares
+}
+
+func TestExplore(t *testing.T) {
+	levels := []int{64, 256, 1024, 4096, 16384}
+	f := func(v float64) *float64 { return &v }
+	schemes := map[string]penalty.Scheme{"exp13": penalty.Exp.With(penalty.Weights{Lambda: f(1), Lambda2: f(3)}), "exp.3": penalty.Exp.With(penalty.Weights{Lambda: f(10), Lambda2: f(.3)})}
+	names := []string{"exp13", "exp.3"}
+	for _, k := range everyKind {
+		if k != penalty.Tanh {
+			schemes[string(k)] = k
+			names = append(names, string(k))
+		}
+	}
+	for _, r := range []regime{atRandom, atTrained} {
+		for _, n := range names {
+			fmt.Printf("%s %-10s %.3f\n", r.name, n, coverage(r, schemes[n], mkp.Options{}, levels, 300, 6))
+		}
+	}
+	for _, n := range []string{"step", "hinge", "slack"} {
+		fmt.Printf("wide %-10s %.3f\n", n, coverage(atRandom, schemes[n], mkp.Options{Items: 16, Knapsacks: 3}, levels[:3], 100, 15))
+	}
+}
