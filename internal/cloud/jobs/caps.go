@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -102,13 +103,14 @@ type Batch struct {
 
 // A Forecast is what a sequence of requests would cost.
 type Forecast struct {
-	New      backend.Usage // the jobs to be submitted, as far as the caps allow
+	New      backend.Usage // the jobs to be submitted
 	Replayed int           // the jobs that the journal answers
-	Cap      error         // why the caps cut the sequence short, or nil
+	Cap      error         // the first cap that the sequence would pass, or nil
 }
 
 // Forecast estimates the cost of the run's next requests, and submits nothing.
-func (r *Run) Forecast(ctx context.Context, batches []Batch) (f Forecast, err error) {
+// With cut, it leaves out the first request that passes a cap, and all after it.
+func (r *Run) Forecast(ctx context.Context, batches []Batch, cut bool) (f Forecast, err error) {
 	err = r.Exclusive(ctx, func() error {
 		seq, spent := r.next, r.spent()
 		for _, b := range batches {
@@ -121,7 +123,7 @@ func (r *Run) Forecast(ctx context.Context, batches []Batch) (f Forecast, err er
 			}
 			for range b.Times {
 				missing, _ := r.missing(seq, tasks)
-				if f.Cap = r.checkCaps(spent, missing); f.Cap != nil {
+				if f.Cap = cmp.Or(f.Cap, r.checkCaps(spent, missing)); f.Cap != nil && cut {
 					return nil
 				}
 				addTasks(&spent, missing)

@@ -183,6 +183,15 @@ func Segment(id string) (string, bool) {
 	return url.PathEscape(id), strings.Trim(id, ".") != "" && len(id) <= 200 && IsToken(id)
 }
 
+// CheckID returns an error unless an id that the service gave is fit to be
+// printed, stored and put in a path.
+func (c *Client) CheckID(id string) error {
+	if _, ok := Segment(id); !ok || c.Clean(id) != id {
+		return c.Garbled(errors.New("it holds no usable id"))
+	}
+	return nil
+}
+
 // IsToken reports whether s is all visible ASCII, as keys and ids are.
 func IsToken(s string) bool {
 	return !strings.ContainsFunc(s, func(r rune) bool { return r <= ' ' || r > '~' })
