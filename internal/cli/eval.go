@@ -1,0 +1,184 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/estimator"
+	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/method"
+	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/penalty"
+	"github.com/slackfree/slackfree/vqe"
+)
+
+func init() { register(newEvalCommand) }
+
+// defaultShots is the number per circuit where a command needs shots and none was given.
+const defaultShots = 4096
+
+type evalCommand struct {
+	*app
+	problem         problemFlags
+	settings        methodFlags
+	backend         backendFlags
+	params, counts  string
+	gradient, brief bool
+}
+
+func newEvalCommand(a *app) *cobra.Command {
+	c := &evalCommand{app: a}
+	cmd := &cobra.Command{
+		Use:   "eval PROBLEM (--params FILE | --counts FILE)",
+		Short: "Evaluate the loss at given angles, or on counts measured elsewhere",
+		Long: `Evaluate the loss at given angles, or on counts measured elsewhere.
+
+--params is a JSON array of angles, an array of such rows, or a result, whose
+penalty and circuit then apply. --counts is {"0101": 12, ...} with bit 0
+rightmost, or the body of an IBM result. The defaults are exact values and the
+step penalty.`,
+		Example: `  slackfree solve examples/knapsack.json --out result.json
+  slackfree eval examples/knapsack.json --params result.json --gradient
+  slackfree eval result.json --shots 1000`,
+		Args: oneArg("PROBLEM"),
+		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0]) },
+	}
+	c.problem.add(cmd)
+	c.settings.add(cmd)
+	c.backend.add(cmd)
+	f := cmd.Flags()
+	f.StringVar(&c.params, "params", "", "`FILE` of angles")
+	f.StringVar(&c.counts, "counts", "", "`FILE` of measured counts")
+	f.BoolVar(&c.gradient, "gradient", false, "add the gradient")
+	f.BoolVar(&c.brief, "brief", false, "compute only the loss, its standard error and the gradient")
+	return cmd
+}
+
+func (c *evalCommand) run(ctx context.Context, path string) error {
+	src, err := c.loadProblem(path, &c.problem)
+	if err != nil {
+		return err
+	}
+	at, err := c.loadAngles(c.params, src)
+	if err != nil {
+		return err
+	}
+	m, err := c.fixedMethod(&c.settings, at.result)
+	if err != nil {
+		return err
+	}
+	if c.counts != "" {
+		return c.runOnCounts(src, m)
+	}
+	if len(at.rows) == 0 {
+		return fault.Badf("eval needs angles or counts; give --params FILE or --counts FILE")
+	}
+	if err := checkEstimator(m, &c.backend); err != nil {
+		return err
+	}
+	l, circ, err := c.build(m, src.file.Problem)
+	if err == nil {
+		err = at.check(circ)
+	}
+	if err != nil {
+		return err
+	}
+	if m.Estimator == "" && (m.Shots > 0 || c.backend.remote()) {
+		m.Estimator = string(vqe.Shots)
+	}
+	m.Estimator = cmp.Or(m.Estimator, string(vqe.Exact))
+	s, err := c.openBackend(ctx, &c.backend, problemTask("eval", src, m, m, at.rows, c.gradient))
+	if err != nil {
+		return err
+	}
+	return s.finish(c.runAtAngles(ctx, s, m, l, circ, at.rows))
+}
+
+func (c *evalCommand) runOnCounts(src *source, m method.Method) error {
+	switch {
+	case c.gradient:
+		return fault.Badf("counts have no gradient; drop --gradient, or give --params in place of --counts")
+	case c.backend.remote() || m.Shots > 0 || cmp.Or(m.Estimator, "shots") != "shots":
+		return fault.Badf("--counts are measured already; drop --backend, --shots and --estimator")
+	}
+	l, err := m.Loss(src.file.Problem)
+	if err != nil {
+		return err
+	}
+	c.warn(l.Warnings())
+	all, err := c.loadCounts(c.counts, l.Qubits())
+	if err != nil {
+		return err
+	}
+	estimates := make([]estimator.Estimate, len(all))
+	for i, counts := range all {
+		if estimates[i], err = estimator.FromCounts(l, counts, &estimator.Options{CVaR: m.CVaR}); err != nil {
+			return fmt.Errorf("%s: %w", c.counts, err)
+		}
+	}
+	return c.print(l, m, estimates, spent{})
+}
+
+func (c *evalCommand) runAtAngles(ctx context.Context, s *session, m method.Method, l *penalty.Loss, circ *circuit.Circuit, rows [][]float64) error {
+	q := estimator.Query{Points: rows, Seeds: make([]uint64, len(rows))}
+	for i := range q.Seeds {
+		q.Seeds[i] = seed.Derive(m.Seed, uint64(i))
+	}
+	if c.gradient {
+		q.Want |= estimator.WantGradient
+	}
+	if !c.brief {
+		q.Want |= estimator.WantRows
+	}
+	if m.Estimator == string(vqe.Observable) {
+		if _, err := c.expand(m, l); err != nil {
+			return err
+		}
+		if _, ok := s.sampler.(backend.Observer); !ok {
+			return fault.Badf("%s cannot estimate an observable; use --estimator shots", c.backend.name)
+		}
+	}
+	estimates := make([]estimator.Estimate, len(rows))
+	estimateOn := func(sampler backend.Sampler) error {
+		e, err := c.newEstimator(sampler, m, l, circ)
+		if err != nil {
+			return err
+		}
+		return e.Estimate(ctx, q, estimates)
+	}
+	plan := func() ([]vqe.Batch, error) {
+		p := &planner{limits: backend.LimitsOf(s.sampler)}
+		if m.Estimator == string(vqe.Exact) {
+			return nil, nil
+		}
+		err := estimateOn(p)
+		return p.batches, err
+	}
+	if err := s.approve(ctx, plan); err != nil {
+		return err
+	}
+	if err := estimateOn(s.sampler); err != nil {
+		return err
+	}
+	return c.print(l, m, estimates, spentOn(s.sampler))
+}
+
+func (c *evalCommand) newEstimator(sampler backend.Sampler, m method.Method, l *penalty.Loss, circ *circuit.Circuit) (estimator.Estimator, error) {
+	o := &estimator.Options{Shots: cmp.Or(m.Shots, defaultShots), CVaR: m.CVaR, Engine: m.SimEngine(), Workers: c.workers}
+	switch vqe.Estimation(m.Estimator) {
+	case vqe.Shots:
+		return estimator.NewShots(l, circ, sampler, o)
+	case vqe.Observable:
+		op, err := m.Observable(l)
+		if err != nil {
+			return nil, err
+		}
+		return estimator.NewObservable(op, circ, sampler.(backend.Observer), o)
+	}
+	return estimator.NewExact(l, circ, o)
+}

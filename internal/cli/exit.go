@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/fault"
+)
+
+// The exit codes.
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitInfeasible  = 3
+	exitWaiting     = 4
+	exitInterrupted = 130
+)
+
+// An exitError ends the command with its code, and prints nothing more.
+type exitError int
+
+func (e exitError) Error() string { return fmt.Sprint("exit ", int(e)) }
+
+// exit is the one place where an error becomes a message and an exit code.
+func (a *app) exit(cmd *cobra.Command, err error) int {
+	var silent exitError
+	switch {
+	case err == nil:
+		return exitDone
+	case errors.As(err, &silent):
+		return int(silent)
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(a.stderr, "slackfree: interrupted")
+		return exitInterrupted
+	case !a.started && !fault.IsBad(err):
+		fmt.Fprintf(a.stderr, "slackfree: %s\nSee '%s --help'.\n", strings.TrimSpace(err.Error()), cmd.CommandPath())
+		return exitBadInput
+	}
+	fmt.Fprintln(a.stderr, "slackfree:", printableLines(nameFlags(err.Error())))
+	switch {
+	case errors.Is(err, backend.ErrWaiting):
+		return exitWaiting
+	case fault.IsBad(err):
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+var (
+	optionName = regexp.MustCompile(`\b(?:Options|Weights|Truncation)\.([A-Z]\w*)`)
+	wordStart  = regexp.MustCompile(`([a-z])([A-Z])|([A-Z])([A-Z][a-z])`)
+
+	// irregularFlags holds the options whose flag is not just their name in lower case.
+	irregularFlags = map[string]string{
+		"CVaR": "cvar", "Estimation": "estimator", "Sampler": "backend", "Capacities": "capacity", "Initial": "params",
+	}
+)
+
+// nameFlags rewrites the options that a library message names, such as
+// Options.MaxOrder, into flags, such as --max-order.
+func nameFlags(message string) string {
+	return optionName.ReplaceAllStringFunc(message, func(match string) string {
+		_, field, _ := strings.Cut(match, ".")
+		if flag, ok := irregularFlags[field]; ok {
+			return "--" + flag
+		}
+		return "--" + strings.ToLower(wordStart.ReplaceAllString(field, "$1$3-$2$4"))
+	})
+}

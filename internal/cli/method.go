@@ -1,0 +1,170 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/method"
+	"github.com/slackfree/slackfree/internal/record"
+	"github.com/slackfree/slackfree/penalty"
+	"github.com/slackfree/slackfree/problem"
+)
+
+// methodFlags are the flags that make up a [method.Method].
+type methodFlags struct {
+	flags *pflag.FlagSet
+	typed method.Method
+	reps  int
+}
+
+// add registers the flags that solve, eval, compare, inspect and export share.
+func (f *methodFlags) add(cmd *cobra.Command) {
+	flags, m := cmd.Flags(), &f.typed
+	f.flags = flags
+	flags.StringVar(&m.Penalty, "penalty", "", strings.Join(method.Penalties, ", ")+", or an expression in h (default: adaptive in solve, else step)")
+	flags.StringArrayVar(&m.Lambda, "lambda", nil, "penalty `WEIGHT`: auto, a number, or ROW=NUMBER; may repeat")
+	flags.StringArrayVar(&m.Lambda2, "lambda2", nil, "second `WEIGHT` of exp, sigmoid, tanh and unbalanced, given likewise")
+	flags.StringVar(&m.Ansatz, "ansatz", method.HEA, "hea, qaoa or a QASM file")
+	flags.IntVar(&f.reps, "reps", 1, "entangling layers, or QAOA rounds")
+	flags.StringVar(&m.Entanglement, "entanglement", "linear", orList(method.Entanglements))
+	flags.IntVar(&m.MaxOrder, "max-order", 0, "keep Pauli terms on at most this many qubits (default all)")
+	flags.Float64Var(&m.Tolerance, "tolerance", 0, "share of the penalties' Pauli weight that may be dropped (default none)")
+	flags.StringVar(&m.Estimator, "estimator", "", orList(method.Estimators))
+	flags.StringVar(&m.Engine, "engine", "auto", "the simulator's engine: "+orList(method.Engines))
+	flags.IntVar(&m.Shots, "shots", 0, "shots per circuit; implies --estimator shots")
+	flags.Float64Var(&m.CVaR, "cvar", 0, "minimise the mean of this best fraction of shots")
+	choices(cmd, "penalty", method.Penalties...)
+	choices(cmd, "entanglement", method.Entanglements...)
+	choices(cmd, "estimator", method.Estimators...)
+	choices(cmd, "engine", method.Engines...)
+}
+
+// addTraining registers the flags of commands that train angles.
+func (f *methodFlags) addTraining(cmd *cobra.Command) {
+	flags, m := cmd.Flags(), &f.typed
+	flags.StringVar(&m.Preset, "preset", "", orList(method.Presets)+"; other flags win over it")
+	flags.StringVar(&m.Optimizer, "optimizer", "", orList(method.Optimizers)+" (default: score where it applies)")
+	flags.IntVar(&m.Restarts, "restarts", 0, "starts to train from (default: suits the problem)")
+	flags.IntVar(&m.Iterations, "iterations", 0, "most steps in each start (default: suits the problem)")
+	flags.Var((*seconds)(&m.TimeLimit), "time-limit", "stop training after this long, such as 30s or 2m")
+	flags.BoolVar(&m.WarmStart, "warm-start", false, "train on the simulator first, then refine on the backend")
+	flags.BoolVar(&m.SampleOnly, "sample-only", false, "only sample on the backend, at the angles of --warm-start or --params: one job")
+	choices(cmd, "preset", method.Presets...)
+	choices(cmd, "optimizer", method.Optimizers...)
+}
+
+// method lays the flags that were set over base, which a result may have supplied.
+func (a *app) method(f *methodFlags, base method.Method) (method.Method, error) {
+	m, t, changed := base, f.typed, f.flags.Changed
+	for name, value := range map[string]float64{
+		"shots": float64(t.Shots), "restarts": float64(t.Restarts), "iterations": float64(t.Iterations),
+		"max-order": float64(t.MaxOrder), "cvar": t.CVaR,
+	} {
+		if changed(name) && !(value > 0) {
+			return m, fault.Badf("--%s is %g; use a number above 0, or leave it out", name, value)
+		}
+	}
+	if changed("penalty") && t.Penalty != m.Penalty {
+		m.Lambda, m.Lambda2 = nil, nil // weights belong to their penalty
+	}
+	for name, take := range map[string]func(){
+		"penalty": func() { m.Penalty = t.Penalty }, "lambda": func() { m.Lambda = t.Lambda }, "lambda2": func() { m.Lambda2 = t.Lambda2 },
+		"ansatz": func() { m.Ansatz, m.QASM = t.Ansatz, "" }, "reps": func() { m.Reps = new(f.reps) }, "entanglement": func() { m.Entanglement = t.Entanglement },
+		"max-order": func() { m.MaxOrder = t.MaxOrder }, "tolerance": func() { m.Tolerance = t.Tolerance },
+		"estimator": func() { m.Estimator = t.Estimator }, "engine": func() { m.Engine = t.Engine },
+		"shots": func() { m.Shots = t.Shots }, "cvar": func() { m.CVaR = t.CVaR },
+		"preset": func() { m.Preset = t.Preset }, "optimizer": func() { m.Optimizer = t.Optimizer },
+		"restarts": func() { m.Restarts = t.Restarts }, "iterations": func() { m.Iterations = t.Iterations },
+		"time-limit": func() { m.TimeLimit = t.TimeLimit }, "warm-start": func() { m.WarmStart = t.WarmStart },
+		"sample-only": func() { m.SampleOnly = t.SampleOnly }, "seed": func() { m.Seed = a.seed },
+	} {
+		if changed(name) {
+			take()
+		}
+	}
+	if changed("ansatz") && m.Ansatz != method.HEA && m.Ansatz != method.QAOA {
+		text, err := a.readText(m.Ansatz, maxInputBytes)
+		if errors.Is(err, fs.ErrNotExist) {
+			return m, fault.Badf("--ansatz %q is unknown; use hea, qaoa or the path of a QASM file", m.Ansatz)
+		} else if err != nil {
+			return m, err
+		}
+		m.QASM = string(text)
+	}
+	return m, m.Check()
+}
+
+// fixedMethod is method for a command that trains nothing. It takes the loss
+// and the circuit from a result, if there is one.
+func (a *app) fixedMethod(f *methodFlags, from *record.Result) (method.Method, error) {
+	base := method.Method{Seed: a.seed}
+	if from != nil {
+		base.Model = from.Settings.Model
+		if base.Penalty == string(penalty.Adaptive) {
+			base.Penalty = string(penalty.Step)
+		}
+	}
+	m, err := a.method(f, base)
+	if err == nil && strings.EqualFold(m.Penalty, string(penalty.Adaptive)) {
+		err = fault.Badf("the adaptive penalty changes during a run, so only solve takes it; use --penalty step or graded")
+	}
+	return m, err
+}
+
+// build returns the loss and the circuit of a method that trains nothing.
+func (a *app) build(m method.Method, p *problem.Problem) (*penalty.Loss, *circuit.Circuit, error) {
+	l, err := m.Loss(p)
+	if err != nil {
+		return nil, nil, err
+	}
+	a.warn(l.Warnings())
+	c, err := m.Circuit(l)
+	if err == nil && m.Ansatz == method.QAOA && m.Truncated() {
+		_, err = a.expand(m, l)
+	}
+	return l, c, err
+}
+
+// checkEstimator refuses exact values where only shots can be had.
+func checkEstimator(m method.Method, b *backendFlags) error {
+	switch {
+	case m.Estimator != "exact":
+	case b.remote():
+		return fault.Badf("--estimator exact needs the simulator, and %s gives only shots; drop one of the two flags", b.name)
+	case m.Shots > 0:
+		return fault.Badf("--estimator exact takes no --shots; drop one of the two flags")
+	}
+	return nil
+}
+
+// seconds is a flag that takes a duration such as 90s, or a plain number of seconds.
+type seconds float64
+
+func (s *seconds) Type() string { return "duration" }
+
+func (s *seconds) String() string {
+	return cmp.Or(strings.TrimPrefix(s.duration().String(), "0s"), "0")
+}
+
+func (s *seconds) duration() time.Duration { return time.Duration(float64(*s) * float64(time.Second)) }
+
+func (s *seconds) Set(text string) error {
+	v, err := strconv.ParseFloat(text, 64)
+	if d, durationErr := time.ParseDuration(text); durationErr == nil {
+		v, err = d.Seconds(), nil
+	}
+	if err != nil || !(v >= 0 && v < 1e9) {
+		return errors.New("use a time such as 30s, 2m or 1.5")
+	}
+	*s = seconds(v)
+	return nil
+}

@@ -1,0 +1,128 @@
+// Package cli is the slackfree command: the only home of flags, the
+// environment and exit codes. Results go to stdout and everything else to stderr.
+package cli
+
+import (
+	"context"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/slackfree/slackfree/internal/fault"
+)
+
+// An app is one invocation: its streams and the flags that every command takes.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+
+	json     bool
+	quiet    bool
+	seed     uint64
+	workers  int
+	config   string
+	stateDir string
+
+	started bool // the command line was understood, and a command is running
+}
+
+// commands holds the constructor of each subcommand.
+var commands []func(*app) *cobra.Command
+
+func register(build func(*app) *cobra.Command) { commands = append(commands, build) }
+
+// Main runs the command in os.Args and returns its exit code.
+func Main() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	return a.run(ctx, os.Args[1:])
+}
+
+func (a *app) run(ctx context.Context, args []string) int {
+	root := a.newRoot()
+	root.SetArgs(args)
+	cmd, err := root.ExecuteContextC(ctx)
+	return a.exit(cmd, err)
+}
+
+func (a *app) newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "slackfree",
+		Short: "Solve constrained 0/1 problems on quantum circuits, without slack qubits",
+		Long: `Solve constrained 0/1 problems on quantum circuits, without slack qubits.
+
+Every flag can also be set as a variable (--state-dir is SLACKFREE_STATE_DIR) or
+in the file that --config names. A flag wins over a variable, and that over the file.
+
+Exit codes: 0 done, 1 failed, 2 wrong usage or bad input, 3 no feasible answer,
+4 a job is waiting, 130 interrupted.`,
+		Example: `  slackfree solve examples/knapsack.json
+  slackfree solve examples/knapsack.json --backend ibm:emulator --yes`,
+		Version:       currentVersion().Version,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			if err := a.applySettings(cmd); err != nil {
+				return err
+			}
+			if a.workers < 0 {
+				return fault.Badf("--workers is %d; use 1 or more, or 0 for all cores", a.workers)
+			}
+			if err := cmd.ValidateRequiredFlags(); err != nil {
+				return err
+			}
+			if err := cmd.ValidateFlagGroups(); err != nil {
+				return err
+			}
+			a.started = true
+			return nil
+		},
+	}
+	root.SetIn(a.stdin)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	f := root.PersistentFlags()
+	f.BoolVar(&a.json, "json", false, "print one JSON document")
+	f.BoolVarP(&a.quiet, "quiet", "q", false, "print no progress")
+	f.Uint64Var(&a.seed, "seed", 1, "seed of every random choice")
+	f.IntVar(&a.workers, "workers", 0, "threads to use; never changes a result (default all cores)")
+	f.StringVar(&a.config, "config", "", "YAML, TOML or JSON `FILE` of flag values")
+	f.StringVar(&a.stateDir, "state-dir", "", "`DIR` of the job journal (default the user's state directory)")
+	for _, build := range commands {
+		root.AddCommand(build(a))
+	}
+	return root
+}
+
+// oneArg accepts exactly one argument, which the usage line calls name.
+func oneArg(name string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fault.Badf("%s takes one %s, and got %d arguments; see '%s --help'", cmd.Name(), name, len(args), cmd.CommandPath())
+		}
+		return nil
+	}
+}
+
+// needSubcommand is the RunE of a command that only groups others.
+func needSubcommand(cmd *cobra.Command, args []string) error {
+	var names []string
+	for _, sub := range cmd.Commands() {
+		names = append(names, sub.Name())
+	}
+	if len(args) > 0 {
+		return fault.Badf("%s has no %q; use %s", cmd.Name(), args[0], orList(names))
+	}
+	return fault.Badf("%s needs a subcommand; use %s", cmd.Name(), orList(names))
+}
+
+// choices makes the shell complete a flag's value from a fixed list.
+func choices(cmd *cobra.Command, flag string, values ...string) {
+	// This fails only for an unknown flag or a second registration; completion is then just absent.
+	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
+}

@@ -1,0 +1,147 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/backend/sim"
+	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/method"
+	"github.com/slackfree/slackfree/internal/record"
+	"github.com/slackfree/slackfree/internal/show"
+	"github.com/slackfree/slackfree/qasm"
+	"github.com/slackfree/slackfree/vqe"
+)
+
+func init() { register(newSampleCommand) }
+
+type sampleCommand struct {
+	*app
+	backend  backendFlags
+	settings method.Method
+	params   string
+	inputs   []string
+	exact    bool
+}
+
+func newSampleCommand(a *app) *cobra.Command {
+	c := &sampleCommand{app: a}
+	cmd := &cobra.Command{
+		Use:   "sample CIRCUIT.qasm",
+		Short: "Run an OpenQASM circuit, or a result's trained one, on any backend",
+		Long: `Run an OpenQASM 2 or 3 circuit, or a result's trained one, on any backend.
+
+Keys hold all classical bits, with bit 0 rightmost.`,
+		Example: `  slackfree export examples/knapsack.json --to qasm3 --reps 0 > ansatz.qasm
+  slackfree solve examples/knapsack.json --reps 0 --out result.json
+  slackfree sample ansatz.qasm --params result.json --input p0000=1.5 --shots 100`,
+		Args: oneArg("CIRCUIT"),
+		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0]) },
+	}
+	c.backend.add(cmd)
+	f := cmd.Flags()
+	f.IntVar(&c.settings.Shots, "shots", defaultShots, "number of shots")
+	f.StringVar(&c.settings.Engine, "engine", "auto", "the simulator's engine: "+orList(method.Engines))
+	f.StringArrayVar(&c.inputs, "input", nil, "the value of one input, as `NAME=VALUE`; may repeat")
+	f.StringVar(&c.params, "params", "", "`FILE` with all the inputs' values in declared order: a JSON array or a result")
+	f.BoolVar(&c.exact, "exact", false, "print exact probabilities, on the simulator")
+	choices(cmd, "engine", method.Engines...)
+	return cmd
+}
+
+func (c *sampleCommand) run(ctx context.Context, path string) error {
+	if c.exact && c.backend.remote() {
+		return fault.Badf("--exact needs the simulator, and %s gives only shots; drop one of the two flags", c.backend.name)
+	}
+	if err := c.settings.Check(); err != nil {
+		return err
+	}
+	text, name, err := c.readInput(path)
+	if err != nil {
+		return err
+	}
+	circ, values, err := c.load(name, text)
+	if err != nil {
+		return err
+	}
+	req := backend.Request{Circuit: circ, Params: [][]float64{values}, Seeds: []uint64{c.seed}, Shots: c.settings.Shots}
+	if err := req.Check(); err != nil {
+		return err
+	}
+	s, err := c.openBackend(ctx, &c.backend, task{command: "sample", label: name, engine: c.settings.SimEngine(),
+		identity: []any{"sample", string(text), values, req.Shots, c.seed}})
+	if err != nil {
+		return err
+	}
+	return s.finish(c.sample(ctx, s, req))
+}
+
+// load returns the circuit that text holds and a value for each of its inputs.
+func (c *sampleCommand) load(name string, text []byte) (circ *circuit.Circuit, values []float64, err error) {
+	src := &source{name: name}
+	if !record.Is(text) {
+		circ, err = qasm.Parse(name, text)
+	} else if src.result, err = record.Decode(name, text); err == nil {
+		_, circ, err = c.build(src.result.Settings, src.result.Problem)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	at, err := c.loadAngles(c.params, src)
+	if err == nil {
+		values, err = at.single(circ)
+	}
+	if err == nil {
+		values, err = bindInputs(circ, values, c.inputs)
+	}
+	return circ, values, err
+}
+
+func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Request) error {
+	if err := s.approve(ctx, func() ([]vqe.Batch, error) { return []vqe.Batch{{Request: req, Times: 1}}, nil }); err != nil {
+		return err
+	}
+	if simulator, ok := s.sampler.(*sim.Simulator); ok && c.exact {
+		all, err := simulator.Probabilities(ctx, req.Circuit, req.Params[0])
+		if err != nil {
+			return err
+		}
+		if c.json {
+			return c.printJSON(map[string]any{"probabilities": all})
+		}
+		printOutcomes(c.app, "probability", all)
+		return nil
+	}
+	all, err := s.sampler.Sample(ctx, req)
+	if err != nil {
+		return err
+	}
+	if !c.json {
+		printOutcomes(c.app, "shots", all[0].Map())
+		return nil
+	}
+	return c.printJSON(struct {
+		Counts *backend.Counts `json:"counts"`
+		spent
+	}{all[0], spentOn(s.sampler)})
+}
+
+// printOutcomes lists the likeliest outcomes first.
+func printOutcomes[T int | float64](a *app, column string, outcomes map[string]T) {
+	keys := slices.SortedFunc(maps.Keys(outcomes), func(x, y string) int {
+		return cmp.Or(cmp.Compare(outcomes[y], outcomes[x]), cmp.Compare(x, y))
+	})
+	rows := make([][]string, len(keys))
+	for i, key := range keys {
+		if rows[i] = []string{key, show.Exact(float64(outcomes[key]))}; outcomes[key] < 1 {
+			rows[i][1] = show.Rough(float64(outcomes[key]))
+		}
+	}
+	printTable(a.stdout, append([][]string{{"bits", column}}, rows...))
+}
