@@ -34,11 +34,11 @@ func TestTextShowsEveryKindOfGate(t *testing.T) {
 	b := circuit.NewBuilder(9).Physical()
 	b.Rotate(circuit.RY, b.Param("a").Times(2).Plus(circuit.Const(-0.5)), 1)
 	b.Gate(circuit.Sdg, 4).Gate(circuit.CX, 8, 1).Gate(circuit.Barrier).Gate(circuit.Swap, 1, 4).Gate(circuit.CZ, 4, 8)
-	want := `$1: ─[RY(2*a-0.5)]───⊕────░────╳─────────M→c2─
+	want := `$1: ─[RY(2*a-0.5)]───⊕────░────╳────────M→c2─
                      │         │
-$4: ─────[Sdg]───────┼────░────╳────●─────────
+$4: ─────[Sdg]───────┼────░────╳────●────────
                      │              │
-$8: ─────────────────●────░─────────●────M→c0─
+$8: ─────────────────●────░─────────●───M→c0─
 `
 	if got := built(t, b.Measure(8, -1, 1)).Text(); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
