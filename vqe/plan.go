@@ -21,7 +21,7 @@ func Plan(p *problem.Problem, o *Options) ([]Batch, error) {
 			return nil, err
 		}
 	}
-	single := Batch{placeholder(t.circuit, 1, t.finalShots()), 1}
+	single := Batch{placeholder(t.circuit, 1, t.finalShots()), 1, false}
 	var batches []Batch
 	if t.opensWithSample() {
 		batches = append(batches, single)
@@ -49,9 +49,9 @@ func (t *task) trainingBatches() (batches []Batch, err error) {
 	}
 	for _, w := range t.waves {
 		if t.remote != nil {
-			batches = append(batches, Batch{placeholder(c, w.restarts*rows, t.Shots), w.iterations})
+			batches = append(batches, Batch{placeholder(c, w.restarts*rows, t.Shots), w.iterations, t.Estimation == Observable})
 		} else {
-			batches = append(batches, Batch{placeholder(c, rows, t.Shots), w.restarts * w.iterations})
+			batches = append(batches, Batch{placeholder(c, rows, t.Shots), w.restarts * w.iterations, t.Estimation == Observable})
 		}
 	}
 	return batches, nil

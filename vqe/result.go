@@ -116,4 +116,5 @@ type Progress struct {
 type Batch struct {
 	Request backend.Request
 	Times   int
+	Observe bool // it is sent as a [backend.Observation]
 }

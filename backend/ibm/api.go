@@ -3,6 +3,7 @@ package ibm
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -20,7 +21,6 @@ const apiVersion = "2026-04-15"
 
 // The service's error codes that need their own advice.
 const (
-	codeNoBackend     = "1007"
 	codeSessionClosed = "1217"
 	codeMalformedCRN  = "1241"
 	codeNoInstance    = "1279"
@@ -119,6 +119,11 @@ func advise(err error) error {
 // get reads a path, with a few retries.
 func (a *api) get(ctx context.Context, path string, into any) error {
 	return jobs.Retry(ctx, jobs.Brief, nil, func() error { return a.do(ctx, path, rest.Request{Into: into}) })
+}
+
+// getJSON is get for a document that is kept as text.
+func (a *api) getJSON(ctx context.Context, path string, text *[]byte) error {
+	return a.get(ctx, path, (*json.RawMessage)(text))
 }
 
 // route returns the path of something with an id, such as /jobs/ID/results.

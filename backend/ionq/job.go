@@ -38,7 +38,7 @@ type driver struct {
 	noise  string
 }
 
-func (d *driver) Prepare(context.Context, int) error { return nil }
+func (d *driver) Prepare(context.Context, jobs.Task, int) error { return nil }
 
 func (d *driver) Tasks(ctx context.Context, req backend.Request, _ bool) ([]jobs.Task, error) {
 	c, size, err := d.fit(req)

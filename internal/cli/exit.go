@@ -59,13 +59,20 @@ var (
 
 	// irregularFlags holds the options whose flag is not just their name in lower case.
 	irregularFlags = map[string]string{
-		"CVaR": "cvar", "Estimation": "estimator", "Sampler": "backend", "Capacities": "capacity", "Initial": "params",
+		"Noise": "noise-model", "CVaR": "cvar", "Estimation": "estimator", "Sampler": "backend", "Capacities": "capacity", "Initial": "params",
 	}
 )
 
 // nameFlags rewrites the options that a library message names, such as
 // Options.MaxOrder, into flags, such as --max-order.
+// The fields of an Account become the variables that set them.
 func nameFlags(message string) string {
+	vendor := "SLACKFREE_IBM_"
+	if strings.Contains(strings.ToLower(message), "ionq") {
+		vendor = "SLACKFREE_IONQ_"
+	}
+	message = strings.NewReplacer("Account.APIKey", vendor+"API_KEY", "Account.CRN", vendor+"CRN", "Account.URL", vendor+"URL",
+		"Account.IAMURL", vendor+"IAM_URL", "Account.ListingLag", vendor+"LISTING_LAG").Replace(message)
 	return optionName.ReplaceAllStringFunc(message, func(match string) string {
 		_, field, _ := strings.Cut(match, ".")
 		if flag, ok := irregularFlags[field]; ok {

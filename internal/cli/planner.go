@@ -25,7 +25,7 @@ func (p *planner) Sample(_ context.Context, req backend.Request) ([]*backend.Cou
 }
 
 func (p *planner) Observe(_ context.Context, o backend.Observation) ([]backend.Expectation, error) {
-	p.batches = append(p.batches, vqe.Batch{Request: o.Request(), Times: 1})
+	p.batches = append(p.batches, vqe.Batch{Request: o.Request(), Times: 1, Observe: true})
 	return make([]backend.Expectation, len(o.Params)), nil
 }
 

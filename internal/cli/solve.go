@@ -96,7 +96,9 @@ func (c *solveCommand) run(ctx context.Context, path string) error {
 	}
 	identity := m
 	identity.TimeLimit = 0 // like a cap, it only ends a run
-	s, err := c.openBackend(ctx, &c.backend, problemTask("solve", src, m, identity, o.Initial))
+	t := problemTask("solve", src, m, identity, o.Initial)
+	t.partial = true
+	s, err := c.openBackend(ctx, &c.backend, t)
 	if err != nil {
 		return err
 	}
@@ -167,7 +169,11 @@ func (c *solveCommand) solve(ctx context.Context, s *session, src *source, m met
 		}
 	}
 	o.Sampler = s.sampler
-	if err := s.approve(ctx, func() ([]vqe.Batch, error) { return vqe.Plan(p, o) }); err != nil {
+	list := func() ([]vqe.Batch, error) { return vqe.Plan(p, o) }
+	if err := s.fitShots(ctx, o, list); err != nil {
+		return err
+	}
+	if err := s.approve(ctx, list); err != nil {
 		return err
 	}
 	bar := c.newMeter("training")

@@ -24,7 +24,6 @@ type ledger struct {
 	Salt         string      `json:"salt"` // keeps these ids apart from another emulator's
 	Jobs         int         `json:"jobs"`
 	Sessions     int         `json:"sessions"`
-	Listed       int         `json:"listed"`                 // IBM jobs that have not been deleted
 	Used         float64     `json:"used_seconds"`           // by the IBM jobs that have left Pending
 	Pending      []int       `json:"pending,omitempty"`      // jobs not yet seen to end
 	Recent       []time.Time `json:"recent,omitempty"`       // submissions that count against the rate limit

@@ -28,7 +28,6 @@ const (
 	codeNotISA        = 1517
 	codeFractional    = 1519
 	codeOverLimit     = 1520
-	codeOptions       = 1521
 	codeBadQASM       = 1603
 	codeInternal      = 9999
 )
@@ -69,7 +68,6 @@ type job struct {
 	Private   bool     `json:"private,omitempty"`
 	Read      bool     `json:"read,omitempty"` // its private results are gone
 	Caller    string   `json:"caller,omitempty"`
-	Log       string   `json:"log,omitempty"`
 
 	// IonQ only.
 	Name string       `json:"name,omitempty"`
@@ -169,9 +167,6 @@ func (s *Server) accept(t *tx, j *job, sent []byte) error {
 	j.Seed, j.Noise = s.opt.Seed, s.opt.Noise
 	t.records[jobFile(j.Number)] = j
 	t.Pending = append(t.Pending, j.Number)
-	if j.IonQ == nil {
-		t.Listed++
-	}
 	t.fail(s.store.write(requestFile(j.Number), sent))
 	t.tag(j, j.Tags)
 	return nil
@@ -188,9 +183,6 @@ func (t *tx) tag(j *job, tags []string) {
 // remove deletes a job that has ended.
 func (t *tx) remove(j *job) {
 	j.Deleted = true
-	if j.IonQ == nil {
-		t.Listed--
-	}
 	t.save(jobFile(j.Number), j)
 	t.fail(t.store.write(requestFile(j.Number), nil))
 	t.fail(t.store.write(resultFile(j.Number), nil))

@@ -114,7 +114,7 @@ func (s *Server) Close() error {
 }
 
 // Backend returns the name of the IBM device, or of the least busy one.
-func (s *Server) Backend() string { return s.devices[0].name }
+func (s *Server) Backend() string { return s.devices[0].Name }
 
 // ExpireTokens voids the IBM tokens issued so far.
 func (s *Server) ExpireTokens() {

@@ -84,7 +84,7 @@ func parseText(name string, data []byte, kind string, capacities []float64) ([]f
 func detect(name, text string) (string, error) {
 	start := strings.TrimSpace(text)
 	switch {
-	case start[0] == '{', start[0] == '[' && !table.Detect(text):
+	case start[0] == '{', start[0] == '[' && (strings.HasPrefix(strings.TrimSpace(start[1:]), "{") || !table.Detect(text)):
 		return "json", nil
 	case mps.Detect(text):
 		return "mps", nil

@@ -57,6 +57,7 @@ var readings = []struct {
 	{"negative range, top", mps("OBJSENSE MAX\n", "E r", "r 4", "RANGES\n rng r -2\n"), 4},
 	{"negative range, bottom", mps("", "E r", "r 4", "RANGES\n rng r -2\n"), 2},
 	{"knapsack", `{"values": [7, 4, 5], "weights": [4, 2, 3], "capacities": [5, 1]}`, 9},
+	{"list of knapsacks", "[\n{\"name\": \"a\", \"values\": [7, 4], \"weights\": [4, 2], \"capacities\": [5]},\n{\"values\": [1], \"weights\": [1], \"capacities\": [1]}\n]", 7},
 	{"general JSON", `{"sense": "max", "variables": ["a", "b"], "objective": {"linear": {"b": 3, "a": 1}},
 		"constraints": [{"linear": [1, 1], "upper": 1}]}`, 3},
 	{"one OR-Library problem", "3 1 0\n7 4 5\n4 2 3\n5\n", 9},

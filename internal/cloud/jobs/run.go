@@ -52,7 +52,7 @@ type Driver interface {
 	Tasks(ctx context.Context, req backend.Request, observe bool) ([]Task, error)
 	// Prepare is called before each submission, with the QPU seconds that the
 	// caps still allow, or 0 if they are unlimited.
-	Prepare(ctx context.Context, allowed int) error
+	Prepare(ctx context.Context, task Task, allowed int) error
 }
 
 // Config describes a run.

@@ -73,7 +73,7 @@ func (r *Run) submit(ctx context.Context, task Task, seq, limit int, allowed flo
 		if err := r.pacer.wait(ctx, r.Notify); err != nil {
 			return err
 		}
-		if err := r.driver.Prepare(ctx, int(min(allowed, math.MaxInt32))); err != nil {
+		if err := r.driver.Prepare(ctx, task, int(min(allowed, math.MaxInt32))); err != nil {
 			return err
 		}
 		job, sendErr := r.send(ctx, intent, task.Payload(intent.Tag, limit))

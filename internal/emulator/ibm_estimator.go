@@ -1,0 +1,228 @@
+package emulator
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"maps"
+	"math"
+	"math/big"
+	"slices"
+	"strings"
+
+	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/sim/noisy"
+)
+
+// An observable is a sum of Pauli strings, in groups that one circuit measures.
+type observable []*group
+
+type group struct {
+	basis map[int]byte // the letter measured on each qubit
+	terms []term
+}
+
+type term struct {
+	qubits []int
+	coef   float64
+}
+
+// add puts a string, whose rightmost letter is qubit 0, into the first group that fits.
+func (o *observable) add(label string, coef float64) {
+	t, letter := term{coef: coef}, func(q int) byte { return label[len(label)-1-q] }
+	for q := range len(label) {
+		if letter(q) != 'I' {
+			t.qubits = append(t.qubits, q)
+		}
+	}
+	at := slices.IndexFunc(*o, func(g *group) bool {
+		return !slices.ContainsFunc(t.qubits, func(q int) bool { return cmp.Or(g.basis[q], letter(q)) != letter(q) })
+	})
+	if at < 0 {
+		at, *o = len(*o), append(*o, &group{basis: map[int]byte{}})
+	}
+	g := (*o)[at]
+	for _, q := range t.qubits {
+		g.basis[q] = letter(q)
+	}
+	g.terms = append(g.terms, t)
+}
+
+func readObservable(v any, width int) (o observable, why *failure) {
+	sum, _ := v.(object)
+	if label, ok := v.(string); ok {
+		sum = object{label: 1.0}
+	}
+	for _, label := range slices.Sorted(maps.Keys(sum)) {
+		coef, ok := sum[label].(float64)
+		switch {
+		case !ok || strings.Trim(label, "IXYZ") != "":
+			return nil, failf(codeBadInput, "The term %q needs the letters IXYZ and a real coefficient.", label)
+		case len(label) != width:
+			return nil, failf(codeWidth, "The observable has %d qubits and the circuit %d.", len(label), width)
+		}
+		o.add(label, coef)
+	}
+	if len(o) == 0 {
+		return nil, failf(codeBadInput, "An observable is empty.")
+	}
+	return o, nil
+}
+
+func (p *primitive) readEstimatorPub(u *pub, parts []json.RawMessage) *failure {
+	var given any
+	var precision float64
+	if json.Unmarshal(parts[0], &given) != nil || !isNull(parts[2]) && (json.Unmarshal(parts[2], &precision) != nil || precision < 1e-4) {
+		return failf(codeBadInput, "An Estimator PUB is [circuit, observables, values, precision], with a precision of at least 1e-4.")
+	}
+	leaves, shape, _ := flatten(given)
+	for _, leaf := range leaves {
+		o, why := readObservable(leaf, u.circuit.Circuit.Qubits())
+		if why != nil {
+			return why
+		}
+		u.observables = append(u.observables, o)
+	}
+	if precision = cmp.Or(precision, p.Precision); precision == 0 && p.Options.Shots > 0 {
+		u.shots = p.Options.Shots
+	} else {
+		precision = cmp.Or(precision, p.Options.Precision, 1/math.Sqrt(defaultShots))
+		u.shots = max(1, int(math.Ceil(1/(precision*precision))))
+	}
+	u.obsShape = shape
+	if why := u.bind(parts[1]); why != nil {
+		return why
+	}
+	if _, pairs := u.broadcast(); len(pairs) == 0 {
+		return failf(codeBadInput, "Observables of shape %v do not broadcast with parameter sets of shape %v.", shape, u.shape)
+	}
+	return nil
+}
+
+// broadcast pairs observables with parameter sets as NumPy does. It returns no
+// pair if the shapes do not fit, or give more than a job may hold.
+func (u *pub) broadcast() (shape []int, pairs [][2]int) {
+	shapes := [2][]int{u.obsShape, u.shape}
+	side := func(which, axis int) int { // axes count from the last
+		if axis >= len(shapes[which]) {
+			return 1
+		}
+		return shapes[which][len(shapes[which])-1-axis]
+	}
+	pairs, strides := [][2]int{{}}, [2]int{1, 1}
+	for axis := range max(len(u.obsShape), len(u.shape)) {
+		a, b := side(0, axis), side(1, axis)
+		n := max(a, b)
+		if a != b && min(a, b) != 1 || n*len(pairs) > maxExecutions/10 {
+			return nil, nil
+		}
+		inner := pairs
+		for k := 1; k < n; k++ {
+			for _, p := range inner {
+				pairs = append(pairs, [2]int{p[0] + k%a*strides[0], p[1] + k%b*strides[1]})
+			}
+		}
+		shape, strides = append([]int{n}, shape...), [2]int{strides[0] * a, strides[1] * b}
+	}
+	if len(u.observables) == 0 {
+		return nil, nil
+	}
+	return shape, pairs
+}
+
+// estimatorRuns counts the circuits of a PUB at one level of noise.
+func (u *pub) estimatorRuns() (n int) {
+	_, pairs := u.broadcast()
+	for _, p := range pairs {
+		n += len(u.observables[p[0]])
+	}
+	return n
+}
+
+// measured returns the qubit of each bit of a shot.
+func (u *pub) measured() []int {
+	if u.observables == nil {
+		return u.circuit.Circuit.Measured()
+	}
+	read := map[int]byte{}
+	for _, o := range u.observables {
+		for _, g := range o {
+			maps.Copy(read, g.basis)
+		}
+	}
+	return slices.Sorted(maps.Keys(read))
+}
+
+// noiseFactors returns the amplifications of gate errors that a resilience
+// level runs, each with its weight in the linear fit's value at zero noise.
+func noiseFactors(level int) [][2]float64 {
+	if level < 2 {
+		return [][2]float64{{1, 1}}
+	}
+	return [][2]float64{{1, 13.0 / 12}, {3, 4.0 / 12}, {5, -5.0 / 12}}
+}
+
+func (p *primitive) estimate(ctx context.Context, u *pub, noise *calibration, s uint64) (dataBin, error) {
+	shape, pairs := u.broadcast()
+	values, errs, qubits := make([]float64, len(pairs)), make([]float64, len(pairs)), u.measured()
+	for i, pair := range pairs {
+		for k, g := range u.observables[pair[0]] {
+			for _, factor := range noiseFactors(p.level()) {
+				c := u.circuit.bound(u.rows[pair[1]], qubits, noise, factor[0])
+				mean, stderr, err := g.measure(ctx, c, u.shots, p.level() > 0, seed.Derive(s, uint64(i), uint64(k), uint64(factor[0])))
+				if err != nil {
+					return dataBin{}, err
+				}
+				values[i], errs[i] = values[i]+factor[1]*mean, math.Hypot(errs[i], factor[1]*stderr)
+			}
+		}
+	}
+	bin := dataBin{shape: shape}
+	bin.add("evs", realField(values, shape, p.Typed))
+	bin.add("stds", realField(errs, shape, p.Typed))
+	bin.add("ensemble_standard_error", realField(errs, shape, p.Typed))
+	return bin, nil
+}
+
+// measure samples a group. To mitigate, it twirls the read-out and divides each
+// term by the factor that such errors shrink it by.
+func (g *group) measure(ctx context.Context, c noisy.Circuit, shots int, mitigate bool, s uint64) (mean, stderr float64, err error) {
+	if mitigate {
+		twirlReadout(c)
+	}
+	bitOf := map[int]int{}
+	for bit, r := range c.Readouts {
+		bitOf[r.Qubit] = bit
+		for _, name := range map[byte][]string{'X': {"h"}, 'Y': {"si", "h"}}[g.basis[r.Qubit]] {
+			c.Gates = append(c.Gates, newGate(fixedGates[name], []int{r.Qubit}, 0))
+		}
+	}
+	terms := make([]term, len(g.terms))
+	for i, t := range g.terms {
+		terms[i].coef = t.coef
+		for _, q := range t.qubits {
+			if terms[i].qubits = append(terms[i].qubits, bitOf[q]); mitigate {
+				terms[i].coef /= max(1-2*c.Readouts[bitOf[q]].Flip[0], 0.02)
+			}
+		}
+	}
+	drawn, err := draw(ctx, c, shots, s)
+	var squares float64
+	for i := range drawn {
+		step := valueAt(terms, &drawn[i]) - mean
+		mean += step / float64(i+1)
+		squares += step * step * float64(i) / float64(i+1)
+	}
+	return mean, math.Sqrt(squares) / float64(shots), err
+}
+
+func valueAt(terms []term, shot *big.Int) (sum float64) {
+	for _, t := range terms {
+		var odd uint
+		for _, bit := range t.qubits {
+			odd ^= shot.Bit(bit)
+		}
+		sum += t.coef * (1 - 2*float64(odd))
+	}
+	return sum
+}
