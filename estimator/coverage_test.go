@@ -2,7 +2,6 @@ package estimator_test
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -85,23 +84,19 @@ func coverage(r regime, scheme penalty.Scheme, shape mkp.Options, levels []int, 
 	return shares
 }
 
-func TestExplore(t *testing.T) {
-	levels := []int{64, 256, 1024, 4096, 16384}
-	f := func(v float64) *float64 { return &v }
-	schemes := map[string]penalty.Scheme{"exp13": penalty.Exp.With(penalty.Weights{Lambda: f(1), Lambda2: f(3)}), "exp.3": penalty.Exp.With(penalty.Weights{Lambda: f(10), Lambda2: f(.3)})}
-	names := []string{"exp13", "exp.3"}
-	for _, k := range everyKind {
-		if k != penalty.Tanh {
-			schemes[string(k)] = k
-			names = append(names, string(k))
-		}
+// With 1,500 intervals a share of 95% has a standard error of 0.6%.
+func TestIntervalsHoldTheExactLoss(t *testing.T) {
+	if testing.Short() {
+		t.Skip("statistical, and slow under the race detector")
 	}
-	for _, r := range []regime{atRandom, atTrained} {
-		for _, n := range names {
-			fmt.Printf("%s %-10s %.3f\n", r.name, n, coverage(r, schemes[n], mkp.Options{}, levels, 300, 6))
+	levels := []int{256, 4096}
+	for _, k := range []penalty.Kind{penalty.Step, penalty.Hinge} {
+		random, trained := coverage(atRandom, k, mkp.Options{}, levels, 150, 10), coverage(atTrained, k, mkp.Options{}, levels, 100, 10)
+		t.Logf("%s at %v shots: %.3f at %s angles, %.3f at %s ones", k, levels, random, atRandom.name, trained, atTrained.name)
+		for i := range levels {
+			if random[i] < 0.93 || random[i] > 0.97 || trained[i] < 0.92 {
+				t.Errorf("%s: the coverage at %d shots is off", k, levels[i])
+			}
 		}
-	}
-	for _, n := range []string{"step", "hinge", "slack"} {
-		fmt.Printf("wide %-10s %.3f\n", n, coverage(atRandom, schemes[n], mkp.Options{Items: 16, Knapsacks: 3}, levels[:3], 100, 15))
 	}
 }

@@ -86,7 +86,7 @@ func (s *session) approve(ctx context.Context, list plan) error {
 	if s.hopeless(p) {
 		s.app.notef("the run would be refused, as %s", nameFlags(p.cap.Error()))
 	} else if p.cap != nil {
-		s.app.notef("the run is cut short where %s", nameFlags(p.cap.Error()))
+		s.app.notef("the run will stop early, as %s", nameFlags(p.cap.Error()))
 	}
 	if s.flags.dryRun {
 		return s.app.endDryRun(p)

@@ -194,8 +194,8 @@ func (r *Run) lookUp(ctx context.Context, job *journal.Job, cause error) error {
 // unknown does not wrap its cause, so that nothing mistakes it for a passing fault.
 func unknown(id Identity, job *journal.Job, cause error) error {
 	return fmt.Errorf("%w (%s), so it is not sent again; check %s's job list for %s, sent at %s; "+
-		"if it is there run `slackfree jobs resolve %s JOB_ID`, if not `slackfree jobs resolve %[5]s none`, and then the same command",
-		ErrUnknown, cause.Error(), id.Title, job.Tag, job.Tag, job.Sent.Format(time.DateTime+" MST"))
+		"if it is there run `slackfree jobs resolve %[4]s JOB_ID`, if not `slackfree jobs resolve %[4]s none`, and then the same command",
+		ErrUnknown, cause.Error(), id.Title, job.Tag, job.Sent.Format(time.DateTime+" MST"))
 }
 
 // cancelTwins cancels the first copy of a job that was sent again, should a

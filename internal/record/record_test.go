@@ -1,0 +1,67 @@
+package record
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/slackfree/slackfree/internal/fault"
+)
+
+func fixture(tb testing.TB) []byte {
+	tb.Helper()
+	data, err := os.ReadFile(filepath.Join("testdata", "v1.json"))
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return data
+}
+
+func TestVersion1OpensWhole(t *testing.T) {
+	r, err := Decode("v1", fixture(t))
+	if err != nil {
+		t.Fatal(err)
+	}
+	written, err := json.Marshal(r)
+	var before, after map[string]any
+	if err != nil || json.Unmarshal(fixture(t), &before) != nil || json.Unmarshal(written, &after) != nil {
+		t.Fatal(err)
+	}
+	for key, want := range before {
+		if diff := cmp.Diff(want, after[key]); diff != "" {
+			t.Errorf("%s: %s", key, diff)
+		}
+	}
+	if got := r.Verdict(r.Best); got != "objective 7, feasible; the optimum is 9 (gap 22.2%)" {
+		t.Errorf("the verdict is %q", got)
+	}
+}
+
+func TestDamageAndLaterVersionsAreRefused(t *testing.T) {
+	for want, edit := range map[string][2]string{"upgrade slackfree": {`"version": 1`, `"version": 2`}, "damaged": {`[1, 0, 0]`, `[1]`}, "qubits": {`"qubits": 3`, `"qubits": "3"`}} {
+		_, err := Decode("in", bytes.Replace(fixture(t), []byte(edit[0]), []byte(edit[1]), 1))
+		if !fault.IsBad(err) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	f.Add(fixture(f))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		r, err := Decode("in", text)
+		if err != nil && !fault.IsBad(err) {
+			t.Fatalf("not an input error: %v", err)
+		}
+		if err == nil && r.Best != nil {
+			if r.Facts(); len(r.Loads().Rows) != len(r.Problem.Rows()) || r.Knapsack != nil && len(r.Packing().Rows) == 0 {
+				t.Fatal("a row is missing")
+			}
+		}
+	})
+}
