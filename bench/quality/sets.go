@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/slackfree/slackfree/backend/sim"
+	"github.com/slackfree/slackfree/internal/baseline"
 	"github.com/slackfree/slackfree/vqe"
 )
 
@@ -30,7 +32,7 @@ func defaults() *vqe.Options { return new(vqe.Options) }
 func noisy(flip float64) func() *vqe.Options {
 	return func() *vqe.Options {
 		o := vqe.Hardware()
-		o.Sampler = flipper{flip}
+		o.Sampler = baseline.Flipped(sim.New(nil), flip)
 		return o
 	}
 }

@@ -6,10 +6,7 @@ import (
 	"time"
 
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/score"
-	"github.com/slackfree/slackfree/internal/seed"
-	"github.com/slackfree/slackfree/penalty"
-	"github.com/slackfree/slackfree/problem"
+	"github.com/slackfree/slackfree/internal/baseline"
 	"github.com/slackfree/slackfree/vqe"
 )
 
@@ -66,24 +63,7 @@ func runTrial(ctx context.Context, s set, in instance, c config) (t trial, err e
 	if _, t.product, err = solve(0); err != nil {
 		return t, err
 	}
-	x, err := bestRandom(in.problem, res.Shots, c.seed)
+	x, err := baseline.BestRandom(in.problem, res.Shots, c.seed)
 	t.random = in.grade(x)
 	return t, err
-}
-
-// bestRandom returns the best of some uniformly random strings.
-func bestRandom(p *problem.Problem, shots int, stream uint64) ([]bool, error) {
-	loss, err := penalty.NewLoss(p, penalty.Adaptive)
-	if err != nil {
-		return nil, err
-	}
-	ranker, random := score.NewRanker(loss, 1, 1), seed.Rand(stream)
-	for ; shots > 0; shots -= 1024 {
-		masks := ranker.Masks(min(shots, 1024))
-		for i := range masks {
-			masks[i] = random.Uint64()
-		}
-		ranker.Rank(0)
-	}
-	return ranker.Best().X, nil
 }

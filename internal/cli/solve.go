@@ -11,6 +11,7 @@ import (
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/method"
 	"github.com/slackfree/slackfree/internal/record"
+	"github.com/slackfree/slackfree/internal/report"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -190,7 +191,7 @@ func (c *solveCommand) solve(ctx context.Context, s *session, src *source, m met
 		return err
 	}
 	s.describe(r)
-	if err := errors.Join(c.publish(r), runErr, ctx.Err()); err != nil {
+	if err := errors.Join(c.publish(ctx, r, src.name), runErr, ctx.Err()); err != nil {
 		return err
 	}
 	if r.Best == nil || !r.Best.Feasible {
@@ -202,7 +203,7 @@ func (c *solveCommand) solve(ctx context.Context, s *session, src *source, m met
 
 // publish writes the result everywhere that was asked for. One failure does
 // not stop the others, since the result may have been paid for.
-func (c *solveCommand) publish(r *record.Result) error {
+func (c *solveCommand) publish(ctx context.Context, r *record.Result, name string) error {
 	data, err := encodeJSON(r)
 	if err != nil {
 		return err
@@ -216,8 +217,9 @@ func (c *solveCommand) publish(r *record.Result) error {
 	} else {
 		printResult(c.stdout, r)
 	}
-	if c.report != "" {
-		reportErr = writeResultReport(c.report, r)
+	if page := new(report.Report); c.report != "" {
+		c.addResult(ctx, page, r, name)
+		reportErr = writeReport(page, c.report, "")
 	}
 	return errors.Join(saveErr, printErr, reportErr)
 }

@@ -1,4 +1,6 @@
-package main
+// Package baseline gives what answers are compared with: uniformly random bits,
+// and the simulator under a plain kind of noise.
+package baseline
 
 import (
 	"context"
@@ -9,11 +11,21 @@ import (
 	"github.com/slackfree/slackfree/internal/seed"
 )
 
-// A flipper is the simulator with each measured bit flipped at random.
-type flipper struct{ chance float64 }
+// Flipped returns the simulator with each measured bit flipped at a chance below 1.
+func Flipped(s *sim.Simulator, chance float64) backend.Sampler {
+	if chance == 0 {
+		return s
+	}
+	return flipper{s, chance}
+}
+
+type flipper struct {
+	simulator *sim.Simulator
+	chance    float64
+}
 
 func (f flipper) Sample(ctx context.Context, req backend.Request) ([]*backend.Counts, error) {
-	rows, err := sim.New(nil).Sample(ctx, req)
+	rows, err := f.simulator.Sample(ctx, req)
 	for row := 0; err == nil && row < len(rows); row++ {
 		rows[row], err = f.flip(rows[row], req.Seed(row))
 	}
@@ -22,7 +34,7 @@ func (f flipper) Sample(ctx context.Context, req backend.Request) ([]*backend.Co
 
 func (f flipper) flip(counts *backend.Counts, stream uint64) (*backend.Counts, error) {
 	random, rate := seed.Rand(stream, 1), -math.Log1p(-f.chance)
-	unflipped := func() int { return int(random.ExpFloat64() / rate) } // bits before the next flip
+	unflipped := func() int { return int(min(random.ExpFloat64()/rate, 1<<30)) } // bits before the next flip
 	var shots []uint64
 	for k := range counts.Len() {
 		outcome, times := counts.At(k)
