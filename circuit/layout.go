@@ -68,20 +68,38 @@ func newLayout(whole *Circuit) *layout {
 	}
 	l.free = make([]int, len(l.wires))
 	for i, op := range c.ops {
+		if c.startsLayer(i) {
+			l.level()
+		}
 		if !l.place(c.marks(op, len(l.wires))) {
 			l.omitted += len(c.ops) - i
 			return l
 		}
 	}
-	for wire := range l.free {
-		l.free[wire] = len(l.columns)
-	}
+	l.level()
 	for bit, q := range c.measured {
 		if q >= 0 && !l.place([]mark{{q, meterGlyph, "c" + strconv.Itoa(bit)}}) {
 			l.omitted++
 		}
 	}
 	return l
+}
+
+// level makes what follows start in a new column.
+func (l *layout) level() {
+	for wire := range l.free {
+		l.free[wire] = len(l.columns)
+	}
+}
+
+// startsLayer reports whether the operations from i on apply one gate to each qubit in turn.
+func (c *Circuit) startsLayer(i int) bool {
+	for q := range c.qubits {
+		if i+q == len(c.ops) || c.ops[i+q].Gate != c.ops[i].Gate || !slices.Equal(c.ops[i+q].Qubits, []int{q}) {
+			return false
+		}
+	}
+	return true
 }
 
 // place puts a figure in the first column where its span is free. It reports

@@ -28,7 +28,8 @@ type config struct {
 }
 
 func main() {
-	c := config{quick: os.Getenv("SLACKFREE_BENCH_QUICK") != ""}
+	var c config
+	flag.BoolVar(&c.quick, "quick", false, "run only the first problem of each set, briefly")
 	flag.StringVar(&c.data, "data", "../shared", "the `folder` of published problems")
 	flag.Uint64Var(&c.seed, "seed", 1, "the solver's seed")
 	flag.BoolVar(&c.each, "each", false, "print a row for each problem")

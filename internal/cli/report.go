@@ -124,7 +124,7 @@ func (a *app) errorAgainstShots(ctx context.Context, r *record.Result) []figure.
 	}
 	params, note := r.Params, "Simulated without noise, at the final angles."
 	if r.MostLikely == nil || record.Float(r.MostLikely.Probability) > settled || m.Optimizer == "score" {
-		params, note = randomAngles(c, m.Seed), "Simulated without noise, at random angles: the final circuit gives nearly one string."
+		params, note = randomAngles(c, m.Seed), "Simulated without noise, at random angles: at the final ones nearly all shots are alike."
 	}
 	m.Engine = ""
 	if l.Qubits() > maxCheckedQubits {

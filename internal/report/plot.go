@@ -4,9 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"html"
 	"image/color"
 	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -45,10 +48,14 @@ func label(text string) string {
 	return string(runes)
 }
 
+func sans(size vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+}
+
 func newPlot(title, x, y string) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
-	sans := func(size vg.Length) font.Font { return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size} }
+	p.Legend.Padding = 2
 	p.Title.TextStyle.Font, p.Title.Padding, p.Legend.TextStyle.Font = sans(12), 6, sans(9)
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Tick.Marker = sans(10), sans(9), plot.TickerFunc(roundTicks)
@@ -185,23 +192,36 @@ func (p *picture) size() (width, height vg.Length) {
 	return plotWidth, vg.Length(cmp.Or(p.height, plotHeight))
 }
 
+func (p *picture) draw(c vg.CanvasSizer) { p.plot.Draw(draw.Crop(draw.New(c), 3, -6, 3, -2)) }
+
+var svgText = regexp.MustCompile(`style="font-family:[^"]*font-size:([0-9.]+)px">([^<]*)<`)
+
+// portable lets a label fall back on another font, within the room that it was given.
+func portable(element string) string {
+	parts := svgText.FindStringSubmatch(element)
+	size, _ := strconv.ParseFloat(parts[1], 64) // the pattern has checked it
+	face := font.DefaultCache.Lookup(sans(vg.Length(size)), vg.Length(size))
+	return fmt.Sprintf(`font-family="Liberation Sans,Arial,Helvetica,sans-serif" font-size="%s" textLength="%.1f" lengthAdjust="spacingAndGlyphs">%s<`,
+		parts[1], face.Width(html.UnescapeString(parts[2])), parts[2])
+}
+
 func (p *picture) asSVG() (string, error) {
 	if p.svg == "" {
 		canvas := vgsvg.New(p.size())
-		p.plot.Draw(draw.New(canvas))
+		p.draw(canvas)
 		var out bytes.Buffer
 		if _, err := canvas.WriteTo(&out); err != nil {
 			return "", err
 		}
 		_, body, _ := strings.Cut(out.String(), "<svg")
-		p.svg = "<svg" + strings.ReplaceAll(body, "font-family:Liberation Sans", "font-family:Liberation Sans,Arial,Helvetica,sans-serif")
+		p.svg = "<svg" + svgText.ReplaceAllStringFunc(body, portable)
 	}
 	return p.svg, nil
 }
 
 func (p *picture) asPNG() ([]byte, error) {
 	canvas := vgimg.NewWith(vgimg.UseWH(p.size()), vgimg.UseDPI(200))
-	p.plot.Draw(draw.New(canvas))
+	p.draw(canvas)
 	var out bytes.Buffer
 	_, err := vgimg.PngCanvas{Canvas: canvas}.WriteTo(&out)
 	return out.Bytes(), err

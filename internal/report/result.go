@@ -80,7 +80,7 @@ func loads(res *record.Result) *picture {
 	chart.Add(&plotter.Line{XYs: plotter.XYs{{X: 100, Y: -0.5}, {X: 100, Y: float64(len(names)) - 0.5}},
 		LineStyle: draw.LineStyle{Color: palette[6], Width: 1, Dashes: []vg.Length{4, 3}}})
 	chart.NominalY(names...)
-	chart.X.Max *= 1.05
+	chart.X.Max, chart.X.Padding, chart.Y.Padding = 1.05*chart.X.Max, 0, 5
 	return &picture{Name: "loads", Title: chart.Title.Text, Note: fmt.Sprintf("At the best shot; up to %d rows with a positive limit. A broken row is orange.", most),
 		plot: chart, height: max(plotHeight, 60+12*float64(len(names)))}
 }
@@ -89,6 +89,9 @@ func convergence(res *record.Result) []figure.Figure {
 	best := figure.Figure{Name: "best-so-far", Title: "Best feasible shot so far", XLabel: "circuits", YLabel: "objective",
 		Series: []figure.Series{{Name: "best shot", Curve: true}}}
 	loss := figure.Figure{Name: "convergence", Title: "Convergence", XLabel: "iteration", YLabel: "value being minimised", Note: "One line for each of the first restarts."}
+	if res.Settings.Penalty == string(penalty.Adaptive) {
+		loss.Note += " The adaptive penalty's weights move, so this need not fall."
+	}
 	for _, step := range res.History {
 		if step.Best != nil {
 			best.Series[0].Add(float64(step.Circuits), *step.Best)
