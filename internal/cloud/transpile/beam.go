@@ -14,12 +14,13 @@ type partial struct {
 	key          uint64  // a hash of its set of qubits
 	head, origin int32
 	parent       int32 // in the level before
+	forced       bool  // its parent had no other way on, so it has the same room
 }
 
 // A qubitSet has a bit for each of the device's qubits.
 type qubitSet []uint64
 
-func (s qubitSet) has(q int) bool { return s[q/64]>>(q%64)&1 == 1 }
+func (s qubitSet) has(q int) bool { return s[q>>6]>>(q&63)&1 == 1 }
 
 // beam keeps the width most promising paths of each length. It reports whether
 // it dropped none that could have won.
@@ -72,7 +73,7 @@ func (s *chainSearch) beam(width int) (exhaustive bool) {
 			}
 			met[state] = true
 			set := sets[int(c.parent)*words:][:words]
-			if s.roomy(c, set, n-1-i) {
+			if c.forced || s.roomy(c, set, n-1-i) {
 				level, nextSets = append(level, c), append(nextSets, set...)
 				nextSets[len(nextSets)-words+int(c.head)/64] |= 1 << (c.head % 64)
 			}
@@ -81,21 +82,21 @@ func (s *chainSearch) beam(width int) (exhaustive bool) {
 			levels = append(levels, level)
 		}
 	}
-	if len(levels) == n {
-		s.best, s.bestCost = trace(levels), 0
-		for i, q := range s.best {
-			s.bestCost += s.price(s.needs[i], q)
-			if s.gates[i] > 0 {
-				s.bestCost += s.gates[i] * s.arc(s.best[(i+n-1)%n], q).cost
-			}
-		}
+	// The ranks include tolls, so any path of the last level may be the cheapest.
+	for end := 0; len(levels) == n && end < len(level); end++ {
+		s.offer(trace(levels, end))
 	}
 	return exhaustive
 }
 
 // extend appends the ways to take p on to place i.
 func (s *chainSearch) extend(children []partial, i int, p partial, parent int, used qubitSet, limit float64) []partial {
-	left := len(s.needs) - 1 - i
+	left, ways := len(s.needs)-1-i, 0
+	for _, a := range s.from(int(p.head)) {
+		if !used.has(a.to) {
+			ways++
+		}
+	}
 	for a := s.first[p.head]; a < s.first[p.head+1]; a++ {
 		q, bound := s.arcs[a].to, p.cost+s.rest[i][a]
 		if used.has(q) || s.ring() && s.hops(int(p.origin))[q] > left+1 {
@@ -106,7 +107,7 @@ func (s *chainSearch) extend(children []partial, i int, p partial, parent int, u
 		}
 		if bound < limit {
 			cost := p.cost + s.gates[i]*s.arcs[a].cost + s.visit(i, q)
-			children = append(children, partial{bound, cost, p.key, int32(q), p.origin, int32(parent)})
+			children = append(children, partial{bound, cost, p.key, int32(q), p.origin, int32(parent), ways == 1 && i > 1 && !s.ring()})
 		}
 	}
 	return children
@@ -157,9 +158,9 @@ func (s *chainSearch) roomy(p partial, used qubitSet, left int) bool {
 	return false
 }
 
-// trace returns the first path of the last level.
-func trace(levels [][]partial) []int {
-	path, at := make([]int, len(levels)), int32(0)
+// trace returns one path of the last level.
+func trace(levels [][]partial, end int) []int {
+	path, at := make([]int, len(levels)), int32(end)
 	for i := len(levels) - 1; i >= 0; i-- {
 		path[i], at = int(levels[i][at].head), levels[i][at].parent
 	}

@@ -81,10 +81,37 @@ func (t *target) findChain(c chain, taken []bool, widest int) []int {
 		s.back[i] = t.first[a.to] + slices.IndexFunc(t.from(a.to), func(b arc) bool { return b.to == a.from })
 	}
 	s.relax()
-	for width := firstBeam; !s.beam(width) && width < widest && (s.best == nil || width < lastBeam); width *= 4 {
+	// Where qubits have many neighbours, annealing does more than a wide beam.
+	enough, anneals := lastBeam, !c.ring() && len(t.arcs) > 3*t.working
+	if anneals {
+		enough = 4 * firstBeam
+	}
+	for width := firstBeam; !s.beam(width); width *= 4 {
+		if width >= widest || s.best != nil && width >= enough {
+			if s.best != nil && anneals {
+				s.anneal()
+			}
+			break
+		}
 		s.tighten()
 	}
 	return s.best
+}
+
+func (s *chainSearch) costOf(path []int) (cost float64) {
+	for i, q := range path {
+		if cost += s.price(s.needs[i], q); s.gates[i] > 0 {
+			cost += s.gates[i] * s.arc(path[(i+len(path)-1)%len(path)], q).cost
+		}
+	}
+	return cost
+}
+
+// offer keeps a path if it is the cheapest so far.
+func (s *chainSearch) offer(path []int) {
+	if cost := s.costOf(path); cost < s.bestCost {
+		s.best, s.bestCost = path, cost
+	}
 }
 
 func (s *chainSearch) single() []int {
