@@ -18,6 +18,8 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+    misspell:
+      ignore-rules: [producto] # Spanish, in the vocabulary of table headers
     nolintlint:
       require-explanation: true
       require-specific: true

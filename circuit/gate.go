@@ -77,7 +77,7 @@ type Diagonal interface {
 	Pauli() (*pauli.Sum, error)
 }
 
-// An Angle, in radians, is affine in a circuit's parameters.
+// An Angle is affine in a circuit's parameters, and in radians.
 type Angle struct {
 	Const float64
 	Terms []Term

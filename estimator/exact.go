@@ -85,10 +85,14 @@ func (j *exactJob) choose() error {
 		each.Time, each.Bytes = evaluations*each.Time+once.Time, each.Bytes+once.Bytes
 		return each
 	}
+	otherwise := "estimate from shots (Options.Shots)"
+	if j.plan.Evolves(j.loss) {
+		otherwise = "run on hardware (Options.Sampler)"
+	}
 	// A job that fits only without its gradient is refused if that is ever wanted.
 	for _, gradient := range []bool{true, false} {
 		j.cost = j.vectorCost(gradient)
-		j.kind, err = j.plan.Choose(asked, whole(j.cost, j.tableCost()), whole(chainCost, engine.Cost{}), "estimate from shots (Options.Shots)")
+		j.kind, err = j.plan.Choose(asked, whole(j.cost, j.tableCost()), whole(chainCost, engine.Cost{}), otherwise)
 		if err == nil {
 			break
 		}

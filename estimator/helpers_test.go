@@ -125,14 +125,6 @@ func applyNaive(state []complex128, op circuit.Op, angle float64) {
 	}
 }
 
-func outcomesOf(counts *backend.Counts) (outcomes []outcome) {
-	for k := range counts.Len() {
-		_, times := counts.At(k)
-		outcomes = append(outcomes, outcome{counts.Unpack(k), float64(times) / float64(counts.Shots())})
-	}
-	return outcomes
-}
-
 // enumerate gives the figures of a distribution straight from their definitions.
 func enumerate(l *penalty.Loss, outcomes []outcome) estimator.Estimate {
 	p := l.Problem()

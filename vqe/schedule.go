@@ -129,10 +129,12 @@ func (t *task) scoreSchedule() schedule {
 	const budget = 4e9 // in the units of stepWork
 	n, effort := t.loss.Qubits(), t.effort()
 	s := schedule{shots: cmp.Or(t.Shots, 1024), quorum: 4}
-	if t.preset == fast {
+	switch t.preset {
+	case fast:
 		s.quorum = 2
-	} else if t.preset == thorough {
+	case thorough:
 		s.quorum = 12
+	default:
 	}
 	left := effort * budget / t.stepWork(s.shots)
 	iterations := min(400, 4*n+10)

@@ -13,7 +13,7 @@ import (
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
-// LeastBusy, as a device's name, stands for the online device with the shortest
+// LeastBusy is the name that stands for the online device with the shortest
 // queue among those that are wide enough.
 const LeastBusy = "least-busy"
 

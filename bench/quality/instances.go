@@ -11,8 +11,8 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/slackfree/slackfree/bench/internal/problems"
 	"github.com/slackfree/slackfree/internal/exact"
-	"github.com/slackfree/slackfree/internal/seed"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/problem/modelfile"
 )
@@ -98,32 +98,15 @@ func reference(ctx context.Context, p *problem.Problem) (float64, error) {
 	return 0, errors.New("the reference solver gave no proof")
 }
 
-// knapsacks generates multidimensional knapsacks as Chu and Beasley did: values
-// follow the weights, and capacities are ¼, ½ or ¾ of the total weight.
-func knapsacks(count, items, rows int) loader {
+func knapsacks(count, items int) loader {
 	return func(ctx context.Context, _ string) ([]instance, error) {
 		instances := make([]instance, count)
 		for k := range instances {
-			random := seed.Rand(uint64(items), uint64(k))
-			m := problem.Model{Sense: problem.Maximize, Variables: make([]problem.Variable, items)}
-			values := make([]float64, items)
-			for range rows {
-				weights, total := make([]float64, items), 0.0
-				for i := range weights {
-					weights[i] = float64(1 + random.IntN(1000))
-					values[i], total = values[i]+weights[i], total+weights[i]
-				}
-				m.Constraints = append(m.Constraints, problem.AtMost("", problem.Dot(weights...), math.Floor(total*float64(1+k%3)/4)))
-			}
-			for i := range values {
-				values[i] = math.Floor(values[i]/float64(rows)) + float64(random.IntN(500))
-			}
-			m.Objective = problem.Dot(values...)
-			p, err := problem.New(m)
+			p, err := problems.Multidimensional(items, uint64(k))
 			if err != nil {
 				return nil, err
 			}
-			instances[k] = instance{name: fmt.Sprintf("%d×%d #%d", rows, items, k+1), problem: p}
+			instances[k] = instance{name: fmt.Sprintf("5×%d #%d", items, k+1), problem: p}
 			if instances[k].reference, err = reference(ctx, p); err != nil {
 				return nil, err
 			}

@@ -39,7 +39,7 @@ func noisy(flip float64) func() *vqe.Options {
 
 // The large set goes first, so that the peak memory is its own.
 var sets = []set{
-	{"large", "5×1,000 knapsack, generated", largeTable, knapsacks(1, 1000, 5), defaults, false, true},
+	{"large", "5×1,000 knapsack, generated", largeTable, knapsacks(1, 1000), defaults, false, true},
 
 	{"sac94", "SAC-94", defaultTable, files("orlib/sac94/*.dat"), defaults, true, false},
 	{"cb", "Chu–Beasley 5×100", defaultTable, files("orlib/mknapcb1.txt"), defaults, true, false},
@@ -51,12 +51,12 @@ var sets = []set{
 	{"lseu", "lseu", defaultTable, files("lp/*lseu*"), defaults, true, false},
 	{"p0201", "p0201", defaultTable, files("lp/*p0201*"), defaults, true, false},
 	{"enigma", "enigma", defaultTable, files("lp/*enigma*"), defaults, true, false},
-	{"generated", "5×30 knapsacks, generated", defaultTable, knapsacks(10, 30, 5), defaults, false, false},
+	{"generated", "5×30 knapsacks, generated", defaultTable, knapsacks(10, 30), defaults, false, false},
 
 	{"hardware", "SAC-94", hardwareTable, files("orlib/sac94/*.dat"), vqe.Hardware, true, false},
-	{"clean", "5×50 knapsacks, generated", hardwareTable, knapsacks(10, 50, 5), vqe.Hardware, false, false},
-	{"noise3", "The same, 3% of bits flipped", hardwareTable, knapsacks(10, 50, 5), noisy(0.03), false, false},
-	{"noise10", "The same, 10% of bits flipped", hardwareTable, knapsacks(10, 50, 5), noisy(0.1), false, false},
+	{"clean", "5×50 knapsacks, generated", hardwareTable, knapsacks(10, 50), vqe.Hardware, false, false},
+	{"noise3", "The same, 3% of bits flipped", hardwareTable, knapsacks(10, 50), noisy(0.03), false, false},
+	{"noise10", "The same, 10% of bits flipped", hardwareTable, knapsacks(10, 50), noisy(0.1), false, false},
 
 	{"paper", "instances.json", paperTable, files("../paper/instances.json"), vqe.Paper, true, false},
 	{"paper-small", "instances-small.json", paperTable, files("../paper/instances-small.json"), vqe.Paper, true, false},

@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -69,5 +70,6 @@ def time_losses(job: dict[str, Any]) -> dict[str, float]:
     return timings
 
 
+warnings.simplefilter("ignore")
 request = json.load(sys.stdin)
 print(json.dumps(time_losses(request) if "table" in request else time_shots(request)))

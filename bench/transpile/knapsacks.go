@@ -7,30 +7,15 @@ import (
 	"time"
 
 	"github.com/slackfree/slackfree/backend/ibm"
+	"github.com/slackfree/slackfree/bench/internal/problems"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/exact"
-	"github.com/slackfree/slackfree/internal/seed"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/vqe"
 )
 
-// dimensions returns 50 items under five tight capacities, with values that follow the weights.
-func dimensions(s uint64) (*problem.Problem, error) {
-	const items, rows = 50, 5
-	random, values := seed.Rand(s), make([]float64, items)
-	m := problem.Model{Sense: problem.Maximize, Variables: make([]problem.Variable, items)}
-	for range rows {
-		weights, total := make([]float64, items), 0.0
-		for i := range weights {
-			weights[i] = float64(1 + random.IntN(1000))
-			values[i], total = values[i]+weights[i]+float64(random.IntN(500)), total+weights[i]
-		}
-		m.Constraints = append(m.Constraints, problem.AtMost("", problem.Dot(weights...), total/4))
-	}
-	m.Objective = problem.Dot(values...)
-	return problem.New(m)
-}
+func dimensions(k uint64) (*problem.Problem, error) { return problems.Multidimensional(50, k) }
 
 func multiple(s uint64) (*problem.Problem, error) {
 	in, err := mkp.Generate(&mkp.Options{Items: 25, Knapsacks: 2, MaxWeight: 100, Seed: s})

@@ -9,6 +9,7 @@ import (
 	"github.com/slackfree/slackfree/internal/record"
 	"github.com/slackfree/slackfree/internal/show"
 	"github.com/slackfree/slackfree/penalty"
+	"github.com/slackfree/slackfree/vqe"
 )
 
 type briefPoint struct {
@@ -43,6 +44,9 @@ func (c *evalCommand) print(l *penalty.Loss, m method.Method, estimates []estima
 			p.Interval = [2]*float64{record.Number(e.Interval[0]), record.Number(e.Interval[1])}
 			p.Objective, p.PFeasible, p.PFeasibleSampled = record.Number(e.Objective), record.Number(e.PFeasible), e.PFeasibleSampled
 			p.Shots, p.Constraints = e.Shots, record.NewRows(l.Problem(), e.Rows)
+			if m.Estimator == string(vqe.Observable) { // which shows no shot
+				p.Objective, p.PFeasible = nil, nil
+			}
 			if e.Best.X != nil {
 				p.Best = record.NewAnswer(l.Problem(), e.Best.X, nil)
 			}

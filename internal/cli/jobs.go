@@ -159,9 +159,10 @@ func (a *app) resolveJob(ctx context.Context, args []string) error {
 		return err
 	}
 	id := args[1]
-	if id == "none" {
+	switch id {
+	case "none":
 		id = ""
-	} else if id == "" {
+	case "":
 		return fault.Badf("the job's id is empty; give it, or the word none")
 	}
 	j, err := journal.Reopen(f.run)

@@ -30,6 +30,7 @@ type methodFlags struct {
 func (f *methodFlags) add(cmd *cobra.Command) {
 	flags, m := cmd.Flags(), &f.typed
 	f.flags = flags
+	defer inGroup(flags, "Loss and circuit")()
 	flags.StringVar(&m.Penalty, "penalty", "", strings.Join(method.Penalties, ", ")+", or an expression in h (default: adaptive in solve, else step)")
 	flags.StringArrayVar(&m.Lambda, "lambda", nil, "penalty `WEIGHT`: auto, a number, or ROW=NUMBER; may repeat")
 	flags.StringArrayVar(&m.Lambda2, "lambda2", nil, "second `WEIGHT` of exp, sigmoid, tanh and unbalanced, given likewise")
@@ -51,6 +52,7 @@ func (f *methodFlags) add(cmd *cobra.Command) {
 // addTraining registers the flags of commands that train angles.
 func (f *methodFlags) addTraining(cmd *cobra.Command) {
 	flags, m := cmd.Flags(), &f.typed
+	defer inGroup(flags, "Training")()
 	flags.StringVar(&m.Preset, "preset", "", orList(method.Presets)+"; other flags win over it")
 	flags.StringVar(&m.Optimizer, "optimizer", "", orList(method.Optimizers)+" (default: score where it applies)")
 	flags.IntVar(&m.Restarts, "restarts", 0, "starts to train from (default: suits the problem)")

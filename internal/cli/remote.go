@@ -32,6 +32,7 @@ type backendFlags struct {
 
 // add registers --backend and the flags that go with it.
 func (f *backendFlags) add(cmd *cobra.Command) {
+	defer inGroup(cmd.Flags(), "Backend and spending")()
 	cmd.Flags().StringVar(&f.name, "backend", "sim", "sim, ibm:NAME, ibm:least-busy, ibm:emulator, ionq:NAME or ionq:emulator")
 	choices(cmd, "backend", "sim", "ibm:least-busy", "ibm:emulator", "ionq:simulator", "ionq:emulator")
 	f.addGuards(cmd)
@@ -39,6 +40,7 @@ func (f *backendFlags) add(cmd *cobra.Command) {
 
 func (f *backendFlags) addGuards(cmd *cobra.Command) {
 	flags := cmd.Flags()
+	defer inGroup(flags, "Backend and spending")()
 	f.deviceFlags.add(cmd)
 	flags.IntVar(&f.jobs.MaxJobs, "max-jobs", jobs.DefaultMaxJobs, "hard cap on the run's jobs")
 	flags.IntVar(&f.jobs.MaxShots, "max-shots", 0, "hard cap on the run's shots (default none)")

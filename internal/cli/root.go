@@ -96,6 +96,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or bad input, 3 no feasible answer,
 	for _, build := range commands {
 		root.AddCommand(build(a))
 	}
+	groupFlagsInHelp(root)
 	return root
 }
 

@@ -29,6 +29,7 @@ type problemFlags struct {
 
 func (f *problemFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
+	defer inGroup(flags, "Reading the problem")()
 	flags.StringVar(&f.format, "format", "", orList(modelfile.Formats())+" (default: detected from the content)")
 	choices(cmd, "format", modelfile.Formats()...)
 	flags.IntVar(&f.index, "index", 0, "which problem, from 1, of a file that holds several")

@@ -95,7 +95,7 @@ func TestASpecsFaultsNameTheirLine(t *testing.T) {
 		text, want string
 		line       int
 	}{
-		{"instances: missing.json\npenalites: [step]", `did you mean "penalties"`, 2},
+		{"instances: missing.json\npenaltys: [step]", `did you mean "penalty"`, 2},
 		{"instances:\n  - generate:\n      itmes: 3", `did you mean "items"`, 3},
 		{"instances: a.json\nshots:\n  - 64\n  - 1.5", "whole number", 4},
 		{"instances: a.json\noptimizers: [adam]", "adam", 2},

@@ -101,7 +101,7 @@ func Decode(name string, data []byte) ([]byte, error) {
 	if bytes.IndexByte(data, 0) >= 0 {
 		return nil, fault.Atf(name, 0, binaryMessage)
 	}
-	return unixLineEnds(data), nil
+	return unfence(unixLineEnds(data)), nil
 }
 
 const (
@@ -152,4 +152,20 @@ func unixLineEnds(data []byte) []byte {
 		}
 	}
 	return out
+}
+
+// unfence drops the code fence around text that was copied from a web page or
+// a chat. Lines keep their numbers.
+func unfence(data []byte) []byte {
+	fence := []byte("```")
+	body := bytes.TrimSpace(data)
+	opening := bytes.IndexByte(body, '\n')
+	if opening < 0 || !bytes.HasPrefix(body, fence) || !bytes.HasSuffix(body, fence) {
+		return data
+	}
+	for i := range opening {
+		body[i] = ' '
+	}
+	copy(body[len(body)-len(fence):], "   ")
+	return data
 }

@@ -1,7 +1,6 @@
 package modelfile
 
 import (
-	"bytes"
 	"io"
 	"slices"
 	"strings"
@@ -43,7 +42,7 @@ func parse(name string, r io.Reader, o *Options) ([]format.Entry, string, error)
 	if data, err = textio.Decode(name, data); err != nil {
 		return nil, "", err
 	}
-	return parseText(name, unfence(data), kind, o.Capacities)
+	return parseText(name, data, kind, o.Capacities)
 }
 
 func parseText(name string, data []byte, kind string, capacities []float64) ([]format.Entry, string, error) {
@@ -106,20 +105,4 @@ func detect(name, text string) (string, error) {
 		return "csv", nil
 	}
 	return "", fault.Atf(name, 0, "this is not JSON, LP, MPS, an OR-Library layout, or a table with value and weight columns; check the file, or name its format with Options.Format")
-}
-
-// unfence drops the code fence around text that was copied from a web page or
-// a chat. Lines keep their numbers.
-func unfence(data []byte) []byte {
-	fence := []byte("```")
-	body := bytes.TrimSpace(data)
-	opening := bytes.IndexByte(body, '\n')
-	if opening < 0 || !bytes.HasPrefix(body, fence) || !bytes.HasSuffix(body, fence) {
-		return data
-	}
-	for i := range opening {
-		body[i] = ' '
-	}
-	copy(body[len(body)-len(fence):], "   ")
-	return data
 }

@@ -60,7 +60,9 @@ func FuzzDetection(f *testing.F) {
 // otherwise stop almost every input.
 func FuzzWorkbook(f *testing.F) {
 	book := workbook(f)
-	cell := func(at, text string) string { return `<c r="` + at + `" t="inlineStr"><is><t>` + text + `</t></is></c>` }
+	cell := func(at, text string) string {
+		return `<c r="` + at + `" t="inlineStr"><is><t>` + text + `</t></is></c>`
+	}
 	f.Add([]byte(strings.Join([]string{`<worksheet><sheetData><row r="1">`, cell("A1", "value"), cell("B1", "weight"),
 		`</row><row r="2"><c r="A2" s="0"><v>3</v></c><c r="B2"><f>1+1</f><v>2</v></c><c r="C2" t="s"><v>1</v></c></row><row r="3">`,
 		cell("A3", "capacity"), `<c r="B3"><v>4</v></c></row></sheetData><mergeCells><mergeCell ref="D1:E1"/></mergeCells></worksheet>`}, "")))

@@ -1,6 +1,6 @@
 package device
 
-// A Handle, embedded in a driver's public type, gives the command line the
+// A Handle is embedded in a driver's public type. It gives the command line the
 // device in use without exporting it.
 type Handle struct{ load func() *Device }
 

@@ -54,7 +54,7 @@ type Status struct {
 	Tags   []string // nil if the service does not say
 }
 
-// A Handle, embedded in a driver's public type, gives the command line that
+// A Handle is embedded in a driver's public type. It gives the command line that
 // type's internals without exporting them.
 type Handle[T any] struct{ value T }
 

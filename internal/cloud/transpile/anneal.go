@@ -60,13 +60,13 @@ func (s *chainSearch) anneal() {
 		arcs := s.from(k.cell(tip))
 		a := &arcs[(draw>>32)*uint64(len(arcs))>>32]
 		accept := func(change float64) bool { return change <= 0 || change < 12*heat && change < heat*random.ExpFloat64() }
-		switch i := k.at[a.to]; {
-		case i == absent:
+		switch i := k.at[a.to]; i {
+		case absent:
 			if change := k.weight[a.to] + k.gates*a.cost; accept(change + lengthen(length)) {
 				cost, k.ends[end] = cost+change, tip+out
 				k.put(tip+out, a.to)
 			}
-		case i == tip-out:
+		case tip - out:
 			if change := -k.weight[a.from] - k.gates*a.cost; length > 2 && accept(change-lengthen(length-1)) {
 				cost, k.ends[end], k.at[a.from] = cost+change, i, absent
 			}

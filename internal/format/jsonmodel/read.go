@@ -110,7 +110,7 @@ func readStrict(v textio.Value, path string, keys []string) (object, error) {
 }
 
 func isRemark(key string) bool {
-	return key == "comment" || key == "description" || key == "metadata" || strings.IndexAny(key, "_$#/") == 0
+	return slices.Contains([]string{"comment", "comments", "description", "metadata", "note", "notes", "remark", "remarks", "author", "source"}, key) || strings.IndexAny(key, "_$#/") == 0
 }
 
 func (f field) misspelt(keys []string) error {

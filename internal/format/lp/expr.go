@@ -97,7 +97,7 @@ func (l lexer) atLabelBeforeRelation() bool {
 		if l.kind == endOfFile || l.isLabel() {
 			return true
 		}
-		if s, _ := l.heading(); l.fresh && s != noSection {
+		if s := l.heading(); l.fresh && s != noSection {
 			return true
 		}
 	}
@@ -198,7 +198,7 @@ func (p *parser) atFactor(endsRow bool) bool {
 	}
 	// "3 bin + x" has a variable, but "x <= 1 bin x" and "+ 10 Subject To" do not.
 	if p.fresh {
-		s, _ = p.heading()
+		s = p.heading()
 		return s == noSection
 	}
 	oneWord := keywords[strings.ToLower(p.word)] == s

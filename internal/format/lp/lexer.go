@@ -71,7 +71,7 @@ func (l *lexer) next() {
 		l.kind, l.word, l.line = endOfFile, "", line
 		return
 	}
-	n := 1
+	var n int
 	if l.kind = symbols[rest[0]]; l.kind != name {
 		l.kind, n = operator(rest, l.kind)
 	} else if n = number.Prefix(rest); n > 0 {

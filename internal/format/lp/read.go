@@ -121,7 +121,7 @@ func (p *parser) readObjective() {
 	if s, _ := p.keyword(); p.isLabel() && (s != rows || !p.fresh) {
 		p.label()
 	}
-	if s, _ := p.heading(); s == noSection {
+	if s := p.heading(); s == noSection {
 		p.b.Objective = p.expr(false).take()
 	}
 }
@@ -159,7 +159,7 @@ func (p *parser) readSection() {
 }
 
 func (p *parser) atHeading() bool {
-	s, _ := p.heading()
+	s := p.heading()
 	if s == noSection && p.kind == name && p.isLabel() {
 		// "Binary:" is a heading if names follow, and a row's label if terms do.
 		k, after := p.keyword()

@@ -72,18 +72,11 @@ func (l lexer) keyword() (section, lexer) {
 
 // heading is keyword, but for words that the context shows to be names: a
 // label, or a variable with an operator after it.
-func (l lexer) heading() (section, lexer) {
+func (l lexer) heading() section {
 	s, after := l.keyword()
-	if s == noSection || after.fresh {
-		return s, after
+	word := after.kind == name || after.kind == numeral || after.kind == endOfFile
+	if after.fresh || word && !strings.EqualFold(after.word, "free") {
+		return s
 	}
-	switch after.kind {
-	case name, numeral, endOfFile:
-		if strings.EqualFold(after.word, "free") {
-			return noSection, after
-		}
-		return s, after
-	default:
-		return noSection, after
-	}
+	return noSection
 }

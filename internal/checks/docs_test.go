@@ -1,0 +1,139 @@
+package checks
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/slackfree/slackfree/internal/emulator"
+	"github.com/slackfree/slackfree/internal/emulator/emulatortest"
+	"github.com/slackfree/slackfree/internal/shared"
+)
+
+// A page's fenced blocks run in order, in a scratch folder with the examples:
+//
+//   - "sh" is run, and a line that ends in "# exits N" must do so.
+//   - "file=NAME" is written to that file.
+//   - "output" must be what the last "sh" block printed.
+//   - "needs=peers", "needs=dimod" or "needs=shared" is left out without that.
+//   - "ci" is a command that runs this very test, so .ci/run must hold it.
+var (
+	fence = regexp.MustCompile("(?ms)^```([^\n]*)\n(.*?)^```$")
+	exits = regexp.MustCompile(`(?m)^(.*?)\s+# exits (\d+)$`)
+	link  = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
+)
+
+// preamble makes go work in the checkout, and keeps benchmarks and fuzzing short.
+const preamble = `set -e
+trap 'kill $(jobs -p) 2>/dev/null || true' EXIT
+go() {
+	case "$*" in
+	"run ./bench/"*) (cd "$CHECKOUT" && command go "$@" -quick) ;;
+	"test "*-bench*) (cd "$CHECKOUT" && command go "$@" -benchtime 1x) ;;
+	"test "*-fuzz*) (cd "$CHECKOUT" && command go "$@" -fuzztime 1x) ;;
+	*" ./cmd/"* | *" ./examples/"*) (cd "$CHECKOUT" && command go "$@") ;;
+	*) command go "$@" ;;
+	esac
+}
+`
+
+func need[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func pages(t *testing.T) []string {
+	return append(need(filepath.Glob(filepath.Join(shared.Root(t), "docs", "*.md"))), filepath.Join(shared.Root(t), "README.md"))
+}
+
+func script(t *testing.T, page, dir string) string {
+	root := shared.Root(t)
+	_, noData := os.Stat(filepath.Join(root, "..", "shared"))
+	python := map[string]string{"needs=peers": os.Getenv("SLACKFREE_PEERS_PYTHON"), "needs=dimod": os.Getenv("SLACKFREE_DIMOD_PYTHON")}
+	text := preamble
+	for i, block := range fence.FindAllStringSubmatch(string(need(os.ReadFile(page))), -1) {
+		words, body := append(strings.Fields(block[1]), ""), block[2]
+		interpreter, optional := python[words[1%len(words)]]
+		switch name, isFile := strings.CutPrefix(words[1%len(words)], "file="); {
+		case isFile:
+			text += fmt.Sprintf("cat >%s <<'END OF FILE'\n%sEND OF FILE\n", name, body)
+		case slices.Contains(words, "output"):
+			need(0, os.WriteFile(filepath.Join(dir, fmt.Sprint(".want", i)), []byte(body), 0o600))
+			text += fmt.Sprintf("diff \"$SCRATCH/.want%d\" \"$SCRATCH/.got\"\n", i)
+		case words[0] != "sh", optional && interpreter == "", slices.Contains(words, "needs=shared") && noData != nil:
+		case slices.Contains(words, "ci"):
+			if !strings.Contains(string(need(os.ReadFile(filepath.Join(root, ".ci", "run")))), strings.TrimSpace(body)) {
+				t.Errorf(".ci/run does not run %s", body)
+			}
+		default:
+			body = exits.ReplaceAllString(body, `code=0; $1 || code=$$?; test "$$code" = $2`)
+			text += fmt.Sprintf("python() { '%s' \"$@\"; }\nset -x\n{\n%s} >\"$SCRATCH/.got\"\nset +x\n", interpreter, body)
+		}
+	}
+	return text
+}
+
+func TestEveryCommandInTheDocsRuns(t *testing.T) {
+	if _, err := exec.LookPath("bash"); err != nil || runtime.GOOS == "windows" || testing.Short() {
+		t.Skip("it needs bash, and a minute")
+	}
+	root, bin := shared.Root(t), t.TempDir()
+	build := exec.CommandContext(t.Context(), "go", "build", "-o", bin, "./cmd/slackfree")
+	build.Dir = root
+	if out, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	runScript := func(t *testing.T, dir, text string) {
+		need(0, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS(filepath.Join(root, "examples"))))
+		// Whatever names a vendor's device reaches this server, and nothing else.
+		url := need(emulatortest.New(t, emulator.Options{Noise: true}).Listen("127.0.0.1:0"))
+		cmd := exec.CommandContext(t.Context(), "bash", "-c", text)
+		cmd.Dir = dir
+		cmd.Env = append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "SLACKFREE_") }),
+			"PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "CHECKOUT="+root, "SCRATCH="+dir, "GOBIN="+dir, "SLACKFREE_STATE_DIR="+filepath.Join(dir, "state"),
+			"SLACKFREE_IBM_URL="+url, "SLACKFREE_IBM_IAM_URL="+url, "SLACKFREE_IBM_API_KEY=any", "SLACKFREE_IBM_CRN="+emulator.CRN, "SLACKFREE_IBM_JOBS_PER_MINUTE=0",
+			"SLACKFREE_IONQ_URL="+url, "SLACKFREE_IONQ_API_KEY=any", "SLACKFREE_PEERS_PYTHON="+os.Getenv("SLACKFREE_PEERS_PYTHON"))
+		if out, err := cmd.CombinedOutput(); err != nil {
+			t.Errorf("%v\n%s", err, out[max(0, len(out)-3000):])
+		}
+	}
+	for _, page := range pages(t) {
+		t.Run(filepath.Base(page), func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			runScript(t, dir, script(t, page, dir))
+		})
+	}
+	// The emulator's own example would serve for ever.
+	t.Run("help", func(t *testing.T) {
+		t.Parallel()
+		runScript(t, t.TempDir(), `set -ex
+for command in "" solve eval inspect export sample compare study report generate jobs version; do
+	slackfree $command --help | sed -n '/^Examples:/,/^$/p' | tail -n +2 >example.sh
+	test -s example.sh
+	bash -ex example.sh >/dev/null
+done`)
+	})
+}
+
+func TestLinksLeadSomewhere(t *testing.T) {
+	readme := string(need(os.ReadFile(filepath.Join(shared.Root(t), "README.md"))))
+	for _, page := range pages(t) {
+		if name := filepath.Base(page); name != "README.md" && !strings.Contains(readme, "(docs/"+name+")") {
+			t.Errorf("the README does not list %s", name)
+		}
+		for _, target := range link.FindAllStringSubmatch(fence.ReplaceAllString(string(need(os.ReadFile(page))), ""), -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(page), target[1])); err != nil {
+				t.Errorf("%s: %v", filepath.Base(page), err)
+			}
+		}
+	}
+}
