@@ -43,17 +43,8 @@ const usualTail, longestTail = 20, 1 << 12
 // [circuit.HardwareEfficient]. Steps is how many points the restart will ask
 // for, which sets the pace of adaptive weights.
 func NewScore(l *penalty.Loss, c *circuit.Circuit, s backend.Sampler, steps int, opts *Options) (*Score, error) {
-	o, err := opts.resolve()
+	o, err := opts.forShots(l, c, s)
 	if err != nil {
-		return nil, err
-	}
-	if err := checkAnsatz(l, c); err != nil {
-		return nil, err
-	}
-	if s == nil {
-		return nil, fault.Badf("the sampler is nil; use sim.New(nil) for the local simulator")
-	}
-	if err := checkWidth(c, backend.LimitsOf(s)); err != nil {
 		return nil, err
 	}
 	ansatz, ok := score.Recognize(c)

@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -28,20 +29,23 @@ type Shots struct {
 
 // NewShots returns an estimator that runs c on s.
 func NewShots(l *penalty.Loss, c *circuit.Circuit, s backend.Sampler, opts *Options) (*Shots, error) {
-	o, err := opts.resolve()
+	o, err := opts.forShots(l, c, s)
 	if err != nil {
 		return nil, err
 	}
-	if err := checkAnsatz(l, c); err != nil {
-		return nil, err
+	return &Shots{program: compile(l), sampler: s, options: o, rules: shiftRules{plain: shiftRule{circuit: c}}}, nil
+}
+
+// forShots resolves the options, and checks that s can run c for l.
+func (o *Options) forShots(l *penalty.Loss, c *circuit.Circuit, s backend.Sampler) (Options, error) {
+	resolved, err := o.resolve()
+	if err := cmp.Or(err, checkAnsatz(l, c)); err != nil {
+		return resolved, err
 	}
 	if s == nil {
-		return nil, fault.Badf("the sampler is nil; use sim.New(nil) for the local simulator")
+		return resolved, fault.Badf("the sampler is nil; use sim.New(nil) for the local simulator")
 	}
-	if err := checkWidth(c, backend.LimitsOf(s)); err != nil {
-		return nil, err
-	}
-	return &Shots{program: compile(l), sampler: s, options: o, rules: shiftRules{plain: shiftRule{circuit: c}}}, nil
+	return resolved, checkWidth(c, backend.LimitsOf(s))
 }
 
 // A pointState is what a point's shifted rows need from its own, and give back.

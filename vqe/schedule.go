@@ -46,7 +46,7 @@ func (t *task) newSchedule() schedule {
 		restarts = 1
 	}
 	if restarts > 0 {
-		s.waves, s.quorum = []wave{{restarts, s.waves[min(1, len(s.waves)-1)].iterations}}, 0
+		s.waves, s.quorum = []wave{{restarts, s.waves[0].iterations}}, 0
 	}
 	for i := range s.waves {
 		s.waves[i].iterations = cmp.Or(t.Iterations, s.waves[i].iterations)
@@ -123,24 +123,20 @@ func rotations(c *circuit.Circuit) (n int) {
 	return n
 }
 
-// scoreSchedule runs ever longer restarts until enough agree, or until a fixed
-// amount of arithmetic is spent.
+// scoreSchedule runs waves of ever longer restarts until enough agree, or until a
+// fixed amount of arithmetic is spent.
 func (t *task) scoreSchedule() schedule {
 	const budget = 4e9 // in the units of stepWork
 	n, effort := t.loss.Qubits(), t.effort()
-	s := schedule{shots: cmp.Or(t.Shots, 1024), quorum: 4}
-	switch t.preset {
-	case fast:
-		s.quorum = 2
-	case thorough:
-		s.quorum = 12
-	default:
+	s := schedule{shots: cmp.Or(t.Shots, 1024), quorum: int(math.Ceil(10 * math.Sqrt(effort)))}
+	if n <= fittedFrom { // a restart sees most of the strings
+		s.quorum = min(s.quorum, 4)
 	}
 	left := effort * budget / t.stepWork(s.shots)
-	iterations := min(400, 4*n+10)
-	for _, restarts := range []int{4, 4, 8, 8} {
-		iterations := int(min(float64(iterations), max(left/float64(restarts), 30)))
-		if left -= float64(restarts * iterations); left < 0 && len(s.waves) > 0 {
+	for k := range 2 + int(4*math.Sqrt(effort)) {
+		restarts, length := min(4<<(k/2), 8), min(400, 4*n+10)*(k/2+1)
+		iterations := int(min(float64(length), max(left/float64(restarts), 30)))
+		if left -= float64(restarts * iterations); k > 0 && (left < 0 || iterations < s.waves[0].iterations/2) {
 			break
 		}
 		s.waves = append(s.waves, wave{restarts, iterations})
