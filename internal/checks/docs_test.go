@@ -60,15 +60,17 @@ func script(t *testing.T, page, dir string) string {
 	python := map[string]string{"needs=peers": os.Getenv("SLACKFREE_PEERS_PYTHON"), "needs=dimod": os.Getenv("SLACKFREE_DIMOD_PYTHON")}
 	text := preamble
 	for i, block := range fence.FindAllStringSubmatch(string(need(os.ReadFile(page))), -1) {
-		words, body := append(strings.Fields(block[1]), ""), block[2]
-		interpreter, optional := python[words[1%len(words)]]
-		switch name, isFile := strings.CutPrefix(words[1%len(words)], "file="); {
+		words, body := append(strings.Fields(block[1]), "", ""), block[2]
+		last := words[max(0, len(words)-3)]
+		interpreter, optional := python[last]
+		switch name, isFile := strings.CutPrefix(words[1], "file="); {
+		case optional && interpreter == "", last == "needs=shared" && noData != nil:
 		case isFile:
 			text += fmt.Sprintf("cat >%s <<'END OF FILE'\n%sEND OF FILE\n", name, body)
 		case slices.Contains(words, "output"):
 			need(0, os.WriteFile(filepath.Join(dir, fmt.Sprint(".want", i)), []byte(body), 0o600))
 			text += fmt.Sprintf("diff \"$SCRATCH/.want%d\" \"$SCRATCH/.got\"\n", i)
-		case words[0] != "sh", optional && interpreter == "", slices.Contains(words, "needs=shared") && noData != nil:
+		case words[0] != "sh":
 		case slices.Contains(words, "ci"):
 			if !strings.Contains(string(need(os.ReadFile(filepath.Join(root, ".ci", "run")))), strings.TrimSpace(body)) {
 				t.Errorf(".ci/run does not run %s", body)

@@ -92,6 +92,9 @@ func (r *Result) Packing() show.Table {
 			if names[i] = strconv.Itoa(l); len(in.Items) > 0 {
 				names[i] = in.Items[l]
 			}
+			if strings.Contains(names[i], ",") {
+				names[i] = `"` + names[i] + `"`
+			}
 		}
 		return strings.Join(names, ", ")
 	}
