@@ -102,7 +102,7 @@ func Fast() *Options { return &Options{preset: fast} }
 func Thorough() *Options { return &Options{preset: thorough} }
 
 // Hardware returns options for few circuits with many shots: one restart, and
-// at most 39 circuits of 4,096 shots, the final sample included.
+// at most 38 circuits of 4,096 shots, the final sample included.
 func Hardware() *Options { return &Options{preset: hardware} }
 
 // An Ansatz builds the circuit for a loss. The circuit must measure

@@ -25,8 +25,8 @@ type wave struct{ restarts, iterations int }
 const (
 	manyShots = 4096 // on hardware, and in a final sample
 	// deviceCircuits is what one restart may run on a device, beside the final
-	// sample. At about 3 s a job, 39 jobs stay within two minutes of QPU time.
-	deviceCircuits = 38
+	// sample. At about 3 s a job, 38 jobs stay within two minutes of QPU time.
+	deviceCircuits = 37
 )
 
 func (t *task) newSchedule() schedule {
@@ -135,10 +135,14 @@ func (t *task) scoreSchedule() schedule {
 	left := effort * budget / t.stepWork(s.shots)
 	for k := range 2 + int(4*math.Sqrt(effort)) {
 		restarts, length := min(4<<(k/2), 8), min(400, 4*n+10)*(k/2+1)
-		iterations := int(min(float64(length), max(left/float64(restarts), 30)))
-		if left -= float64(restarts * iterations); k > 0 && (left < 0 || iterations < s.waves[0].iterations/2) {
+		iterations := int(min(float64(length), left/float64(restarts)))
+		if k > 0 && iterations < s.waves[0].iterations/2 {
 			break
 		}
+		if shortest := min(length, int(200*math.Sqrt(effort))); k == 0 && iterations < shortest {
+			restarts, iterations = 2, max(shortest, min(length, 2*iterations)) // the weights need time to move
+		}
+		left -= float64(restarts * iterations)
 		s.waves = append(s.waves, wave{restarts, iterations})
 	}
 	return s

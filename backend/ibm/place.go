@@ -3,6 +3,7 @@ package ibm
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -23,6 +24,7 @@ type driver struct {
 	run     *jobs.Run
 	chip    atomic.Pointer[device.Device]
 	recent  []*placed
+	warned  bool   // of a circuit too deep for the device
 	session string // the open batch or session, if any
 }
 
@@ -134,6 +136,10 @@ func (d *driver) place(ctx context.Context, c *circuit.Circuit) (*placed, error)
 	}
 	if err != nil {
 		return nil, err
+	}
+	if expected := -math.Log1p(-p.Error); expected > max(1, 0.2*float64(len(used))) && !d.warned {
+		d.warned = true
+		d.run.Notify("warning: on %s the circuit has %d two-qubit gates, so its shots will be mostly noise; use a shallower one", chip.Name, p.Circuit.Stats().TwoQubitGates)
 	}
 	const kept = 4
 	d.recent = append(d.recent[max(0, len(d.recent)+1-kept):], p)
