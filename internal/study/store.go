@@ -3,6 +3,7 @@ package study
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 
@@ -17,6 +19,7 @@ import (
 
 	"github.com/slackfree/slackfree/internal/atomicfile"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/parallel"
 )
 
 // Version is the format of the records, the manifest and the summary that this
@@ -64,8 +67,8 @@ func Open(dirs ...string) (*Folder, error) {
 	return f, nil
 }
 
-func newer(path string, line, version int) error {
-	return fault.Atf(path, line, "this has version %d and this release reads up to %d; upgrade slackfree", version, Version)
+func newer(path string, number, version int) error {
+	return fault.Atf(path, number, "this has version %d and this release reads up to %d; upgrade slackfree", version, Version)
 }
 
 func (f *Folder) readManifest(path string) error {
@@ -93,29 +96,57 @@ func (f *Folder) readFile(path string) error {
 	return f.read(path, file)
 }
 
+// A line is one line of a file of records.
+type line struct {
+	text   []byte
+	record *Record // nil if there is none
+	torn   bool
+}
+
+func (l *line) decode() {
+	text, r := bytes.TrimPrefix(bytes.TrimSpace(l.text), []byte("\ufeff")), new(Record)
+	err := json.Unmarshal(text, r)
+	// Joining files glues a torn line to the record that follows it.
+	if at := bytes.LastIndex(text, []byte(`{"version":`)); err != nil && at > 0 {
+		l.torn, r = true, new(Record)
+		err = json.Unmarshal(text[at:], r)
+	}
+	if r.Version > Version || err == nil && r.Version > 0 && r.Task != "" {
+		l.record = r
+	} else {
+		l.torn = len(text) > 0
+	}
+}
+
+// read decodes lines in batches, on all cores.
 func (f *Folder) read(path string, in io.Reader) error {
-	const maxLine = 64 << 20
-	lines := bufio.NewScanner(in)
-	lines.Buffer(nil, maxLine)
-	for number := 1; lines.Scan(); number++ {
-		line, r := bytes.TrimPrefix(bytes.TrimSpace(lines.Bytes()), []byte("\ufeff")), new(Record)
-		err := json.Unmarshal(line, r)
-		// Joining files glues a torn line to the record that follows it.
-		if at := bytes.LastIndex(line, []byte(`{"version":`)); err != nil && at > 0 {
-			f.torn, r = f.torn+1, new(Record)
-			err = json.Unmarshal(line[at:], r)
+	const maxLine, batchLines = 64 << 20, 4096
+	scanner := bufio.NewScanner(in)
+	scanner.Buffer(nil, maxLine)
+	for first, more := 1, true; more; first += batchLines {
+		var batch []line
+		for len(batch) < batchLines && scanner.Scan() {
+			batch = append(batch, line{text: bytes.Clone(scanner.Bytes())})
 		}
-		switch {
-		case len(line) == 0:
-		case r.Version > Version:
-			return newer(path, number, r.Version)
-		case err != nil || r.Version < 1 || r.Task == "":
-			f.torn++
-		case f.records[r.Task] == nil:
-			f.records[r.Task] = r
+		more = len(batch) == batchLines
+		_ = parallel.For(context.Background(), len(batch), runtime.GOMAXPROCS(0), func(_, i int) error {
+			batch[i].decode()
+			return nil
+		})
+		for i, l := range batch {
+			if l.torn {
+				f.torn++
+			}
+			switch r := l.record; {
+			case r == nil:
+			case r.Version > Version:
+				return newer(path, first+i, r.Version)
+			case f.records[r.Task] == nil:
+				f.records[r.Task] = r
+			}
 		}
 	}
-	if err := lines.Err(); err != nil {
+	if err := scanner.Err(); err != nil {
 		return fault.Atf(path, 0, "%w; this is not a file of a study's records", err)
 	}
 	return nil
@@ -192,13 +223,13 @@ func (l *Log) dropTornEnd() error {
 
 // Append stores a record.
 func (l *Log) Append(r *Record) error {
-	line, err := json.Marshal(r)
+	text, err := json.Marshal(r)
 	if err != nil {
 		return err
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	_, err = l.file.Write(append(line, '\n'))
+	_, err = l.file.Write(append(text, '\n'))
 	return err
 }
 
