@@ -15,14 +15,6 @@ import (
 // A Matrix is a one-qubit gate, row by row.
 type Matrix [4]complex128
 
-// Identity is the gate that does nothing.
-var Identity = Matrix{1, 0, 0, 1}
-
-// Then returns the gate that applies m and then n.
-func (m Matrix) Then(n Matrix) Matrix {
-	return Matrix{n[0]*m[0] + n[1]*m[2], n[0]*m[1] + n[1]*m[3], n[2]*m[0] + n[3]*m[2], n[2]*m[1] + n[3]*m[3]}
-}
-
 var fixed = map[circuit.Gate]Matrix{
 	circuit.H:    {math.Sqrt2 / 2, math.Sqrt2 / 2, math.Sqrt2 / 2, -math.Sqrt2 / 2},
 	circuit.X:    {0, 1, 1, 0},

@@ -72,9 +72,6 @@ type Options struct {
 	NoCalls bool
 }
 
-// Read reads UTF-8 text with the default options. Faults carry name and a line.
-func Read(name string, src []byte) (*Program, error) { return Options{}.Read(name, src) }
-
 // Read reads UTF-8 text. Faults carry name and a line.
 func (o Options) Read(name string, src []byte) (p *Program, err error) {
 	if len(src) > MaxBytes {
