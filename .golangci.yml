@@ -26,6 +26,11 @@ linters:
     staticcheck:
       # Comparisons are negated on purpose, so that NaN fails them.
       checks: [all, -QF1001, -QF1008]
+  exclusions:
+    rules:
+      # The assembly generators use avo as it is meant to be used.
+      - path: /gen/
+        text: dot.imports
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0
