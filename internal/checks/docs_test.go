@@ -37,7 +37,7 @@ go() {
 	"run ./bench/"*) (cd "$CHECKOUT" && command go "$@" -quick) ;;
 	"test "*-bench*) (cd "$CHECKOUT" && command go "$@" -benchtime 1x) ;;
 	"test "*-fuzz*) (cd "$CHECKOUT" && command go "$@" -fuzztime 1x) ;;
-	*" ./cmd/"* | *" ./examples/"*) (cd "$CHECKOUT" && command go "$@") ;;
+	"test "* | *" ./cmd/"* | *" ./examples/"*) (cd "$CHECKOUT" && command go "$@") ;;
 	*) command go "$@" ;;
 	esac
 }
@@ -100,7 +100,8 @@ func TestEveryCommandInTheDocsRuns(t *testing.T) {
 		cmd := exec.CommandContext(t.Context(), "bash", "-c", text)
 		cmd.Dir = dir
 		cmd.Env = append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "SLACKFREE_") }),
-			"PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "CHECKOUT="+root, "SCRATCH="+dir, "GOBIN="+dir, "SLACKFREE_STATE_DIR="+filepath.Join(dir, "state"),
+			"PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "CHECKOUT="+root, "SCRATCH="+dir, "GOBIN="+dir, "GOPROXY=off", "GOSUMDB=off",
+			"SLACKFREE_STATE_DIR="+filepath.Join(dir, "state"),
 			"SLACKFREE_IBM_URL="+url, "SLACKFREE_IBM_IAM_URL="+url, "SLACKFREE_IBM_API_KEY=any", "SLACKFREE_IBM_CRN="+emulator.CRN, "SLACKFREE_IBM_JOBS_PER_MINUTE=0",
 			"SLACKFREE_IONQ_URL="+url, "SLACKFREE_IONQ_API_KEY=any", "SLACKFREE_PEERS_PYTHON="+os.Getenv("SLACKFREE_PEERS_PYTHON"))
 		if out, err := cmd.CombinedOutput(); err != nil {
