@@ -1,7 +1,8 @@
 package kernel
 
 // The plain twins of the product kernels. Rank 2, which one layer of CZ gates
-// gives, has fused loops; other ranks go through a buffer of amplitudes.
+// gives, has fused loops; other ranks go through a buffer of amplitudes. They call
+// no other kernel, since that would move the buffer to the heap.
 
 const bufferCols = 128
 
@@ -12,9 +13,10 @@ func (p *Product) low(k, c, n int) []float64 { return p.Low[k*p.Cols+c:][:n] }
 func (p *Product) amplitudes(dst []float64, r, c int) {
 	n, high := len(dst), p.High[r:]
 	if p.Rank < 4 {
-		Scale(dst, p.low(0, c, n), high[0])
-		if p.Rank == 2 {
-			AddScaled(dst, p.low(1, c, n), high[p.Rows])
+		last := p.Rank - 1
+		l0, l1, h1 := p.low(0, c, n), p.low(last, c, n), float64(last)*high[last*p.Rows]
+		for i := range dst {
+			dst[i] = high[0]*l0[i] + h1*l1[i]
 		}
 		return
 	}
@@ -90,10 +92,14 @@ func (p *Product) pullRow(table []float64, r int, dLow, dHigh []float64) {
 		lam := buffer[:min(bufferCols, p.Cols-c)]
 		n := len(lam)
 		p.amplitudes(lam, r, c)
-		Mul(lam, lam, table[c:])
+		for i, t := range table[c:][:n] {
+			lam[i] *= t
+		}
 		if p.Rank == 1 {
-			dHigh[r] += Dot(lam, p.low(0, c, n))
-			AddScaled(dLow[c:][:n], lam, p.High[r])
+			for i, x := range lam {
+				dHigh[r] += x * p.Low[c+i]
+				dLow[c+i] += x * p.High[r]
+			}
 			continue
 		}
 		for k := 0; k < p.Rank; k += 2 {
