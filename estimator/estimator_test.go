@@ -193,6 +193,23 @@ func TestMitigationUndoesReadoutAtASupportOf50(t *testing.T) {
 	}
 }
 
+func TestMitigatedErrorsAllowForAViolationThatWasNotSeen(t *testing.T) {
+	const shots = 4096
+	l := lossOf(need(problem.New(problem.Model{Variables: make([]problem.Variable, 2), Objective: problem.Dot(-3, -5),
+		Constraints: []problem.Constraint{problem.AtMost("one", problem.Dot(1, 1), 1), problem.AtMost("idle", problem.Dot(1, 1), 2)}})), penalty.Step)
+	// Each bit is misread as often as its calibration says, but never both at once.
+	counts := need(backend.ParseCounts(map[string]int{"00": shots - 82, "01": 41, "10": 41}))
+	readout := backend.Readout{ZeroAsOne: 0.01, OneAsZero: 0.01}
+	rows := need(estimator.FromCounts(l, need(counts.WithReadout([]backend.Readout{readout, readout})), nil)).Rows
+	m := rows[0].Mitigated
+	if math.Abs(m.PViolated) > 2*m.PViolatedStdErr || math.Abs(m.Penalty) > 2*m.PenaltyStdErr || m.PViolatedStdErr > 2.0/shots {
+		t.Errorf("the true figures are 0, but got %+v", *m)
+	}
+	if m := rows[1].Mitigated; *m != (estimator.Mitigated{}) {
+		t.Errorf("a row that always holds has %+v", *m)
+	}
+}
+
 func TestWhatCannotBeDoneSaysWhatToChange(t *testing.T) {
 	l := lossOf(knapsack(mkp.Options{Items: 20, Knapsacks: 3}), penalty.Step)
 	_, tooLarge := estimator.NewExact(l, need(circuit.HardwareEfficient(60, 1, circuit.Full)), nil)

@@ -18,7 +18,8 @@ import (
 // has the mean x. Bits are misread independently, so any function f of the bits
 // is estimated without bias by its mean under the signed distribution in which
 // each bit is 1 with weight w(y). That gives every shot a corrected value of f,
-// and their spread gives the error bar.
+// and their spread gives the error bar. The spread knows nothing of a rare
+// violation that no shot showed, so one imagined violation joins it.
 
 // Limits on mitigation. A row beyond them has no mitigated figures.
 const (
@@ -53,6 +54,7 @@ func (t *tally) mitigateRow(row *compiledRow, budget *int64) *Mitigated {
 		return nil
 	}
 	penalties := make([]float64, len(violations))
+	var jump float64 // in the penalty, at the mildest violation
 	for _, term := range row.terms {
 		c := own
 		if term.slackForm != nil {
@@ -61,6 +63,7 @@ func (t *tally) mitigateRow(row *compiledRow, budget *int64) *Mitigated {
 			}
 		}
 		table := c.tabulate(term.Penalty)
+		jump = max(jump, smallestRise(table))
 		values := violations
 		factor, isStep := multipleOf(table, broken)
 		if c != own || !isStep {
@@ -73,10 +76,25 @@ func (t *tally) mitigateRow(row *compiledRow, budget *int64) *Mitigated {
 		}
 	}
 	v, p := t.moments(violations), t.moments(penalties)
-	if !finite(v.mean + v.stdErr() + p.mean + p.stdErr()) {
+	m := &Mitigated{
+		PViolated: v.mean, PViolatedStdErr: math.Hypot(v.stdErr(), smallestRise(broken)/t.total),
+		Penalty: p.mean, PenaltyStdErr: math.Hypot(p.stdErr(), jump/t.total),
+	}
+	if !finite(m.PViolated + m.PViolatedStdErr + m.Penalty + m.PenaltyStdErr) {
 		return nil
 	}
-	return &Mitigated{PViolated: v.mean, PViolatedStdErr: v.stdErr(), Penalty: p.mean, PenaltyStdErr: p.stdErr()}
+	return m
+}
+
+// smallestRise returns the gap between a table's two lowest values, or 0 if it is flat.
+func smallestRise(table []float64) float64 {
+	least, next := slices.Min(table), slices.Max(table)
+	for _, v := range table {
+		if v > least {
+			next = min(next, v)
+		}
+	}
+	return next - least
 }
 
 func indicator(b bool) float64 {
