@@ -1,0 +1,88 @@
+package checks
+
+import (
+	"bytes"
+	"encoding/json"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/slackfree/slackfree/internal/shared"
+)
+
+// listed is a package as go list describes it.
+type listed struct {
+	ImportPath, Dir string
+	GoFiles, SFiles []string
+	ImportMap       map[string]string
+}
+
+type importer func(path string) (*types.Package, error)
+
+func (i importer) Import(path string) (*types.Package, error) { return i(path) }
+
+// packagesFor lists our packages and all that they import, each after its imports.
+func packagesFor(t *testing.T, system, arch string) (all []listed) {
+	list := exec.CommandContext(t.Context(), "go", "list", "-deps", "-json=ImportPath,Dir,GoFiles,SFiles,ImportMap", "./...")
+	list.Dir, list.Env = shared.Root(t), append(os.Environ(), "GOOS="+system, "GOARCH="+arch, "CGO_ENABLED=0")
+	var stderr strings.Builder
+	list.Stderr = &stderr
+	out, err := list.Output()
+	if err != nil {
+		t.Fatalf("%v\n%s", err, &stderr)
+	}
+	for decoder := json.NewDecoder(bytes.NewReader(out)); decoder.More(); {
+		var p listed
+		need(0, decoder.Decode(&p))
+		all = append(all, p)
+	}
+	return all
+}
+
+// Compiling for another platform rebuilds every library, which takes over a
+// minute each. Checking our code against their declarations takes a second.
+func TestEveryReleasedPlatformTypeChecks(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it parses every library")
+	}
+	positions, parsed := token.NewFileSet(), map[string]*ast.File{}
+	for _, platform := range []string{"linux/amd64", "linux/arm64", "darwin/amd64", "darwin/arm64", "windows/amd64", "windows/arm64"} {
+		system, arch, _ := strings.Cut(platform, "/")
+		checked := map[string]*types.Package{"unsafe": types.Unsafe}
+		for _, p := range packagesFor(t, system, arch) {
+			if checked[p.ImportPath] != nil {
+				continue
+			}
+			ours := strings.HasPrefix(p.ImportPath, module)
+			var files []*ast.File
+			for _, name := range p.GoFiles {
+				path := filepath.Join(p.Dir, name)
+				if parsed[path] == nil {
+					parsed[path] = need(parser.ParseFile(positions, path, nil, parser.SkipObjectResolution))
+				}
+				files = append(files, parsed[path])
+				for _, declaration := range parsed[path].Decls {
+					if f, ok := declaration.(*ast.FuncDecl); ok && ours && f.Body == nil && len(p.SFiles) == 0 {
+						t.Errorf("%s: %s has neither a body nor assembly in %s", platform, f.Name, p.ImportPath)
+					}
+				}
+			}
+			config := types.Config{IgnoreFuncBodies: !ours, Sizes: types.SizesFor("gc", arch), Importer: importer(func(path string) (*types.Package, error) {
+				if vendored, ok := p.ImportMap[path]; ok {
+					path = vendored
+				}
+				return checked[path], nil
+			})}
+			var err error
+			if checked[p.ImportPath], err = config.Check(p.ImportPath, positions, files, nil); err != nil {
+				t.Fatalf("%s: %v", platform, err)
+			}
+		}
+	}
+}
