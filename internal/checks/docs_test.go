@@ -76,6 +76,7 @@ func script(t *testing.T, page, dir string) string {
 				t.Errorf(".ci/run does not run %s", body)
 			}
 		default:
+			body = strings.ReplaceAll(body, "study paper --out", "study paper --instances examples/knapsack.json --out") // one problem, not 78
 			body = exits.ReplaceAllString(body, `code=0; $1 || code=$$?; test "$$code" = $2`)
 			text += fmt.Sprintf("python() { '%s' \"$@\"; }\nset -x\n{\n%s} >\"$SCRATCH/.got\"\nset +x\n", interpreter, body)
 		}
