@@ -106,10 +106,12 @@ type line struct {
 func (l *line) decode() {
 	text, r := bytes.TrimPrefix(bytes.TrimSpace(l.text), []byte("\ufeff")), new(Record)
 	err := json.Unmarshal(text, r)
-	// Joining files glues a torn line to the record that follows it.
-	if at := bytes.LastIndex(text, []byte(`{"version":`)); err != nil && at > 0 {
-		l.torn, r = true, new(Record)
-		err = json.Unmarshal(text[at:], r)
+	if err != nil {
+		// Joining files glues a torn line to the record that follows it.
+		if at := bytes.LastIndex(text, []byte(`{"version":`)); at > 0 {
+			l.torn, r = true, new(Record)
+			err = json.Unmarshal(text[at:], r)
+		}
 	}
 	if r.Version > Version || err == nil && r.Version > 0 && r.Task != "" {
 		l.record = r
