@@ -97,7 +97,7 @@ func (l lexer) atLabelBeforeRelation() bool {
 		if l.kind == endOfFile || l.isLabel() {
 			return true
 		}
-		if s := l.heading(); l.fresh && s != noSection {
+		if l.fresh && l.heading() != noSection {
 			return true
 		}
 	}
@@ -198,8 +198,7 @@ func (p *parser) atFactor(endsRow bool) bool {
 	}
 	// "3 bin + x" has a variable, but "x <= 1 bin x" and "+ 10 Subject To" do not.
 	if p.fresh {
-		s = p.heading()
-		return s == noSection
+		return p.heading() == noSection
 	}
 	oneWord := keywords[strings.ToLower(p.word)] == s
 	return oneWord && (after.fresh && !(endsRow && s == end) || after.kind != name && after.kind != endOfFile)

@@ -121,7 +121,7 @@ func (p *parser) readObjective() {
 	if s, _ := p.keyword(); p.isLabel() && (s != rows || !p.fresh) {
 		p.label()
 	}
-	if s := p.heading(); s == noSection {
+	if p.heading() == noSection {
 		p.b.Objective = p.expr(false).take()
 	}
 }
