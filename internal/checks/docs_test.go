@@ -43,13 +43,6 @@ go() {
 }
 `
 
-func need[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 func pages(t *testing.T) []string {
 	return append(need(filepath.Glob(filepath.Join(shared.Root(t), "docs", "*.md"))), filepath.Join(shared.Root(t), "README.md"))
 }
@@ -89,11 +82,7 @@ func TestEveryCommandInTheDocsRuns(t *testing.T) {
 		t.Skip("it needs bash, and a minute")
 	}
 	root, bin := shared.Root(t), t.TempDir()
-	build := exec.CommandContext(t.Context(), "go", "build", "-o", bin, "./cmd/slackfree")
-	build.Dir = root
-	if out, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, out)
-	}
+	goTool(t, nil, "build", "-o", bin, "./cmd/slackfree")
 	runScript := func(t *testing.T, dir, text string) {
 		need(0, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS(filepath.Join(root, "examples"))))
 		// Whatever names a vendor's device reaches this server, and nothing else.

@@ -1,12 +1,9 @@
 package checks
 
 import (
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/slackfree/slackfree/internal/shared"
 )
 
 const module = "github.com/slackfree/slackfree/"
@@ -66,12 +63,7 @@ var homes = map[string]string{"github.com/spf13": "internal/cli", "github.com/go
 func within(path, tree string) bool { return path == tree || strings.HasPrefix(path, tree+"/") }
 
 func TestImportRule(t *testing.T) {
-	list := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...")
-	list.Dir = shared.Root(t)
-	out, err := list.Output()
-	if err != nil {
-		t.Fatal(err)
-	}
+	out := goTool(t, nil, "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...")
 	for line := range strings.Lines(strings.ReplaceAll(string(out), module, "./")) {
 		imports := strings.Fields(line)
 		name, entry := imports[0][2:], ""

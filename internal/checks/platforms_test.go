@@ -7,13 +7,9 @@ import (
 	"go/parser"
 	"go/token"
 	"go/types"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"github.com/slackfree/slackfree/internal/shared"
 )
 
 // listed is a package as go list describes it.
@@ -29,14 +25,8 @@ func (i importer) Import(path string) (*types.Package, error) { return i(path) }
 
 // packagesFor lists our packages and all that they import, each after its imports.
 func packagesFor(t *testing.T, system, arch string) (all []listed) {
-	list := exec.CommandContext(t.Context(), "go", "list", "-deps", "-json=ImportPath,Dir,GoFiles,SFiles,ImportMap", "./...")
-	list.Dir, list.Env = shared.Root(t), append(os.Environ(), "GOOS="+system, "GOARCH="+arch, "CGO_ENABLED=0")
-	var stderr strings.Builder
-	list.Stderr = &stderr
-	out, err := list.Output()
-	if err != nil {
-		t.Fatalf("%v\n%s", err, &stderr)
-	}
+	env := []string{"GOOS=" + system, "GOARCH=" + arch, "CGO_ENABLED=0"}
+	out := goTool(t, env, "list", "-deps", "-json=ImportPath,Dir,GoFiles,SFiles,ImportMap", "./...")
 	for decoder := json.NewDecoder(bytes.NewReader(out)); decoder.More(); {
 		var p listed
 		need(0, decoder.Decode(&p))
