@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/pauli"
 )
 

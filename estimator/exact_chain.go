@@ -8,8 +8,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/slackfree/slackfree/internal/engine"
-	"github.com/slackfree/slackfree/internal/sim/mpstate"
+	"github.com/slackfree/slackfree/internal/sim/chain"
+	"github.com/slackfree/slackfree/internal/sim/engine"
 	"github.com/slackfree/slackfree/problem"
 )
 
@@ -27,21 +27,21 @@ const (
 // A chainJob is the part of the matrix-product engine's work that clones share.
 type chainJob struct {
 	*engine.Chain
-	losses     *mpstate.Plan // one row for each of the loss's terms
+	losses     *chain.Plan // one row for each of the loss's terms
 	violations func() (*violationPlan, error)
 }
 
 // A violationPlan gives the chances that rows are violated.
 type violationPlan struct {
-	*mpstate.Plan
+	*chain.Plan
 	rows    []int // the problem's row for each of the plan's
 	sampled []int // rows that are quadratic or too large for it
 }
 
 type chainWorker struct {
 	*engine.Binding
-	state              *mpstate.State
-	losses, violations *mpstate.Evaluator
+	state              *chain.State
+	losses, violations *chain.Evaluator
 }
 
 // newChainJob returns nil, and a cost that says why, if the engine cannot do the job.
@@ -56,13 +56,13 @@ func (j *exactJob) newChainJob() (*chainJob, engine.Cost) {
 		l.Rows = append(l.Rows, c.row(&t.Form, t.Penalty, t.Polynomial))
 	}
 	var err error
-	if c.losses, err = mpstate.NewPlan(c.Sites, c.Reps, l); err != nil {
+	if c.losses, err = chain.NewPlan(c.Sites, c.Reps, l); err != nil {
 		return nil, engine.Cost{Obstacle: fmt.Sprintf("cannot take this loss (%v)", err)}
 	}
 	c.violations = sync.OnceValues(func() (*violationPlan, error) { return c.planViolations(j.loss.Problem()) })
 	price := c.losses.Cost()
 	cost := engine.Cost{Time: 1e9 * price.Seconds, Bytes: price.Bytes}
-	if price.Row >= 0 && (price.Seconds > maxChainSeconds || price.Bytes > mpstate.MaxBytes || !engine.Fits(price.Bytes)) {
+	if price.Row >= 0 && (price.Seconds > maxChainSeconds || price.Bytes > chain.MaxBytes || !engine.Fits(price.Bytes)) {
 		cost.Obstacle = fmt.Sprintf("would need %s of memory and %.2g s for each point, mostly for the partial sums of row %q (fewer digits in its coefficients, or fewer Options.Reps, shrink that)",
 			engine.Size(price.Bytes), price.Seconds, j.rowOfTerm(price.Row).Name)
 	}
@@ -89,8 +89,8 @@ func (j *exactJob) chainObstacle() string {
 }
 
 // objective moves a cost from classical bits to the sites that they read.
-func (c *chainJob) objective(cost problem.Objective) mpstate.Loss {
-	l := mpstate.Loss{Constant: cost.Constant, Linear: make([]float64, c.Sites)}
+func (c *chainJob) objective(cost problem.Objective) chain.Loss {
+	l := chain.Loss{Constant: cost.Constant, Linear: make([]float64, c.Sites)}
 	for bit, coef := range cost.Linear {
 		if site := c.Reads[bit]; site >= 0 {
 			l.Linear[site] += coef
@@ -102,20 +102,20 @@ func (c *chainJob) objective(cost problem.Objective) mpstate.Loss {
 		case i == j:
 			l.Linear[i] += q.Coef
 		default:
-			l.Pairs = append(l.Pairs, mpstate.Pair{I: i, J: j, Coef: q.Coef})
+			l.Pairs = append(l.Pairs, chain.Pair{I: i, J: j, Coef: q.Coef})
 		}
 	}
 	return l
 }
 
 // row does the same for a function of a linear form.
-func (c *chainJob) row(f *problem.Form, fn func(int64) float64, polynomial bool) mpstate.Row {
+func (c *chainJob) row(f *problem.Form, fn func(int64) float64, polynomial bool) chain.Row {
 	coefs := make(map[int]int64, len(f.Linear))
 	for _, t := range f.Linear {
 		coefs[c.Reads[t.Bit]] += t.Coef
 	}
 	maps.DeleteFunc(coefs, func(site int, coef int64) bool { return site < 0 || coef == 0 })
-	row := mpstate.Row{Qubits: slices.Sorted(maps.Keys(coefs)), F: fn, Polynomial: polynomial}
+	row := chain.Row{Qubits: slices.Sorted(maps.Keys(coefs)), F: fn, Polynomial: polynomial}
 	for _, site := range row.Qubits {
 		row.Coefs = append(row.Coefs, coefs[site])
 	}
@@ -124,29 +124,29 @@ func (c *chainJob) row(f *problem.Form, fn func(int64) float64, polynomial bool)
 
 func (c *chainJob) planViolations(p *problem.Problem) (_ *violationPlan, err error) {
 	v := &violationPlan{}
-	var l mpstate.Loss
+	var l chain.Loss
 	for j := range p.Rows() {
 		r := &p.Rows()[j]
 		if r.Redundant() && !r.Rounded {
 			continue
 		}
-		row := c.row(&r.Form, mpstate.Outside(r.Lower, r.Upper), false)
-		alone, err := mpstate.NewPlan(c.Sites, c.Reps, mpstate.Loss{Rows: []mpstate.Row{row}})
+		row := c.row(&r.Form, chain.Outside(r.Lower, r.Upper), false)
+		alone, err := chain.NewPlan(c.Sites, c.Reps, chain.Loss{Rows: []chain.Row{row}})
 		if err != nil || len(r.Quadratic) > 0 || r.Rounded || alone.Cost().Seconds > maxRowSeconds || alone.Cost().Bytes > maxRowBytes {
 			v.sampled = append(v.sampled, j)
 			continue
 		}
 		v.rows, l.Rows = append(v.rows, j), append(l.Rows, row)
 	}
-	if v.Plan, err = mpstate.NewPlan(c.Sites, c.Reps, l); err == nil && !engine.Fits(v.Cost().Bytes) {
+	if v.Plan, err = chain.NewPlan(c.Sites, c.Reps, l); err == nil && !engine.Fits(v.Cost().Bytes) {
 		v.rows, v.sampled = nil, append(v.sampled, v.rows...)
-		v.Plan, err = mpstate.NewPlan(c.Sites, c.Reps, mpstate.Loss{})
+		v.Plan, err = chain.NewPlan(c.Sites, c.Reps, chain.Loss{})
 	}
 	return v, err
 }
 
 func (c *chainJob) newWorker() (*chainWorker, error) {
-	state, stateErr := mpstate.New(c.Sites, c.Reps)
+	state, stateErr := chain.New(c.Sites, c.Reps)
 	losses, err := c.losses.NewEvaluator()
 	if err := cmp.Or(stateErr, err); err != nil {
 		return nil, err

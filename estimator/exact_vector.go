@@ -3,8 +3,8 @@ package estimator
 import (
 	"context"
 
-	"github.com/slackfree/slackfree/internal/engine"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/sim/engine"
 )
 
 // A vectorJob is the part of the statevector's work that clones share.

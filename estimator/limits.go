@@ -6,8 +6,8 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/seed"
 )
 
 // batchBytes bounds the angles and counts of one request to a local backend.

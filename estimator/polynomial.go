@@ -4,7 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/engine"
+	"github.com/slackfree/slackfree/internal/sim/engine"
 	"github.com/slackfree/slackfree/problem"
 )
 

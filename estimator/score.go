@@ -7,10 +7,11 @@ import (
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/engine"
+	"github.com/slackfree/slackfree/internal/ansatz"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/score"
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/loss"
+	"github.com/slackfree/slackfree/internal/sim/engine"
 	"github.com/slackfree/slackfree/penalty"
 )
 
@@ -32,8 +33,8 @@ type Score struct {
 	shots   int
 	// direct says that the density draws the shots, as the simulator would.
 	direct  bool
-	density *score.Density
-	ranker  *score.Ranker
+	density *ansatz.Density
+	ranker  *loss.Ranker
 }
 
 // The size of the tail: by default, and at most.
@@ -47,14 +48,14 @@ func NewScore(l *penalty.Loss, c *circuit.Circuit, s backend.Sampler, steps int,
 	if err != nil {
 		return nil, err
 	}
-	ansatz, ok := score.Recognize(c)
+	layered, ok := ansatz.Recognize(c)
 	if !ok {
 		return nil, fault.Badf("the score optimiser needs the hardware-efficient ansatz; change Options.Ansatz, or set Options.Optimizer to lbfgs, spsa or nft")
 	}
-	if bytes := float64(score.Bytes(l, o.Shots)); !engine.Fits(bytes) {
+	if bytes := float64(loss.Bytes(l, o.Shots)); !engine.Fits(bytes) {
 		return nil, fault.Badf("ranking %d shots needs %s of memory; lower Options.Shots", o.Shots, engine.Size(bytes))
 	}
-	density, err := score.NewDensity(ansatz)
+	density, err := ansatz.NewDensity(layered)
 	if err != nil {
 		return nil, err
 	}
@@ -64,8 +65,8 @@ func NewScore(l *penalty.Loss, c *circuit.Circuit, s backend.Sampler, steps int,
 	}
 	_, local := s.(*sim.Simulator)
 	return &Score{
-		loss: l, circuit: c, sampler: s, shots: o.Shots, direct: local && ansatz.IsChain() && o.Engine != sim.Statevector,
-		density: density, ranker: score.NewRanker(l, keep, steps),
+		loss: l, circuit: c, sampler: s, shots: o.Shots, direct: local && layered.IsChain() && o.Engine != sim.Statevector,
+		density: density, ranker: loss.NewRanker(l, keep, steps),
 	}, nil
 }
 
@@ -142,6 +143,6 @@ func (s *Score) Goal() Shot {
 	return s.shot(goal, append([]bool(nil), goal.X...))
 }
 
-func (s *Score) shot(from score.Shot, x []bool) Shot {
+func (s *Score) shot(from loss.Shot, x []bool) Shot {
 	return Shot{X: x, Objective: objective(s.loss, from.Cost), Feasible: from.Feasible, Loss: from.Loss}
 }

@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/base/seed"
 )
 
 // A shiftRule lays out the rows of angles that one point needs: the point

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/seed"
 )
 
 // Options shapes a random instance. The zero value gives the paper's shape:

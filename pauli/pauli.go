@@ -8,7 +8,7 @@ import (
 	"bytes"
 	"encoding/json"
 
-	"github.com/slackfree/slackfree/internal/walsh"
+	"github.com/slackfree/slackfree/internal/base/walsh"
 )
 
 // A Term is Coef times the product of Z over Qubits, which are in increasing

@@ -6,8 +6,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/slackfree/slackfree/internal/base/walsh"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/walsh"
 	"github.com/slackfree/slackfree/pauli"
 	"github.com/slackfree/slackfree/problem"
 )

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/problem"
 )
 

@@ -7,14 +7,14 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/slackfree/slackfree/internal/dense/densetest"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/shared"
+	"github.com/slackfree/slackfree/internal/sim/gates/gatestest"
 	"github.com/slackfree/slackfree/qasm"
 )
 
 func TestOtherToolsFiles(t *testing.T) {
-	dir := shared.Path(t, "data", "qasm")
+	dir := testkit.Path(t, "data", "qasm")
 	var expected map[string]struct{ Inputs, Probabilities map[string]float64 }
 	if err := json.Unmarshal(readFile(t, filepath.Join(dir, "expected.json")), &expected); err != nil {
 		t.Fatal(err)
@@ -36,7 +36,7 @@ func TestOtherToolsFiles(t *testing.T) {
 			for _, p := range c.Params() {
 				values = append(values, want.Inputs[p])
 			}
-			densetest.Equal(t, densetest.Probabilities(t, c, values), want.Probabilities, 1e-9)
+			gatestest.Equal(t, gatestest.Probabilities(t, c, values), want.Probabilities, 1e-9)
 		})
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/slackfree/slackfree/internal/openqasm"
+	"github.com/slackfree/slackfree/internal/format/openqasm"
 )
 
 // plainName is what every importer takes for an identifier. Cirq's is ASCII only.

@@ -9,8 +9,8 @@ import (
 	"bytes"
 
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/openqasm"
-	"github.com/slackfree/slackfree/internal/textio"
+	"github.com/slackfree/slackfree/internal/base/textio"
+	"github.com/slackfree/slackfree/internal/format/openqasm"
 )
 
 // Parse reads OpenQASM 2 or 3, with the standard gates of both and Braket's.

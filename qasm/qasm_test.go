@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/dense/densetest"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/sim/gates/gatestest"
 	"github.com/slackfree/slackfree/qasm"
 )
 
@@ -45,7 +45,7 @@ var certain = []struct{ text, want string }{
 
 func TestReadings(t *testing.T) {
 	for _, tc := range certain {
-		if got := densetest.Probabilities(t, parse(t, tc.text), nil); math.Abs(got[tc.want]-1) > 1e-12 {
+		if got := gatestest.Probabilities(t, parse(t, tc.text), nil); math.Abs(got[tc.want]-1) > 1e-12 {
 			t.Errorf("%s\ngives %v, want %s", tc.text, got, tc.want)
 		}
 	}
@@ -84,7 +84,7 @@ func TestWrittenCircuitsReadBack(t *testing.T) {
 		if dialect == qasm.QASM2 {
 			params = 0
 		}
-		c, err := densetest.Random(rng, 2+rng.IntN(3), params, 25).Build()
+		c, err := gatestest.Random(rng, 2+rng.IntN(3), params, 25).Build()
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -92,8 +92,8 @@ func TestWrittenCircuitsReadBack(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		at := densetest.Angles(rng, params)
-		densetest.Equal(t, densetest.Probabilities(t, parse(t, text), at), densetest.Probabilities(t, c, at), 1e-12)
+		at := gatestest.Angles(rng, params)
+		gatestest.Equal(t, gatestest.Probabilities(t, parse(t, text), at), gatestest.Probabilities(t, c, at), 1e-12)
 	}
 }
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/estimator"
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/base/seed"
 )
 
 // An Optimizer trains the angles of one restart. [Solve] calls it from several

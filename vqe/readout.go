@@ -9,8 +9,8 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/estimator"
-	"github.com/slackfree/slackfree/internal/score"
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/ansatz"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/penalty"
 )
 
@@ -88,7 +88,7 @@ func (r *readout) finalAngles() ([]float64, error) {
 	if !r.scores() || r.adapts() && !m.goal.Feasible {
 		return params, nil
 	}
-	return params, score.NewClimber(*r.layered).Settle(params, m.goal.X)
+	return params, ansatz.NewClimber(*r.layered).Settle(params, m.goal.X)
 }
 
 // measure samples the circuit on the named backend.

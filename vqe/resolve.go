@@ -8,8 +8,8 @@ import (
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/estimator"
+	"github.com/slackfree/slackfree/internal/ansatz"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/score"
 	"github.com/slackfree/slackfree/pauli"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
@@ -22,7 +22,7 @@ type task struct {
 	problem *problem.Problem
 	loss    *penalty.Loss
 	circuit *circuit.Circuit
-	layered *score.Ansatz // nil unless the circuit is hardware-efficient
+	layered *ansatz.Ansatz // nil unless the circuit is hardware-efficient
 
 	simulator *sim.Simulator // the sampler, if it is the local one
 	remote    backend.Remote // the sampler, if it is one
@@ -119,7 +119,7 @@ func (t *task) buildCircuit() (err error) {
 	if t.circuit == nil {
 		return fault.Badf("Options.Ansatz returned no circuit; return one, or an error")
 	}
-	if a, ok := score.Recognize(t.circuit); ok {
+	if a, ok := ansatz.Recognize(t.circuit); ok {
 		t.layered = &a
 	}
 	if len(t.circuit.Params()) == 0 {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/score"
+	"github.com/slackfree/slackfree/internal/loss"
 )
 
 // A schedule is the most that a run does. It follows from the problem's size
@@ -152,7 +152,7 @@ func (t *task) scoreSchedule() schedule {
 func (t *task) stepWork(shots int) float64 {
 	a := t.layered
 	n, layers := float64(a.Qubits), float64(a.Reps+1)
-	rank := float64(shots) * (8 + 0.02*float64(score.Terms(t.loss)) + 0.2*float64(len(t.problem.Rows())))
+	rank := float64(shots) * (8 + 0.02*float64(loss.Terms(t.loss)) + 0.2*float64(len(t.problem.Rows())))
 	if !a.IsChain() || t.Engine == sim.Statevector {
 		return rank + 100*float64(shots) + layers*n*math.Exp2(min(n, 22))/4
 	}

@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/slackfree/slackfree/estimator"
+	"github.com/slackfree/slackfree/internal/ansatz"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/score"
 )
 
 // Score makes the best shots of each circuit likelier, and so takes one circuit
@@ -27,11 +27,11 @@ var errScoreAnsatz = fault.Badf("the score optimiser needs the hardware-efficien
 // Minimize implements [Optimizer].
 func (Score) Minimize(ctx context.Context, e estimator.Estimator, run Run) (Outcome, error) {
 	out := Outcome{Params: run.Start, Value: math.Inf(1)}
-	ansatz, ok := score.Recognize(run.Circuit)
+	layered, ok := ansatz.Recognize(run.Circuit)
 	if !ok {
 		return out, errScoreAnsatz
 	}
-	p, climber := probe{estimator: e, seed: run.Seed}, score.NewClimber(ansatz)
+	p, climber := probe{estimator: e, seed: run.Seed}, ansatz.NewClimber(layered)
 	for k := range run.Iterations {
 		one, err := p.at(ctx, estimator.WantGradient, out.Params)
 		if err != nil {

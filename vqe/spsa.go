@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/slackfree/slackfree/estimator"
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/base/seed"
 )
 
 // SPSA is simultaneous perturbation stochastic approximation. An iteration

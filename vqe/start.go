@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/score"
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/ansatz"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/penalty"
 )
 
@@ -37,7 +37,7 @@ func (t *task) newStarter(first []float64) *starter {
 	case t.layered == nil:
 		s.scale = parameterScales(t.circuit, t.loss)
 	case t.scores() || t.preset != paper && t.loss.Qubits() > fittedFrom:
-		s.rho = score.Fitted(t.problem)
+		s.rho = ansatz.Fitted(t.problem)
 	}
 	return s
 }

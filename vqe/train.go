@@ -9,9 +9,9 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/estimator"
-	"github.com/slackfree/slackfree/internal/parallel"
-	"github.com/slackfree/slackfree/internal/score"
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/base/parallel"
+	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/loss"
 	"github.com/slackfree/slackfree/penalty"
 )
 
@@ -93,7 +93,7 @@ func (r *training) train(ctx context.Context) (string, error) {
 const sharedMemory = 1 << 30
 
 func (r *training) inParallel(ctx context.Context, meters []*meter, iterations int) error {
-	each := float64(score.Bytes(r.loss, r.Shots))
+	each := float64(loss.Bytes(r.loss, r.Shots))
 	if r.exact != nil {
 		each = float64(r.exact.Bytes())
 	}

@@ -16,9 +16,9 @@ import (
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/exact"
-	"github.com/slackfree/slackfree/internal/seed"
-	"github.com/slackfree/slackfree/internal/shared"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
@@ -219,7 +219,7 @@ func TestContradictoryOptionsAreRefused(t *testing.T) {
 }
 
 func TestThePapersProtocolOnPublicInstances(t *testing.T) {
-	files := need(modelfile.ReadAll("instances", bytes.NewReader(need(os.ReadFile(shared.Path(t, "paper", "instances.json")))), nil))
+	files := need(modelfile.ReadAll("instances", bytes.NewReader(need(os.ReadFile(testkit.Path(t, "paper", "instances.json")))), nil))
 	var feasible, optimal float64
 	for _, f := range files {
 		if mode := need(vqe.Solve(t.Context(), f.Problem, vqe.Paper())).MostLikely; mode.Feasible {

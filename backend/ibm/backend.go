@@ -8,8 +8,8 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/cloud/device"
 	"github.com/slackfree/slackfree/internal/cloud/jobs"
+	"github.com/slackfree/slackfree/internal/device"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 

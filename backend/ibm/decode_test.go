@@ -11,17 +11,17 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/shared"
 )
 
 func sharedResult(t *testing.T, name string) (body []byte, expected []map[string]json.RawMessage) {
 	t.Helper()
-	body, err := os.ReadFile(shared.Path(t, "ibm", "results", name+".typed.json"))
+	body, err := os.ReadFile(testkit.Path(t, "ibm", "results", name+".typed.json"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	text, err := os.ReadFile(shared.Path(t, "ibm", "results", name+".expected.json"))
+	text, err := os.ReadFile(testkit.Path(t, "ibm", "results", name+".expected.json"))
 	var doc struct{ Results []map[string]json.RawMessage }
 	if err != nil || json.Unmarshal(text, &doc) != nil || len(doc.Results) == 0 {
 		t.Fatalf("cannot read what %s should hold: %v", name, err)

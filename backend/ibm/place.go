@@ -10,9 +10,9 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/cloud/device"
 	"github.com/slackfree/slackfree/internal/cloud/jobs"
-	"github.com/slackfree/slackfree/internal/cloud/transpile"
+	"github.com/slackfree/slackfree/internal/device"
+	"github.com/slackfree/slackfree/internal/device/transpile"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/cloud/jobs"
-	"github.com/slackfree/slackfree/internal/cloud/journal"
 	"github.com/slackfree/slackfree/internal/cloud/rest"
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 // This file makes api a [jobs.Service].

@@ -11,8 +11,8 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/cloud/rest"
-	"github.com/slackfree/slackfree/internal/seed"
 )
 
 // A reading says how a job's probabilities become counts.

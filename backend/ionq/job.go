@@ -9,10 +9,10 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/cloud/jobs"
 	"github.com/slackfree/slackfree/internal/cloud/rest"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/seed"
 )
 
 // The service's limits on one job.

@@ -12,9 +12,9 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/internal/cloud/jobs"
-	"github.com/slackfree/slackfree/internal/cloud/journal"
 	"github.com/slackfree/slackfree/internal/cloud/rest"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 // An api makes authenticated calls, and is a [jobs.Service].

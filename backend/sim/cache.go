@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/engine"
+	"github.com/slackfree/slackfree/internal/sim/engine"
 )
 
 // cachedCircuits is how many circuits a Simulator keeps ready.

@@ -15,9 +15,9 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/engine"
+	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/parallel"
+	"github.com/slackfree/slackfree/internal/sim/engine"
 )
 
 // Engine names a way to simulate.

@@ -12,7 +12,7 @@ import (
 	"github.com/slackfree/slackfree/bench/internal/peer"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/estimator"
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/qasm"

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/slackfree/slackfree/bench/internal/peer"
-	"github.com/slackfree/slackfree/internal/sim/kernel"
+	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
 
 //go:embed time_peers.py

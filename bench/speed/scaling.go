@@ -7,8 +7,8 @@ import (
 	"runtime/debug"
 
 	"github.com/slackfree/slackfree/bench/internal/peer"
-	"github.com/slackfree/slackfree/internal/parallel"
-	"github.com/slackfree/slackfree/internal/study"
+	"github.com/slackfree/slackfree/internal/base/parallel"
+	"github.com/slackfree/slackfree/internal/experiment/study"
 	"github.com/slackfree/slackfree/vqe"
 )
 

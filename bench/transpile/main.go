@@ -15,9 +15,9 @@ import (
 
 	"github.com/slackfree/slackfree/bench/internal/peer"
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/cloud/device"
-	"github.com/slackfree/slackfree/internal/cloud/transpile"
-	"github.com/slackfree/slackfree/internal/textio"
+	"github.com/slackfree/slackfree/internal/base/textio"
+	"github.com/slackfree/slackfree/internal/device"
+	"github.com/slackfree/slackfree/internal/device/transpile"
 	"github.com/slackfree/slackfree/qasm"
 )
 

@@ -1,3 +1,5 @@
+//go:build docs
+
 package checks
 
 import (
@@ -11,9 +13,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/emulator/emulatortest"
-	"github.com/slackfree/slackfree/internal/shared"
 )
 
 // A page's fenced blocks run in order, in a scratch folder with the examples:
@@ -44,15 +46,15 @@ go() {
 `
 
 func pages(t *testing.T) []string {
-	return append(need(filepath.Glob(filepath.Join(shared.Root(t), "docs", "*.md"))), filepath.Join(shared.Root(t), "README.md"))
+	return append(testkit.Must(filepath.Glob(filepath.Join(testkit.Root(t), "docs", "*.md")))(t), filepath.Join(testkit.Root(t), "README.md"))
 }
 
 func script(t *testing.T, page, dir string) string {
-	root := shared.Root(t)
+	root := testkit.Root(t)
 	_, noData := os.Stat(filepath.Join(root, "..", "shared"))
 	python := map[string]string{"needs=peers": os.Getenv("SLACKFREE_PEERS_PYTHON"), "needs=dimod": os.Getenv("SLACKFREE_DIMOD_PYTHON")}
 	text := preamble
-	for i, block := range fence.FindAllStringSubmatch(string(need(os.ReadFile(page))), -1) {
+	for i, block := range fence.FindAllStringSubmatch(string(testkit.Must(os.ReadFile(page))(t)), -1) {
 		words, body := append(strings.Fields(block[1]), "", ""), block[2]
 		last := words[max(0, len(words)-3)]
 		interpreter, optional := python[last]
@@ -61,11 +63,11 @@ func script(t *testing.T, page, dir string) string {
 		case isFile:
 			text += fmt.Sprintf("cat >%s <<'END OF FILE'\n%sEND OF FILE\n", name, body)
 		case slices.Contains(words, "output"):
-			need(0, os.WriteFile(filepath.Join(dir, fmt.Sprint(".want", i)), []byte(body), 0o600))
+			testkit.Check(t, os.WriteFile(filepath.Join(dir, fmt.Sprint(".want", i)), []byte(body), 0o600))
 			text += fmt.Sprintf("diff \"$SCRATCH/.want%d\" \"$SCRATCH/.got\"\n", i)
 		case words[0] != "sh":
 		case slices.Contains(words, "ci"):
-			if !strings.Contains(string(need(os.ReadFile(filepath.Join(root, ".ci", "run")))), strings.TrimSpace(body)) {
+			if !strings.Contains(string(testkit.Must(os.ReadFile(filepath.Join(root, ".ci", "run")))(t)), strings.TrimSpace(body)) {
 				t.Errorf(".ci/run does not run %s", body)
 			}
 		default:
@@ -81,12 +83,12 @@ func TestEveryCommandInTheDocsRuns(t *testing.T) {
 	if _, err := exec.LookPath("bash"); err != nil || runtime.GOOS == "windows" || testing.Short() {
 		t.Skip("it needs bash, and a minute")
 	}
-	root, bin := shared.Root(t), t.TempDir()
+	root, bin := testkit.Root(t), t.TempDir()
 	goTool(t, nil, "build", "-o", bin, "./cmd/slackfree")
 	runScript := func(t *testing.T, dir, text string) {
-		need(0, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS(filepath.Join(root, "examples"))))
+		testkit.Check(t, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS(filepath.Join(root, "examples"))))
 		// Whatever names a vendor's device reaches this server, and nothing else.
-		url := need(emulatortest.New(t, emulator.Options{Noise: true}).Listen("127.0.0.1:0"))
+		url := testkit.Must(emulatortest.New(t, emulator.Options{Noise: true}).Listen("127.0.0.1:0"))(t)
 		cmd := exec.CommandContext(t.Context(), "bash", "-c", text)
 		cmd.Dir = dir
 		cmd.Env = append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "SLACKFREE_") }),
@@ -118,12 +120,12 @@ done`)
 }
 
 func TestLinksLeadSomewhere(t *testing.T) {
-	readme := string(need(os.ReadFile(filepath.Join(shared.Root(t), "README.md"))))
+	readme := string(testkit.Must(os.ReadFile(filepath.Join(testkit.Root(t), "README.md")))(t))
 	for _, page := range pages(t) {
 		if name := filepath.Base(page); name != "README.md" && !strings.Contains(readme, "(docs/"+name+")") {
 			t.Errorf("the README does not list %s", name)
 		}
-		for _, target := range link.FindAllStringSubmatch(fence.ReplaceAllString(string(need(os.ReadFile(page))), ""), -1) {
+		for _, target := range link.FindAllStringSubmatch(fence.ReplaceAllString(string(testkit.Must(os.ReadFile(page))(t)), ""), -1) {
 			if _, err := os.Stat(filepath.Join(filepath.Dir(page), target[1])); err != nil {
 				t.Errorf("%s: %v", filepath.Base(page), err)
 			}

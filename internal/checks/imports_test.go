@@ -8,83 +8,85 @@ import (
 
 const module = "github.com/slackfree/slackfree/"
 
-// anywhere lists the helpers that import nothing but each other.
-const anywhere = "internal/fault internal/seed internal/parallel internal/textio internal/atomicfile internal/show internal/walsh"
+// A layer is a set of packages, which may import each other and the layers that
+// it stands on. A path covers the packages below it, unless a longer one names them.
+type layer struct{ packages, standsOn string }
 
-// allowed gives what each package, and any below it without an entry, may import
-// besides. An import also covers the packages below it.
-//
-// Backends know circuits and devices, never problems, and only estimator joins a
-// loss to a backend. The emulator shares nothing with the drivers or the transpiler.
-var allowed = map[string]string{
-	"pauli":             "",
-	"problem":           "",
-	"circuit":           "pauli",
-	"mkp":               "problem",
-	"penalty":           "problem pauli",
-	"internal/format":   "internal/format problem mkp penalty",
-	"problem/modelfile": "internal/format problem mkp",
-	"internal/dense":    "internal/dense circuit",
-	"internal/openqasm": "circuit internal/dense",
-	"qasm":              "circuit internal/openqasm",
+// Backends know circuits and devices, never problems, and only training joins a
+// loss to a backend. Training cannot see a classical search, so none can reach an
+// answer. The emulator shares nothing with the drivers or the transpiler.
+var layers = map[string]layer{
+	"base":     {"internal/fault internal/base pauli", ""},
+	"models":   {"problem mkp penalty internal/format internal/linprog", "base"},
+	"circuits": {"circuit qasm internal/format/openqasm internal/sim/gates", "base"},
+	"backend":  {"backend", "base circuits"},
 
-	"internal/sim":        "internal/sim",
-	"backend":             "circuit pauli",
-	"backend/backendtest": "backend circuit pauli",
-	"internal/engine":     "backend circuit internal/sim internal/dense",
-	"backend/sim":         "backend circuit pauli internal/engine",
-	"internal/cloud":      "backend circuit internal/cloud",
-	"backend/ibm":         "backend circuit qasm internal/cloud",
-	"backend/ionq":        "backend circuit internal/cloud",
-	"internal/emulator":   "internal/emulator internal/openqasm internal/sim/noisy internal/shared",
+	"engines":  {"internal/sim backend/sim", "base circuits backend"},
+	"cloud":    {"backend/cloud internal/cloud internal/journal internal/device", "base circuits backend"},
+	"drivers":  {"backend/ibm backend/ionq backend/braket backend/iqm", "base circuits backend cloud"},
+	"emulator": {"internal/emulator", "base circuits engines"},
+	"testing":  {"internal/checks internal/emulator/emulatortest backend/emulator", "base emulator drivers"},
 
-	"internal/score": "problem penalty circuit backend internal/score internal/sim",
-	"estimator":      "problem penalty pauli circuit backend internal/engine internal/sim internal/score",
-	"vqe":            "problem penalty pauli circuit backend estimator internal/score",
+	"loss":      {"internal/loss", "base models backend"},
+	"training":  {"estimator vqe internal/ansatz", "base models loss circuits backend engines"},
+	"classical": {"baseline internal/baseline internal/exact", "base models loss backend engines"},
 
-	"internal/exact":    "problem",
-	"internal/stats":    "",
-	"internal/figure":   "",
-	"internal/shared":   "",
-	"internal/checks":   "",
-	"internal/baseline": "problem penalty backend internal/score",
-	"internal/method":   "problem penalty pauli circuit qasm backend/sim vqe",
-	"internal/record":   "problem penalty mkp backend estimator vqe internal/method internal/exact",
-	"internal/compare":  "problem penalty backend estimator vqe internal/record internal/stats internal/figure",
-	"internal/study":    "problem penalty mkp backend vqe internal/method internal/exact internal/baseline internal/stats internal/figure",
-	"internal/report":   "penalty internal/record internal/compare internal/study internal/figure",
-	"cmd":               "internal/cli",
-	"examples":          "backend circuit estimator mkp penalty problem qasm vqe",
+	"app":         {"internal/app", "base models loss circuits backend engines cloud drivers emulator training classical"},
+	"experiments": {"internal/experiment", "base models loss circuits backend engines cloud training classical app"},
+	"command":     {"cmd internal/cli", "base models loss circuits backend engines cloud drivers emulator training classical app experiments"},
+	"programs":    {". bench examples", "base models loss circuits backend engines cloud drivers emulator training classical app experiments"},
 }
 
-// homes gives the only package that may import each library.
-var homes = map[string]string{"github.com/spf13": "internal/cli", "github.com/go-resty": "internal/cloud/rest", "gonum.org/v1/plot": "internal/report"}
+// homes gives the only packages that may import each library.
+var homes = map[string]string{
+	"github.com/spf13":    "internal/cli",
+	"github.com/go-resty": "backend/cloud/rest internal/cloud/rest",
+	"github.com/aws":      "backend/braket internal/emulator",
+	"gonum.org/v1/plot":   "internal/experiment",
+}
 
 func within(path, tree string) bool { return path == tree || strings.HasPrefix(path, tree+"/") }
 
+// layerOf returns the name of a package's layer, or "" if it has none.
+func layerOf(path string) (name string) {
+	longest := 0
+	for candidate, l := range layers {
+		for tree := range strings.FieldsSeq(l.packages) {
+			if within(path, tree) && len(tree) > longest {
+				name, longest = candidate, len(tree)
+			}
+		}
+	}
+	return name
+}
+
+func mayImport(importer, imported string) bool {
+	if own, ours := strings.CutPrefix(imported, module); ours {
+		from, to := layerOf(importer), layerOf(own)
+		return from == to || slices.Contains(strings.Fields(layers[from].standsOn), to)
+	}
+	for library, trees := range homes {
+		if within(imported, library) {
+			return slices.ContainsFunc(strings.Fields(trees), func(tree string) bool { return within(importer, tree) })
+		}
+	}
+	return true
+}
+
 func TestImportRule(t *testing.T) {
 	out := goTool(t, nil, "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...")
-	for line := range strings.Lines(strings.ReplaceAll(string(out), module, "./")) {
-		imports := strings.Fields(line)
-		name, entry := imports[0][2:], ""
-		for tree := range allowed {
-			if within(name, tree) && len(tree) > len(entry) {
-				entry = tree
-			}
+	for line := range strings.Lines(string(out)) {
+		paths := strings.Fields(line)
+		importer, below := strings.CutPrefix(paths[0], module)
+		if !below {
+			importer = "."
 		}
-		free := name == "internal/cli" || within(name, "bench")
-		if entry == "" && !free && !slices.Contains(strings.Fields(anywhere), name) {
-			t.Errorf("%s has no entry in the table", name)
+		if layerOf(importer) == "" {
+			t.Errorf("%s is in no layer", importer)
 		}
-		for _, path := range imports[1:] {
-			own, ours := strings.CutPrefix(path, "./")
-			if ours && !free && !slices.ContainsFunc(strings.Fields(allowed[entry]+" "+anywhere), func(tree string) bool { return within(own, tree) }) {
-				t.Errorf("%s imports %s", name, own)
-			}
-			for library, home := range homes {
-				if within(path, library) && name != home {
-					t.Errorf("%s imports %s, whose home is %s", name, path, home)
-				}
+		for _, imported := range paths[1:] {
+			if !mayImport(importer, imported) {
+				t.Errorf("%s may not import %s", importer, imported)
 			}
 		}
 	}

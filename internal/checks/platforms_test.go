@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 )
 
 // listed is a package as go list describes it.
@@ -29,7 +31,7 @@ func packagesFor(t *testing.T, system, arch string) (all []listed) {
 	out := goTool(t, env, "list", "-deps", "-json=ImportPath,Dir,GoFiles,SFiles,ImportMap", "./...")
 	for decoder := json.NewDecoder(bytes.NewReader(out)); decoder.More(); {
 		var p listed
-		need(0, decoder.Decode(&p))
+		testkit.Check(t, decoder.Decode(&p))
 		all = append(all, p)
 	}
 	return all
@@ -54,7 +56,7 @@ func TestEveryReleasedPlatformTypeChecks(t *testing.T) {
 			for _, name := range p.GoFiles {
 				path := filepath.Join(p.Dir, name)
 				if parsed[path] == nil {
-					parsed[path] = need(parser.ParseFile(positions, path, nil, parser.SkipObjectResolution))
+					parsed[path] = testkit.Must(parser.ParseFile(positions, path, nil, parser.SkipObjectResolution))(t)
 				}
 				files = append(files, parsed[path])
 				for _, declaration := range parsed[path].Decls {

@@ -5,8 +5,8 @@ import (
 	"io"
 	"strings"
 
-	"github.com/slackfree/slackfree/internal/record"
-	"github.com/slackfree/slackfree/internal/show"
+	"github.com/slackfree/slackfree/internal/app/record"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/vqe"
 )
 
@@ -24,7 +24,7 @@ func printResult(w io.Writer, r *record.Result) {
 		fmt.Fprintf(w, "\n%s\n", strings.TrimSpace(wrap(set)+"\n"+rest))
 		printSection(w, shortened(r.Loads()))
 	}
-	printSection(w, show.Table{Rows: r.Facts()})
+	printSection(w, wording.Table{Rows: r.Facts()})
 	if record.IsMitigated(r.Constraints) {
 		printSection(w, shortened(record.Violations(r.Constraints)))
 	}
@@ -48,10 +48,10 @@ func wrap(words []string) string {
 }
 
 // explainInfeasible names the rows that failed most, and what to try.
-func (a *app) explainInfeasible(r *record.Result) {
+func (a *invocation) explainInfeasible(r *record.Result) {
 	var rows []string
 	for _, f := range r.Failures[:min(len(r.Failures), 5)] {
-		rows = append(rows, fmt.Sprintf("%s (%s)", f.Name, show.Percent(f.Share)))
+		rows = append(rows, fmt.Sprintf("%s (%s)", f.Name, wording.Percent(f.Share)))
 	}
 	a.notef("slackfree: no shot was feasible")
 	if len(rows) > 0 {

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/record"
+	"github.com/slackfree/slackfree/internal/app/record"
 )
 
 func init() { register(newBackendsCommand) }
@@ -26,7 +26,7 @@ type backendListing struct {
 	Left     *float64        `json:"ibm_qpu_seconds_left"`
 }
 
-func newBackendsCommand(a *app) *cobra.Command {
+func newBackendsCommand(a *invocation) *cobra.Command {
 	return &cobra.Command{
 		Use:   "backends",
 		Short: "List the backends, with the devices and quota of each account that has a key",
@@ -77,7 +77,7 @@ func (b *backendListing) add(ctx context.Context, vendor string) error {
 	return err
 }
 
-func (b *backendListing) print(a *app) error {
+func (b *backendListing) print(a *invocation) error {
 	if a.json {
 		return a.printJSON(b)
 	}

@@ -14,7 +14,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/slackfree/slackfree/internal/shared"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 )
 
 func TestMain(m *testing.M) {
@@ -29,7 +29,7 @@ var scriptCommands = map[string]func(ts *testscript.TestScript, neg bool, args [
 
 // TestScripts runs the transcripts. $EXAMPLES is the examples folder.
 func TestScripts(t *testing.T) {
-	examples := filepath.Join(shared.Root(t), "examples")
+	examples := filepath.Join(testkit.Root(t), "examples")
 	testscript.Run(t, testscript.Params{
 		Dir:                 filepath.Join("testdata", "script"),
 		RequireExplicitExec: true,

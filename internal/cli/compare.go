@@ -15,14 +15,14 @@ import (
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/estimator"
-	"github.com/slackfree/slackfree/internal/atomicfile"
+	"github.com/slackfree/slackfree/internal/app/settings"
+	"github.com/slackfree/slackfree/internal/base/atomicfile"
+	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/baseline"
-	"github.com/slackfree/slackfree/internal/compare"
+	"github.com/slackfree/slackfree/internal/experiment/compare"
+	"github.com/slackfree/slackfree/internal/experiment/report"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/method"
-	"github.com/slackfree/slackfree/internal/report"
-	"github.com/slackfree/slackfree/internal/seed"
-	"github.com/slackfree/slackfree/internal/show"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -30,7 +30,7 @@ import (
 func init() { register(newCompareCommand) }
 
 type compareCommand struct {
-	*app
+	*invocation
 	problem                     problemFlags
 	settings                    methodFlags
 	backend                     backendFlags
@@ -41,8 +41,8 @@ type compareCommand struct {
 	flips                       []float64
 }
 
-func newCompareCommand(a *app) *cobra.Command {
-	c := &compareCommand{app: a}
+func newCompareCommand(a *invocation) *cobra.Command {
+	c := &compareCommand{invocation: a}
 	cmd := &cobra.Command{
 		Use:   "compare PROBLEM",
 		Short: "Compare estimates from shots with the exact loss, over a ladder of shot counts",
@@ -70,7 +70,7 @@ number of shots per circuit, and the answers of whole runs are compared.`,
 	f.BoolVar(&c.solve, "solve", false, "show how answers depend on shots and noise")
 	f.Float64SliceVar(&c.flips, "flips", []float64{0, 0.01, 0.03, 0.1}, "with --solve on the simulator, the `CHANCES` that a bit is misread")
 	f.Lookup("flips").DefValue = "0,0.01,0.03,0.1"
-	f.StringVar(&c.settings.typed.Optimizer, "optimizer", "", "with --solve: "+orList(method.Optimizers))
+	f.StringVar(&c.settings.typed.Optimizer, "optimizer", "", "with --solve: "+orList(settings.Optimizers))
 	f.IntVar(&c.settings.typed.Iterations, "iterations", 0, "with --solve, the steps of each run (default 37, or 10 on a remote backend)")
 	f.StringVarP(&c.out, "out", "o", "", "also write the comparison to this JSON `FILE`")
 	f.StringVar(&c.report, "report", "", "also write a report to this HTML `FILE`")
@@ -120,7 +120,7 @@ func (c *compareCommand) run(ctx context.Context, path string) error {
 }
 
 // settle fills in the levels and repeats that were not given.
-func (c *compareCommand) settle(m method.Method, levels []int, repeats int) error {
+func (c *compareCommand) settle(m settings.Method, levels []int, repeats int) error {
 	if c.options.Levels == nil {
 		c.options.Levels = levels
 	}
@@ -136,7 +136,7 @@ func randomAngles(c *circuit.Circuit, s uint64) []float64 {
 	return angles
 }
 
-func (a *app) exactAt(ctx context.Context, m method.Method, l *penalty.Loss, c *circuit.Circuit, params []float64) (estimator.Estimate, error) {
+func (a *invocation) exactAt(ctx context.Context, m settings.Method, l *penalty.Loss, c *circuit.Circuit, params []float64) (estimator.Estimate, error) {
 	one := make([]estimator.Estimate, 1)
 	e, err := estimator.NewExact(l, c, &estimator.Options{Engine: m.SimEngine(), Workers: a.workers, Evaluations: 1})
 	if err == nil {
@@ -203,7 +203,7 @@ func (c *compareCommand) ladder(ctx context.Context, src *source) (*compare.Resu
 }
 
 // shots returns where the ladder's shots come from, and their pool if they are subsampled.
-func (c *compareCommand) shots(ctx context.Context, src *source, m method.Method, l *penalty.Loss, req backend.Request) (_ compare.Source, pool *backend.Counts, err error) {
+func (c *compareCommand) shots(ctx context.Context, src *source, m settings.Method, l *penalty.Loss, req backend.Request) (_ compare.Source, pool *backend.Counts, err error) {
 	levels, repeats := []int{64, 256, 1024, 4096}, 1000
 	if l.Qubits() > maxCheckedQubits {
 		repeats = 200
@@ -260,7 +260,7 @@ func (c *compareCommand) ladderPlan(req backend.Request) (batches []vqe.Batch) {
 }
 
 func (c *compareCommand) solves(ctx context.Context, src *source) (r *compare.Result, err error) {
-	p, base, levels, repeats := src.file.Problem, method.Method{Preset: "hardware", Seed: c.seed}, []int{16, 64, 256, 1024, 4096}, 20
+	p, base, levels, repeats := src.file.Problem, settings.Method{Preset: "hardware", Seed: c.seed}, []int{16, 64, 256, 1024, 4096}, 20
 	if c.backend.remote() {
 		base.Iterations, levels, repeats = 10, []int{64, 256, 1024}, 1
 	}
@@ -286,7 +286,7 @@ func (c *compareCommand) solves(ctx context.Context, src *source) (r *compare.Re
 	if simulator, ok := s.sampler.(*sim.Simulator); ok {
 		settings = nil
 		for _, chance := range c.flips {
-			settings = append(settings, compare.Setting{Noise: show.Percent(chance) + " of bits flipped", Sampler: baseline.Flipped(simulator, chance)})
+			settings = append(settings, compare.Setting{Noise: wording.Percent(chance) + " of bits flipped", Sampler: baseline.Flipped(simulator, chance)})
 		}
 	}
 	err = s.approve(ctx, func() (all []vqe.Batch, err error) {

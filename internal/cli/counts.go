@@ -10,12 +10,12 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/ibm"
+	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/textio"
 )
 
 // loadCounts reads counts of the given width that were measured elsewhere.
-func (a *app) loadCounts(path string, bits int) ([]*backend.Counts, error) {
+func (a *invocation) loadCounts(path string, bits int) ([]*backend.Counts, error) {
 	text, err := a.readText(path, maxInputBytes)
 	if err != nil {
 		return nil, err

@@ -15,11 +15,11 @@ import (
 
 	"github.com/slackfree/slackfree/backend/ibm"
 	"github.com/slackfree/slackfree/backend/ionq"
+	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/cloud/jobs"
 	"github.com/slackfree/slackfree/internal/cloud/rest"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/textio"
 )
 
 // A link is a client of one vendor, with the emulator behind it if that runs in process.
@@ -140,7 +140,7 @@ func savedAccount() (qiskitAccount, error) {
 }
 
 // stateDirectory returns where journals are kept.
-func (a *app) stateDirectory() (string, error) {
+func (a *invocation) stateDirectory() (string, error) {
 	if a.stateDir != "" {
 		return a.stateDir, nil
 	}

@@ -13,9 +13,9 @@ import (
 	"github.com/slackfree/slackfree/backend/ibm"
 	"github.com/slackfree/slackfree/backend/ionq"
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/atomicfile"
-	"github.com/slackfree/slackfree/internal/cloud/device"
-	"github.com/slackfree/slackfree/internal/cloud/transpile"
+	"github.com/slackfree/slackfree/internal/base/atomicfile"
+	"github.com/slackfree/slackfree/internal/device"
+	"github.com/slackfree/slackfree/internal/device/transpile"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -39,7 +39,7 @@ func (f *deviceFlags) add(cmd *cobra.Command) {
 // chipFiles holds a device's configuration and properties. Either may be nil.
 type chipFiles [2][]byte
 
-func (a *app) readDevice(f *deviceFlags) (chip chipFiles, err error) {
+func (a *invocation) readDevice(f *deviceFlags) (chip chipFiles, err error) {
 	if f.device == "" && f.properties != "" {
 		return chip, fault.Badf("--properties needs the device's configuration too; add --device")
 	}
@@ -53,7 +53,7 @@ func (a *app) readDevice(f *deviceFlags) (chip chipFiles, err error) {
 
 // rehearse starts the emulator in process, in a folder of the state directory.
 // The folder keeps the device's files, so that later commands need not name them.
-func (a *app) rehearse(vendor, name string, chip chipFiles, noise bool) (*link, error) {
+func (a *invocation) rehearse(vendor, name string, chip chipFiles, noise bool) (*link, error) {
 	state, err := a.stateDirectory()
 	if err != nil {
 		return nil, err
@@ -98,7 +98,7 @@ func startEmulator(vendor string, o emulator.Options) (*link, error) {
 
 // forDevice returns c in the gates and qubits of the device that --device or
 // --backend names, or c itself if neither does.
-func (a *app) forDevice(ctx context.Context, f *backendFlags, c *circuit.Circuit) (*circuit.Circuit, error) {
+func (a *invocation) forDevice(ctx context.Context, f *backendFlags, c *circuit.Circuit) (*circuit.Circuit, error) {
 	vendor, name, err := splitBackend(f.name)
 	if err != nil {
 		return nil, err
@@ -133,7 +133,7 @@ func (a *app) forDevice(ctx context.Context, f *backendFlags, c *circuit.Circuit
 	return native, errors.Join(err, b.Close())
 }
 
-func (a *app) transpileFor(files chipFiles, c *circuit.Circuit, layout []int) (*circuit.Circuit, error) {
+func (a *invocation) transpileFor(files chipFiles, c *circuit.Circuit, layout []int) (*circuit.Circuit, error) {
 	chip, err := device.Parse(files[0], files[1])
 	if err != nil {
 		return nil, err

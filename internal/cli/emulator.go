@@ -16,7 +16,7 @@ import (
 func init() { register(newEmulatorCommand) }
 
 type emulatorCommand struct {
-	*app
+	*invocation
 	deviceFlags
 	listen  string
 	faults  []string
@@ -24,8 +24,8 @@ type emulatorCommand struct {
 	times   [5]seconds
 }
 
-func newEmulatorCommand(a *app) *cobra.Command {
-	c := &emulatorCommand{app: a}
+func newEmulatorCommand(a *invocation) *cobra.Command {
+	c := &emulatorCommand{invocation: a}
 	var names []string
 	for _, f := range emulator.Faults() {
 		names = append(names, string(f))

@@ -10,9 +10,9 @@ import (
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/estimator"
+	"github.com/slackfree/slackfree/internal/app/settings"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/method"
-	"github.com/slackfree/slackfree/internal/seed"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -23,7 +23,7 @@ func init() { register(newEvalCommand) }
 const defaultShots = 4096
 
 type evalCommand struct {
-	*app
+	*invocation
 	problem         problemFlags
 	settings        methodFlags
 	backend         backendFlags
@@ -31,8 +31,8 @@ type evalCommand struct {
 	gradient, brief bool
 }
 
-func newEvalCommand(a *app) *cobra.Command {
-	c := &evalCommand{app: a}
+func newEvalCommand(a *invocation) *cobra.Command {
+	c := &evalCommand{invocation: a}
 	cmd := &cobra.Command{
 		Use:   "eval PROBLEM (--params FILE | --counts FILE)",
 		Short: "Evaluate the loss at given angles, or on counts measured elsewhere",
@@ -99,7 +99,7 @@ func (c *evalCommand) run(ctx context.Context, path string) error {
 	return s.finish(c.runAtAngles(ctx, s, m, l, circ, at.rows))
 }
 
-func (c *evalCommand) runOnCounts(src *source, m method.Method) error {
+func (c *evalCommand) runOnCounts(src *source, m settings.Method) error {
 	switch {
 	case c.gradient:
 		return fault.Badf("counts have no gradient; drop --gradient, or give --params in place of --counts")
@@ -124,7 +124,7 @@ func (c *evalCommand) runOnCounts(src *source, m method.Method) error {
 	return c.print(l, m, estimates, spent{})
 }
 
-func (c *evalCommand) runAtAngles(ctx context.Context, s *session, m method.Method, l *penalty.Loss, circ *circuit.Circuit, rows [][]float64) error {
+func (c *evalCommand) runAtAngles(ctx context.Context, s *session, m settings.Method, l *penalty.Loss, circ *circuit.Circuit, rows [][]float64) error {
 	q := estimator.Query{Points: rows, Seeds: make([]uint64, len(rows))}
 	for i := range q.Seeds {
 		q.Seeds[i] = seed.Derive(m.Seed, uint64(i))
@@ -168,7 +168,7 @@ func (c *evalCommand) runAtAngles(ctx context.Context, s *session, m method.Meth
 	return c.print(l, m, estimates, spentOn(s.sampler))
 }
 
-func (c *evalCommand) newEstimator(sampler backend.Sampler, m method.Method, l *penalty.Loss, circ *circuit.Circuit) (estimator.Estimator, error) {
+func (c *evalCommand) newEstimator(sampler backend.Sampler, m settings.Method, l *penalty.Loss, circ *circuit.Circuit) (estimator.Estimator, error) {
 	o := &estimator.Options{Shots: cmp.Or(m.Shots, defaultShots), CVaR: m.CVaR, Engine: m.SimEngine(), Workers: c.workers}
 	switch vqe.Estimation(m.Estimator) {
 	case vqe.Shots:

@@ -5,9 +5,9 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/estimator"
-	"github.com/slackfree/slackfree/internal/method"
-	"github.com/slackfree/slackfree/internal/record"
-	"github.com/slackfree/slackfree/internal/show"
+	"github.com/slackfree/slackfree/internal/app/record"
+	"github.com/slackfree/slackfree/internal/app/settings"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -30,7 +30,7 @@ type fullPoint struct {
 	Constraints      []record.Row   `json:"constraints"`
 }
 
-func (c *evalCommand) print(l *penalty.Loss, m method.Method, estimates []estimator.Estimate, usage spent) error {
+func (c *evalCommand) print(l *penalty.Loss, m settings.Method, estimates []estimator.Estimate, usage spent) error {
 	points := make([]any, len(estimates))
 	for i, e := range estimates {
 		p := fullPoint{briefPoint: briefPoint{Loss: record.Number(e.Loss), StdErr: record.Number(e.StdErr)}}
@@ -73,23 +73,23 @@ func (c *evalCommand) printPoint(i, of int, p fullPoint) {
 	if of > 1 {
 		fmt.Fprintf(c.stdout, "Point %d of %d\n", i+1, of)
 	}
-	loss := show.Rough(record.Float(p.Loss))
+	loss := wording.Rough(record.Float(p.Loss))
 	if p.Shots > 0 || record.Float(p.StdErr) > 0 {
-		loss += " ± " + show.Rough(record.Float(p.StdErr))
+		loss += " ± " + wording.Rough(record.Float(p.StdErr))
 		if p.Interval[0] != nil {
-			loss += fmt.Sprintf(" (95%% interval %s to %s)", show.Rough(*p.Interval[0]), show.Rough(record.Float(p.Interval[1])))
+			loss += fmt.Sprintf(" (95%% interval %s to %s)", wording.Rough(*p.Interval[0]), wording.Rough(record.Float(p.Interval[1])))
 		}
 	}
 	facts := [][]string{{"Loss", loss}}
 	if p.CVaR != nil {
-		facts = append(facts, []string{"CVaR", show.Rough(*p.CVaR)})
+		facts = append(facts, []string{"CVaR", wording.Rough(*p.CVaR)})
 	}
 	if p.Objective != nil {
-		feasible := show.Percent(record.Float(p.PFeasible))
+		feasible := wording.Percent(record.Float(p.PFeasible))
 		if p.PFeasibleSampled {
 			feasible += " (sampled)"
 		}
-		facts = append(facts, []string{"Mean objective", show.Rough(*p.Objective)}, []string{"Feasible", feasible})
+		facts = append(facts, []string{"Mean objective", wording.Rough(*p.Objective)}, []string{"Feasible", feasible})
 	}
 	if p.Best != nil {
 		facts = append(facts, []string{"Best shot", new(record.Result).Verdict(p.Best)})
@@ -99,7 +99,7 @@ func (c *evalCommand) printPoint(i, of int, p fullPoint) {
 	if p.Gradient != nil {
 		words := make([]string, len(p.Gradient))
 		for k, g := range p.Gradient {
-			words[k] = show.Rough(g)
+			words[k] = wording.Rough(g)
 		}
 		fmt.Fprintf(c.stdout, "\nGradient\n%s\n", wrap(words))
 	}

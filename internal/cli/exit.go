@@ -29,7 +29,7 @@ type exitError int
 func (e exitError) Error() string { return fmt.Sprint("exit ", int(e)) }
 
 // exit is the one place where an error becomes a message and an exit code.
-func (a *app) exit(cmd *cobra.Command, err error) int {
+func (a *invocation) exit(cmd *cobra.Command, err error) int {
 	var silent exitError
 	switch {
 	case err == nil:
@@ -43,7 +43,7 @@ func (a *app) exit(cmd *cobra.Command, err error) int {
 		fmt.Fprintf(a.stderr, "slackfree: %s\nSee '%s --help'.\n", strings.TrimSpace(err.Error()), cmd.CommandPath())
 		return exitBadInput
 	}
-	fmt.Fprintln(a.stderr, "slackfree:", printableLines(nameFlags(err.Error())))
+	fmt.Fprintln(a.stderr, "slackfree:", printableLines(nameFlags(fault.Word(err, flagOf))))
 	switch {
 	case errors.Is(err, backend.ErrWaiting):
 		return exitWaiting
@@ -51,6 +51,14 @@ func (a *app) exit(cmd *cobra.Command, err error) int {
 		return exitBadInput
 	}
 	return exitFailed
+}
+
+// flagOf words a setting as the command's users set it.
+func flagOf(s fault.Setting) string {
+	if s.Variable {
+		return "SLACKFREE_" + strings.ToUpper(strings.ReplaceAll(s.Name, "-", "_"))
+	}
+	return "--" + s.Name
 }
 
 var (

@@ -9,11 +9,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/atomicfile"
+	"github.com/slackfree/slackfree/internal/app/settings"
+	"github.com/slackfree/slackfree/internal/base/atomicfile"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/format/qubo"
-	"github.com/slackfree/slackfree/internal/method"
-	"github.com/slackfree/slackfree/internal/show"
 	"github.com/slackfree/slackfree/pauli"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem/modelfile"
@@ -28,7 +28,7 @@ var (
 )
 
 type exportCommand struct {
-	*app
+	*invocation
 	problem  problemFlags
 	settings methodFlags
 	backend  backendFlags
@@ -38,8 +38,8 @@ type exportCommand struct {
 	out      string
 }
 
-func newExportCommand(a *app) *cobra.Command {
-	c := &exportCommand{app: a}
+func newExportCommand(a *invocation) *cobra.Command {
+	c := &exportCommand{invocation: a}
 	cmd := &cobra.Command{
 		Use:   "export SOURCE --to FORMAT",
 		Short: "Write a circuit, operator or model for another toolchain",
@@ -114,7 +114,7 @@ func (c *exportCommand) run(ctx context.Context, path string) error {
 }
 
 // circuitOf returns a source's own circuit, or the ansatz for its problem.
-func (a *app) circuitOf(src *source, m method.Method) (*circuit.Circuit, error) {
+func (a *invocation) circuitOf(src *source, m settings.Method) (*circuit.Circuit, error) {
 	if src.circuit != nil {
 		return src.circuit, nil
 	}
@@ -122,7 +122,7 @@ func (a *app) circuitOf(src *source, m method.Method) (*circuit.Circuit, error) 
 	return c, err
 }
 
-func (c *exportCommand) exportCircuit(ctx context.Context, src *source, m method.Method, at angles) ([]byte, error) {
+func (c *exportCommand) exportCircuit(ctx context.Context, src *source, m settings.Method, at angles) ([]byte, error) {
 	circ, err := c.circuitOf(src, m)
 	if err != nil {
 		return nil, err
@@ -152,7 +152,7 @@ func (c *exportCommand) exportCircuit(ctx context.Context, src *source, m method
 	return []byte(text), err
 }
 
-func (c *exportCommand) exportModel(src *source, m method.Method) ([]byte, error) {
+func (c *exportCommand) exportModel(src *source, m settings.Method) ([]byte, error) {
 	if src.file == nil {
 		return nil, fault.Atf(src.name, 0, "a circuit has no %s form; give a problem, or use --to %s", c.to, orList(circuitFormats))
 	}
@@ -193,7 +193,7 @@ func (c *exportCommand) exportModel(src *source, m method.Method) ([]byte, error
 const maxCheckedQubits = 20
 
 // expand returns the loss's Pauli form, and says what a truncation cost.
-func (a *app) expand(m method.Method, l *penalty.Loss) (*pauli.Sum, error) {
+func (a *invocation) expand(m settings.Method, l *penalty.Loss) (*pauli.Sum, error) {
 	e, err := m.Expand(l)
 	if err != nil {
 		return nil, err
@@ -207,7 +207,7 @@ func (a *app) expand(m method.Method, l *penalty.Loss) (*pauli.Sum, error) {
 		verb = "is at most"
 	}
 	text := fmt.Sprintf("truncated to %s: the discarded weight %s %s, or %s of the total",
-		show.Count(len(sum.Terms), "term"), verb, show.Rough(e.Discarded), show.Percent(e.DiscardedShare()))
+		wording.Count(len(sum.Terms), "term"), verb, wording.Rough(e.Discarded), wording.Percent(e.DiscardedShare()))
 	switch {
 	case l.Qubits() > maxCheckedQubits:
 		text += fmt.Sprintf("; the minimum may have moved (that is checked up to %d qubits)", maxCheckedQubits)

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/slackfree/slackfree/internal/cloud/jobs"
-	"github.com/slackfree/slackfree/internal/cloud/journal"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 // A filedJob is a job in one of the state directory's journals.
@@ -53,7 +53,7 @@ func (f *filedJob) view() jobView {
 }
 
 // filedJobs lists every job. A damaged journal gives a warning and what is readable.
-func (a *app) filedJobs() (all []*filedJob, err error) {
+func (a *invocation) filedJobs() (all []*filedJob, err error) {
 	dir, err := a.stateDirectory()
 	if err != nil {
 		return nil, err
@@ -73,7 +73,7 @@ func (a *app) filedJobs() (all []*filedJob, err error) {
 }
 
 // findJob takes an id or a tag.
-func (a *app) findJob(name string) (*filedJob, error) {
+func (a *invocation) findJob(name string) (*filedJob, error) {
 	all, err := a.filedJobs()
 	if err != nil {
 		return nil, err
@@ -86,7 +86,7 @@ func (a *app) findJob(name string) (*filedJob, error) {
 }
 
 // withService calls use with the service that has the job, and with no other.
-func (a *app) withService(f *filedJob, use func(jobs.Service) error) (err error) {
+func (a *invocation) withService(f *filedJob, use func(jobs.Service) error) (err error) {
 	var l *link
 	if f.from.Emulator != "" {
 		l, err = a.rehearse(f.run.Vendor, f.from.Emulator, chipFiles{}, true)
@@ -118,7 +118,7 @@ func (f *filedJob) locate(ctx context.Context, s jobs.Service) error {
 }
 
 // refresh asks the service after a pending job, and collects it if it has ended.
-func (a *app) refresh(ctx context.Context, f *filedJob) error {
+func (a *invocation) refresh(ctx context.Context, f *filedJob) error {
 	if !f.job.Pending() {
 		return nil
 	}

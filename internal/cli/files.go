@@ -6,14 +6,14 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/slackfree/slackfree/internal/atomicfile"
+	"github.com/slackfree/slackfree/internal/base/atomicfile"
+	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/textio"
 )
 
 // open opens a file that the user named, or standard input for "-". It also
 // returns the name that messages should use.
-func (a *app) open(path string) (io.ReadCloser, string, error) {
+func (a *invocation) open(path string) (io.ReadCloser, string, error) {
 	if path == "-" {
 		return io.NopCloser(a.stdin), "stdin", nil
 	}
@@ -28,7 +28,7 @@ func (a *app) open(path string) (io.ReadCloser, string, error) {
 }
 
 // readText reads a text file as people save it, up to limit bytes.
-func (a *app) readText(path string, limit int64) ([]byte, error) {
+func (a *invocation) readText(path string, limit int64) ([]byte, error) {
 	r, name, err := a.open(path)
 	if err != nil {
 		return nil, err

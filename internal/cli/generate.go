@@ -3,8 +3,8 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/seed"
 	"github.com/slackfree/slackfree/mkp"
 )
 
@@ -13,7 +13,7 @@ func init() { register(newGenerateCommand) }
 // maxGenerated bounds the items and knapsacks over all instances of one call.
 const maxGenerated = 10_000_000
 
-func newGenerateCommand(a *app) *cobra.Command {
+func newGenerateCommand(a *invocation) *cobra.Command {
 	var o mkp.Options
 	var instances int
 	sub := &cobra.Command{

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/slackfree/slackfree/backend/ibm"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/cloud/jobs"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/show"
 	"github.com/slackfree/slackfree/vqe"
 )
 
@@ -39,7 +39,7 @@ func (p *price) add(q price) {
 }
 
 func (p price) String() string {
-	return fmt.Sprintf("%s, %s, %s, about %.1f QPU seconds", show.Count(p.Jobs, "job"), show.Count(p.Circuits, "circuit"), show.Count(p.Shots, "shot"), p.QPUSeconds)
+	return fmt.Sprintf("%s, %s, %s, about %.1f QPU seconds", wording.Count(p.Jobs, "job"), wording.Count(p.Circuits, "circuit"), wording.Count(p.Shots, "shot"), p.QPUSeconds)
 }
 
 func (s *session) price(ctx context.Context, list plan) (p price, err error) {
@@ -81,15 +81,15 @@ func (s *session) approve(ctx context.Context, list plan) error {
 		return fault.Badf("nothing was submitted, as %w; raise that cap, or ask for less", p.cap)
 	}
 	if s.run != nil && p.Jobs > 0 {
-		s.app.notef("estimate for %s: at most %s", p.Device, p)
+		s.invocation.notef("estimate for %s: at most %s", p.Device, p)
 	}
 	if s.hopeless(p) {
-		s.app.notef("the run would be refused, as %s", nameFlags(p.cap.Error()))
+		s.invocation.notef("the run would be refused, as %s", nameFlags(p.cap.Error()))
 	} else if p.cap != nil {
-		s.app.notef("the run will stop early, as %s", nameFlags(p.cap.Error()))
+		s.invocation.notef("the run will stop early, as %s", nameFlags(p.cap.Error()))
 	}
 	if s.flags.dryRun {
-		return s.app.endDryRun(p)
+		return s.invocation.endDryRun(p)
 	}
 	consent := func(ctx context.Context) error { return s.consent(ctx, p) }
 	if p.Replayed > 0 { // the journal may hold all that the run turns out to need
@@ -99,7 +99,7 @@ func (s *session) approve(ctx context.Context, list plan) error {
 	return consent(ctx)
 }
 
-func (a *app) endDryRun(p price) error {
+func (a *invocation) endDryRun(p price) error {
 	if err := a.printJSON(p); err != nil {
 		return err
 	}
@@ -110,7 +110,7 @@ func (s *session) consent(ctx context.Context, p price) error {
 	if err := s.link.checkQuota(ctx, p.QPUSeconds); err != nil {
 		return err
 	}
-	return s.app.ask(ctx, s.flags, p.QPUSeconds)
+	return s.invocation.ask(ctx, s.flags, p.QPUSeconds)
 }
 
 func (l *link) checkQuota(ctx context.Context, seconds float64) error {
@@ -130,7 +130,7 @@ func (l *link) checkQuota(ctx context.Context, seconds float64) error {
 }
 
 // ask gets the user's word for a large spend.
-func (a *app) ask(ctx context.Context, f *backendFlags, seconds float64) error {
+func (a *invocation) ask(ctx context.Context, f *backendFlags, seconds float64) error {
 	if seconds <= consentSeconds || f.yes {
 		return nil
 	}

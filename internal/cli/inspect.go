@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slackfree/slackfree/internal/method"
-	"github.com/slackfree/slackfree/internal/record"
-	"github.com/slackfree/slackfree/internal/show"
+	"github.com/slackfree/slackfree/internal/app/record"
+	"github.com/slackfree/slackfree/internal/app/settings"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
 )
@@ -52,14 +52,14 @@ type circuitSize struct {
 }
 
 type inspectCommand struct {
-	*app
+	*invocation
 	problem   problemFlags
 	settings  methodFlags
 	reference referenceFlags
 }
 
-func newInspectCommand(a *app) *cobra.Command {
-	c := &inspectCommand{app: a}
+func newInspectCommand(a *invocation) *cobra.Command {
+	c := &inspectCommand{invocation: a}
 	cmd := &cobra.Command{
 		Use:   "inspect PROBLEM",
 		Short: "Show a problem's size, its rows' weights, and its circuit beside the slack form",
@@ -120,9 +120,9 @@ func (c *inspectCommand) run(ctx context.Context, path string) error {
 	return nil
 }
 
-func (c *inspectCommand) measure(m method.Method, l *penalty.Loss) (*circuitSize, error) {
+func (c *inspectCommand) measure(m settings.Method, l *penalty.Loss) (*circuitSize, error) {
 	size := &circuitSize{Qubits: l.Qubits()}
-	if m.Ansatz == method.QAOA {
+	if m.Ansatz == settings.QAOA {
 		sum, err := c.expand(m, l)
 		if err != nil {
 			return nil, err
@@ -142,7 +142,7 @@ func (c *inspectCommand) measure(m method.Method, l *penalty.Loss) (*circuitSize
 }
 
 // measureSlack returns nil if the slack form has no such circuit.
-func (c *inspectCommand) measureSlack(m method.Method, p *problem.Problem) *circuitSize {
+func (c *inspectCommand) measureSlack(m settings.Method, p *problem.Problem) *circuitSize {
 	l, err := penalty.NewLoss(p, penalty.Slack)
 	if err != nil || m.QASM != "" {
 		return nil
@@ -154,16 +154,16 @@ func (c *inspectCommand) measureSlack(m method.Method, p *problem.Problem) *circ
 
 func (c *inspectCommand) print(in inspection) {
 	facts := [][]string{
-		{"Problem", fmt.Sprintf("%s, %s, %simise", show.Count(in.Variables, "variable"), show.Count(in.Constraints, "constraint"), in.Sense)},
+		{"Problem", fmt.Sprintf("%s, %s, %simise", wording.Count(in.Variables, "variable"), wording.Count(in.Constraints, "constraint"), in.Sense)},
 		{"Qubits", record.QubitsSaved(in.Qubits, in.QubitsWithSlack)},
-		{"Widest row", show.Count(in.MaxSupport, "bit")},
+		{"Widest row", wording.Count(in.MaxSupport, "bit")},
 	}
 	switch ref := in.Reference; {
 	case ref == nil:
 	case ref.Objective != nil && ref.Proved:
-		facts = append(facts, []string{"Optimum", show.Exact(*ref.Objective) + ", proved classically"})
+		facts = append(facts, []string{"Optimum", wording.Exact(*ref.Objective) + ", proved classically"})
 	case ref.Objective != nil:
-		facts = append(facts, []string{"Optimum", "unproved; a short classical search found " + show.Exact(*ref.Objective)})
+		facts = append(facts, []string{"Optimum", "unproved; a short classical search found " + wording.Exact(*ref.Objective)})
 	case ref.Proved:
 		facts = append(facts, []string{"Optimum", "none: nothing is feasible"})
 	default:
@@ -183,16 +183,16 @@ func (c *inspectCommand) print(in inspection) {
 		sizes = append(sizes, []string{[]string{"as set", "with slack"}[i], strconv.Itoa(s.Qubits), strconv.Itoa(s.Parameters),
 			terms, strconv.Itoa(s.TwoQubitGates), strconv.Itoa(s.Depth)})
 	}
-	printSection(c.stdout, show.Table{Header: sizes[0], Rows: sizes[1:]})
+	printSection(c.stdout, wording.Table{Header: sizes[0], Rows: sizes[1:]})
 
 	rows := make([][]string, len(in.Rows))
 	for j, r := range in.Rows {
-		rows[j] = []string{r.Name, strconv.Itoa(r.Support), show.Rough(record.Float(r.Lambda)), show.Rough(record.Float(r.Lambda2))}
+		rows[j] = []string{r.Name, strconv.Itoa(r.Support), wording.Rough(record.Float(r.Lambda)), wording.Rough(record.Float(r.Lambda2))}
 		if r.Impossible {
 			rows[j] = append(rows[j], "can never hold")
 		} else if r.Redundant {
 			rows[j] = append(rows[j], "always holds")
 		}
 	}
-	printSection(c.stdout, shortened(show.Table{Header: []string{"row", "support", "lambda", "lambda2"}, Rows: rows}))
+	printSection(c.stdout, shortened(wording.Table{Header: []string{"row", "support", "lambda", "lambda2"}, Rows: rows}))
 }

@@ -10,15 +10,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/cloud/jobs"
-	"github.com/slackfree/slackfree/internal/cloud/journal"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/show"
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 func init() { register(newJobsCommand) }
 
-func newJobsCommand(a *app) *cobra.Command {
+func newJobsCommand(a *invocation) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "jobs",
 		Short: "List, show, collect and cancel the jobs in the journal",
@@ -39,7 +39,7 @@ func newJobsCommand(a *app) *cobra.Command {
 	return cmd
 }
 
-func (a *app) listJobs(context.Context, []string) error {
+func (a *invocation) listJobs(context.Context, []string) error {
 	all, err := a.filedJobs()
 	if err != nil {
 		return err
@@ -61,7 +61,7 @@ func (a *app) listJobs(context.Context, []string) error {
 	return nil
 }
 
-func (a *app) showJob(ctx context.Context, args []string) error {
+func (a *invocation) showJob(ctx context.Context, args []string) error {
 	f, err := a.findJob(args[0])
 	if err != nil {
 		return err
@@ -75,7 +75,7 @@ func (a *app) showJob(ctx context.Context, args []string) error {
 	}
 	rows := [][]string{{"Job", jobs.Label(f.job)}, {"Tag", v.Tag}, {"State", v.State}, {"Backend", v.Backend + " (" + v.Device + ")"},
 		{"Run", v.Command + " " + v.Source}, {"Sent", v.Sent.Local().Format(time.DateTime)},
-		{"Size", fmt.Sprintf("%s, %s, %.1f QPU seconds", show.Count(v.Circuits, "circuit"), show.Count(v.Shots, "shot"), v.QPUSeconds)}}
+		{"Size", fmt.Sprintf("%s, %s, %.1f QPU seconds", wording.Count(v.Circuits, "circuit"), wording.Count(v.Shots, "shot"), v.QPUSeconds)}}
 	if v.Reason != "" {
 		rows = append(rows, []string{"Reason", v.Reason})
 	}
@@ -83,7 +83,7 @@ func (a *app) showJob(ctx context.Context, args []string) error {
 	return nil
 }
 
-func (a *app) jobResult(ctx context.Context, args []string) error {
+func (a *invocation) jobResult(ctx context.Context, args []string) error {
 	f, err := a.findJob(args[0])
 	if err == nil {
 		err = a.refresh(ctx, f)
@@ -116,7 +116,7 @@ func (a *app) jobResult(ctx context.Context, args []string) error {
 	return a.printJSON(doc)
 }
 
-func (a *app) cancelJobs(ctx context.Context, args []string) error {
+func (a *invocation) cancelJobs(ctx context.Context, args []string) error {
 	cancelled := []string{}
 	var failed error
 	for _, id := range args {
@@ -133,7 +133,7 @@ func (a *app) cancelJobs(ctx context.Context, args []string) error {
 	return failed
 }
 
-func (a *app) cancelJob(ctx context.Context, name string) error {
+func (a *invocation) cancelJob(ctx context.Context, name string) error {
 	f, err := a.findJob(name)
 	if err != nil {
 		return err
@@ -153,7 +153,7 @@ func (a *app) cancelJob(ctx context.Context, name string) error {
 	return err
 }
 
-func (a *app) resolveJob(ctx context.Context, args []string) error {
+func (a *invocation) resolveJob(ctx context.Context, args []string) error {
 	f, err := a.findJob(args[0])
 	if err != nil {
 		return err

@@ -12,17 +12,17 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/app/record"
+	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/method"
-	"github.com/slackfree/slackfree/internal/record"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
 )
 
-// methodFlags are the flags that make up a [method.Method].
+// methodFlags are the flags that make up a [settings.Method].
 type methodFlags struct {
 	flags *pflag.FlagSet
-	typed method.Method
+	typed settings.Method
 	reps  int
 }
 
@@ -31,41 +31,41 @@ func (f *methodFlags) add(cmd *cobra.Command) {
 	flags, m := cmd.Flags(), &f.typed
 	f.flags = flags
 	defer inGroup(flags, "Loss and circuit")()
-	flags.StringVar(&m.Penalty, "penalty", "", strings.Join(method.Penalties, ", ")+", or an expression in h (default: adaptive in solve, else step)")
+	flags.StringVar(&m.Penalty, "penalty", "", strings.Join(settings.Penalties, ", ")+", or an expression in h (default: adaptive in solve, else step)")
 	flags.StringArrayVar(&m.Lambda, "lambda", nil, "penalty `WEIGHT`: auto, a number, or ROW=NUMBER; may repeat")
 	flags.StringArrayVar(&m.Lambda2, "lambda2", nil, "second `WEIGHT` of exp, sigmoid, tanh and unbalanced, given likewise")
-	flags.StringVar(&m.Ansatz, "ansatz", method.HEA, "hea, qaoa or a QASM file")
+	flags.StringVar(&m.Ansatz, "ansatz", settings.HEA, "hea, qaoa or a QASM file")
 	flags.IntVar(&f.reps, "reps", 1, "entangling layers, or QAOA rounds")
-	flags.StringVar(&m.Entanglement, "entanglement", "linear", orList(method.Entanglements))
+	flags.StringVar(&m.Entanglement, "entanglement", "linear", orList(settings.Entanglements))
 	flags.IntVar(&m.MaxOrder, "max-order", 0, "keep Pauli terms on at most this many qubits (default all)")
 	flags.Float64Var(&m.Tolerance, "tolerance", 0, "share of the penalties' Pauli weight that may be dropped (default none)")
-	flags.StringVar(&m.Estimator, "estimator", "", orList(method.Estimators))
-	flags.StringVar(&m.Engine, "engine", "auto", "the simulator's engine: "+orList(method.Engines))
+	flags.StringVar(&m.Estimator, "estimator", "", orList(settings.Estimators))
+	flags.StringVar(&m.Engine, "engine", "auto", "the simulator's engine: "+orList(settings.Engines))
 	flags.IntVar(&m.Shots, "shots", 0, "shots per circuit; implies --estimator shots")
 	flags.Float64Var(&m.CVaR, "cvar", 0, "minimise the mean of this best fraction of shots")
-	choices(cmd, "penalty", method.Penalties...)
-	choices(cmd, "entanglement", method.Entanglements...)
-	choices(cmd, "estimator", method.Estimators...)
-	choices(cmd, "engine", method.Engines...)
+	choices(cmd, "penalty", settings.Penalties...)
+	choices(cmd, "entanglement", settings.Entanglements...)
+	choices(cmd, "estimator", settings.Estimators...)
+	choices(cmd, "engine", settings.Engines...)
 }
 
 // addTraining registers the flags of commands that train angles.
 func (f *methodFlags) addTraining(cmd *cobra.Command) {
 	flags, m := cmd.Flags(), &f.typed
 	defer inGroup(flags, "Training")()
-	flags.StringVar(&m.Preset, "preset", "", orList(method.Presets)+"; other flags win over it")
-	flags.StringVar(&m.Optimizer, "optimizer", "", orList(method.Optimizers)+" (default: score where it applies)")
+	flags.StringVar(&m.Preset, "preset", "", orList(settings.Presets)+"; other flags win over it")
+	flags.StringVar(&m.Optimizer, "optimizer", "", orList(settings.Optimizers)+" (default: score where it applies)")
 	flags.IntVar(&m.Restarts, "restarts", 0, "starts to train from (default: suits the problem)")
 	flags.IntVar(&m.Iterations, "iterations", 0, "most steps in each start (default: suits the problem)")
 	flags.Var((*seconds)(&m.TimeLimit), "time-limit", "stop training after this long, such as 30s or 2m")
 	flags.BoolVar(&m.WarmStart, "warm-start", false, "train on the simulator first, then refine on the backend")
 	flags.BoolVar(&m.SampleOnly, "sample-only", false, "only sample on the backend, at the angles of --warm-start or --params: one job")
-	choices(cmd, "preset", method.Presets...)
-	choices(cmd, "optimizer", method.Optimizers...)
+	choices(cmd, "preset", settings.Presets...)
+	choices(cmd, "optimizer", settings.Optimizers...)
 }
 
 // method lays the flags that were set over base, which a result may have supplied.
-func (a *app) method(f *methodFlags, base method.Method) (method.Method, error) {
+func (a *invocation) method(f *methodFlags, base settings.Method) (settings.Method, error) {
 	m, t, changed := base, f.typed, f.flags.Changed
 	for name, value := range map[string]float64{
 		"shots": float64(t.Shots), "restarts": float64(t.Restarts), "iterations": float64(t.Iterations),
@@ -93,7 +93,7 @@ func (a *app) method(f *methodFlags, base method.Method) (method.Method, error) 
 			take()
 		}
 	}
-	if changed("ansatz") && m.Ansatz != method.HEA && m.Ansatz != method.QAOA {
+	if changed("ansatz") && m.Ansatz != settings.HEA && m.Ansatz != settings.QAOA {
 		text, err := a.readText(m.Ansatz, maxInputBytes)
 		if errors.Is(err, fs.ErrNotExist) {
 			return m, fault.Badf("--ansatz %q is unknown; use hea, qaoa or the path of a QASM file", m.Ansatz)
@@ -107,8 +107,8 @@ func (a *app) method(f *methodFlags, base method.Method) (method.Method, error) 
 
 // fixedMethod is method for a command that trains nothing. It takes the loss
 // and the circuit from a result, if there is one.
-func (a *app) fixedMethod(f *methodFlags, from *record.Result) (method.Method, error) {
-	base := method.Method{Seed: a.seed}
+func (a *invocation) fixedMethod(f *methodFlags, from *record.Result) (settings.Method, error) {
+	base := settings.Method{Seed: a.seed}
 	if from != nil {
 		base.Model = from.Settings.Model
 		if base.Penalty == string(penalty.Adaptive) {
@@ -123,21 +123,21 @@ func (a *app) fixedMethod(f *methodFlags, from *record.Result) (method.Method, e
 }
 
 // build returns the loss and the circuit of a method that trains nothing.
-func (a *app) build(m method.Method, p *problem.Problem) (*penalty.Loss, *circuit.Circuit, error) {
+func (a *invocation) build(m settings.Method, p *problem.Problem) (*penalty.Loss, *circuit.Circuit, error) {
 	l, err := m.Loss(p)
 	if err != nil {
 		return nil, nil, err
 	}
 	a.warn(l.Warnings())
 	c, err := m.Circuit(l)
-	if err == nil && m.Ansatz == method.QAOA && m.Truncated() {
+	if err == nil && m.Ansatz == settings.QAOA && m.Truncated() {
 		_, err = a.expand(m, l)
 	}
 	return l, c, err
 }
 
 // checkEstimator refuses exact values where only shots can be had.
-func checkEstimator(m method.Method, b *backendFlags) error {
+func checkEstimator(m settings.Method, b *backendFlags) error {
 	switch {
 	case m.Estimator != "exact":
 	case b.remote():

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/slackfree/slackfree/internal/show"
+	"github.com/slackfree/slackfree/internal/base/wording"
 )
 
 // encodeJSON indents the top two levels of v and keeps each deeper value, and
@@ -65,7 +65,7 @@ func encodeJSON(v any) ([]byte, error) {
 }
 
 // printJSON prints v as the command's one JSON document.
-func (a *app) printJSON(v any) error {
+func (a *invocation) printJSON(v any) error {
 	data, err := encodeJSON(v)
 	if err == nil {
 		_, err = a.stdout.Write(data)
@@ -74,19 +74,19 @@ func (a *app) printJSON(v any) error {
 }
 
 // notef prints a line that the user should see even with --quiet.
-func (a *app) notef(format string, args ...any) {
+func (a *invocation) notef(format string, args ...any) {
 	fmt.Fprintln(a.stderr, printableLines(fmt.Sprintf(format, args...)))
 }
 
 // progressf prints a line unless --quiet is set.
-func (a *app) progressf(format string, args ...any) {
+func (a *invocation) progressf(format string, args ...any) {
 	if !a.quiet {
 		a.notef(format, args...)
 	}
 }
 
 // warn prints the library's warnings.
-func (a *app) warn(warnings []string) {
+func (a *invocation) warn(warnings []string) {
 	for _, w := range warnings {
 		a.notef("warning: %s", nameFlags(w))
 	}
@@ -112,7 +112,7 @@ func printTable(w io.Writer, rows [][]string) {
 
 // printSection prints a blank line and a table with its title and note, or
 // nothing if the table is empty.
-func printSection(w io.Writer, t show.Table) {
+func printSection(w io.Writer, t wording.Table) {
 	if len(t.Rows) == 0 {
 		return
 	}
@@ -130,7 +130,7 @@ func printSection(w io.Writer, t show.Table) {
 }
 
 // shortened cuts a long table down to what a person will read.
-func shortened(t show.Table) show.Table {
+func shortened(t wording.Table) wording.Table {
 	const most = 30
 	if left := len(t.Rows) - most; left > 0 {
 		t.Rows, t.Note = t.Rows[:most], fmt.Sprintf("And %d more; --json has them all. %s", left, t.Note)

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/app/record"
+	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/record"
-	"github.com/slackfree/slackfree/internal/textio"
 )
 
 // angles are the rows of a --params file, or the one row of a result.
@@ -24,7 +24,7 @@ var nestedArray = regexp.MustCompile(`^\s*\[\s*\[`)
 
 // loadAngles reads --params. Without it, a source that is a result supplies the
 // angles; otherwise there are no rows.
-func (a *app) loadAngles(path string, s *source) (angles, error) {
+func (a *invocation) loadAngles(path string, s *source) (angles, error) {
 	if path == "" {
 		if s.result == nil {
 			return angles{}, nil

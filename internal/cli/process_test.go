@@ -14,9 +14,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/emulator/emulatortest"
-	"github.com/slackfree/slackfree/internal/shared"
 )
 
 const secret = "a-very-secret-key"
@@ -52,7 +52,7 @@ func (u *user) start(line string) *process {
 	u.Helper()
 	args := strings.Fields(line)
 	if i := slices.Index(args, "EXAMPLE"); i >= 0 {
-		args[i] = filepath.Join(shared.Root(u), "examples", "knapsack.json")
+		args[i] = filepath.Join(testkit.Root(u), "examples", "knapsack.json")
 	}
 	p := &process{Cmd: exec.CommandContext(u.Context(), "slackfree", args...)}
 	p.Dir, p.Env, p.Stdout, p.Stderr = u.dir, u.env, &p.stdout, &p.stderr
@@ -200,7 +200,7 @@ func TestSlurmRunsTheArray(t *testing.T) {
 	if os.Getenv("SLACKFREE_TEST_SLURM") == "" {
 		t.Skip("run this test under .ci/slurm")
 	}
-	u, spec := newUser(t, emulator.Options{}), filepath.Join(shared.Root(t), "examples", "study.yaml")
+	u, spec := newUser(t, emulator.Options{}), filepath.Join(testkit.Root(t), "examples", "study.yaml")
 	const awkward = "it's-$HOME;%a"
 	u.run("study "+spec+" --out whole", 0)
 	u.run("study "+spec+" --slurm --shards 3 --out "+awkward, 0, "sbatch")

@@ -5,34 +5,34 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 
-	"github.com/slackfree/slackfree/internal/show"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/vqe"
 )
 
 // A meter shows progress on stderr: a live bar on a terminal, and otherwise a
 // line at the start and at each quarter. It is not safe for concurrent use.
 type meter struct {
-	app     *app
-	title   string
-	bar     *progressbar.ProgressBar
-	live    bool
-	drawn   time.Time
-	quarter int // the next one to print
+	invocation *invocation
+	title      string
+	bar        *progressbar.ProgressBar
+	live       bool
+	drawn      time.Time
+	quarter    int // the next one to print
 }
 
-func (a *app) newMeter(title string) *meter {
-	return &meter{app: a, title: title, live: isTerminal(a.stderr)}
+func (a *invocation) newMeter(title string) *meter {
+	return &meter{invocation: a, title: title, live: isTerminal(a.stderr)}
 }
 
 // update takes the work done so far. It calls detail only if it prints.
 func (m *meter) update(done, total int, detail func() string) {
-	if m.app.quiet || total < 1 {
+	if m.invocation.quiet || total < 1 {
 		return
 	}
 	if !m.live {
 		if quarter := 4 * min(done, total) / total; quarter >= m.quarter {
 			m.quarter = quarter + 1
-			m.app.notef("%s: %d of %d%s", m.title, done, total, detail())
+			m.invocation.notef("%s: %d of %d%s", m.title, done, total, detail())
 		}
 		return
 	}
@@ -41,7 +41,7 @@ func (m *meter) update(done, total int, detail func() string) {
 	}
 	m.drawn = time.Now()
 	if m.bar == nil {
-		m.bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(m.app.stderr), progressbar.OptionSetWidth(20),
+		m.bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(m.invocation.stderr), progressbar.OptionSetWidth(20),
 			progressbar.OptionClearOnFinish(), progressbar.OptionSetPredictTime(false), progressbar.OptionShowDescriptionAtLineEnd())
 	}
 	m.bar.Describe(m.title + detail())
@@ -60,9 +60,9 @@ func (m *meter) training(p vqe.Progress) {
 	}
 	m.update(p.Done, p.Total, func() string {
 		if p.Feasible {
-			return ", best " + show.Exact(p.Best)
+			return ", best " + wording.Exact(p.Best)
 		}
-		return ", loss " + show.Rough(p.Loss)
+		return ", loss " + wording.Rough(p.Loss)
 	})
 }
 

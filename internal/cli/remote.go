@@ -111,11 +111,11 @@ type origin struct {
 const originPin = "origin"
 
 // openBackend opens the backend that f names. The caller must call finish.
-func (a *app) openBackend(ctx context.Context, f *backendFlags, t task) (*session, error) {
+func (a *invocation) openBackend(ctx context.Context, f *backendFlags, t task) (*session, error) {
 	if err := f.check(); err != nil {
 		return nil, err
 	}
-	s := &session{app: a, flags: f, partial: t.partial}
+	s := &session{invocation: a, flags: f, partial: t.partial}
 	if !f.remote() {
 		s.sampler = sim.New(&sim.Options{Engine: t.engine, Workers: a.workers})
 		return s, nil
@@ -129,10 +129,10 @@ func (a *app) openBackend(ctx context.Context, f *backendFlags, t task) (*sessio
 func (s *session) openRemote(ctx context.Context, t task) (err error) {
 	f, o := s.flags, s.flags.jobs
 	vendor, device, _ := splitBackend(f.name)
-	if o.Dir, err = s.app.stateDirectory(); err != nil {
+	if o.Dir, err = s.invocation.stateDirectory(); err != nil {
 		return err
 	}
-	chip, err := s.app.readDevice(&f.deviceFlags)
+	chip, err := s.invocation.readDevice(&f.deviceFlags)
 	if err != nil {
 		return err
 	}
@@ -145,11 +145,11 @@ func (s *session) openRemote(ctx context.Context, t task) (err error) {
 		return err
 	}
 	o.Run = fmt.Sprintf("%x", sha256.Sum256(text))
-	o.Notify = func(line string) { s.app.notef("%s", nameFlags(line)) }
+	o.Notify = func(line string) { s.invocation.notef("%s", nameFlags(line)) }
 	from := origin{Command: t.command, Source: t.label, Backend: f.name}
 	if device == emulated {
 		from.Emulator = o.Run[:24]
-		s.link, err = s.app.rehearse(vendor, from.Emulator, chip, f.noise)
+		s.link, err = s.invocation.rehearse(vendor, from.Emulator, chip, f.noise)
 	} else {
 		s.link, err = connect(vendor)
 	}

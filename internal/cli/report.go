@@ -12,18 +12,18 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/sim"
-	"github.com/slackfree/slackfree/internal/atomicfile"
-	"github.com/slackfree/slackfree/internal/compare"
+	"github.com/slackfree/slackfree/internal/app/record"
+	"github.com/slackfree/slackfree/internal/base/atomicfile"
+	"github.com/slackfree/slackfree/internal/experiment/compare"
+	"github.com/slackfree/slackfree/internal/experiment/figure"
+	"github.com/slackfree/slackfree/internal/experiment/report"
+	"github.com/slackfree/slackfree/internal/experiment/study"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/figure"
-	"github.com/slackfree/slackfree/internal/record"
-	"github.com/slackfree/slackfree/internal/report"
-	"github.com/slackfree/slackfree/internal/study"
 )
 
 func init() { register(newReportCommand) }
 
-func newReportCommand(a *app) *cobra.Command {
+func newReportCommand(a *invocation) *cobra.Command {
 	var out, figures string
 	cmd := &cobra.Command{
 		Use:   "report DIR|RESULT.json... --out FILE.html",
@@ -57,7 +57,7 @@ Several folders are merged as parts of one study.`,
 	return cmd
 }
 
-func (a *app) gather(ctx context.Context, paths []string) (*report.Report, error) {
+func (a *invocation) gather(ctx context.Context, paths []string) (*report.Report, error) {
 	r := new(report.Report)
 	var dirs []string
 	for _, path := range paths {
@@ -81,7 +81,7 @@ func (a *app) gather(ctx context.Context, paths []string) (*report.Report, error
 	return r, nil
 }
 
-func (a *app) addFile(ctx context.Context, r *report.Report, path string) error {
+func (a *invocation) addFile(ctx context.Context, r *report.Report, path string) error {
 	text, err := a.readText(path, maxInputBytes)
 	switch {
 	case err != nil:
@@ -106,12 +106,12 @@ func comparisonTitle(c *compare.Result, path string) string {
 	return "Comparison: " + cmp.Or(c.Name, filepath.Base(path))
 }
 
-func (a *app) addResult(ctx context.Context, r *report.Report, result *record.Result, path string) {
+func (a *invocation) addResult(ctx context.Context, r *report.Report, result *record.Result, path string) {
 	r.AddResult(cmp.Or(result.Problem.Name(), filepath.Base(path)), result, a.errorAgainstShots(ctx, result)...)
 }
 
 // errorAgainstShots simulates a short ladder, or nothing where the exact loss is costly.
-func (a *app) errorAgainstShots(ctx context.Context, r *record.Result) []figure.Figure {
+func (a *invocation) errorAgainstShots(ctx context.Context, r *record.Result) []figure.Figure {
 	const maxQubits, settled = 120, 0.99
 	m := r.Settings
 	l, err := m.Loss(r.Problem)

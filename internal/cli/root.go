@@ -14,8 +14,8 @@ import (
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
-// An app is one invocation: its streams and the flags that every command takes.
-type app struct {
+// An invocation is one invocation: its streams and the flags that every command takes.
+type invocation struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 
@@ -30,27 +30,27 @@ type app struct {
 }
 
 // commands holds the constructor of each subcommand.
-var commands []func(*app) *cobra.Command
+var commands []func(*invocation) *cobra.Command
 
-func register(build func(*app) *cobra.Command) { commands = append(commands, build) }
+func register(build func(*invocation) *cobra.Command) { commands = append(commands, build) }
 
 // Main runs the command in os.Args and returns its exit code.
 func Main() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
-	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	a := &invocation{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
 	return a.run(ctx, os.Args[1:])
 }
 
-func (a *app) run(ctx context.Context, args []string) int {
+func (a *invocation) run(ctx context.Context, args []string) int {
 	root := a.newRoot()
 	root.SetArgs(args)
 	cmd, err := root.ExecuteContextC(ctx)
 	return a.exit(cmd, err)
 }
 
-func (a *app) newRoot() *cobra.Command {
+func (a *invocation) newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "slackfree",
 		Short: "Solve constrained 0/1 problems on quantum circuits, without slack qubits",

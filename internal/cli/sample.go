@@ -11,10 +11,10 @@ import (
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/app/record"
+	"github.com/slackfree/slackfree/internal/app/settings"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/method"
-	"github.com/slackfree/slackfree/internal/record"
-	"github.com/slackfree/slackfree/internal/show"
 	"github.com/slackfree/slackfree/qasm"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -22,16 +22,16 @@ import (
 func init() { register(newSampleCommand) }
 
 type sampleCommand struct {
-	*app
+	*invocation
 	backend  backendFlags
-	settings method.Method
+	settings settings.Method
 	params   string
 	inputs   []string
 	exact    bool
 }
 
-func newSampleCommand(a *app) *cobra.Command {
-	c := &sampleCommand{app: a}
+func newSampleCommand(a *invocation) *cobra.Command {
+	c := &sampleCommand{invocation: a}
 	cmd := &cobra.Command{
 		Use:   "sample CIRCUIT.qasm",
 		Short: "Run an OpenQASM circuit, or a result's trained one, on any backend",
@@ -47,11 +47,11 @@ Keys hold all classical bits, with bit 0 rightmost.`,
 	c.backend.add(cmd)
 	f := cmd.Flags()
 	f.IntVar(&c.settings.Shots, "shots", defaultShots, "number of shots")
-	f.StringVar(&c.settings.Engine, "engine", "auto", "the simulator's engine: "+orList(method.Engines))
+	f.StringVar(&c.settings.Engine, "engine", "auto", "the simulator's engine: "+orList(settings.Engines))
 	f.StringArrayVar(&c.inputs, "input", nil, "the value of one input, as `NAME=VALUE`; may repeat")
 	f.StringVar(&c.params, "params", "", "`FILE` with all the inputs' values in declared order: a JSON array or a result")
 	f.BoolVar(&c.exact, "exact", false, "print exact probabilities, on the simulator")
-	choices(cmd, "engine", method.Engines...)
+	choices(cmd, "engine", settings.Engines...)
 	return cmd
 }
 
@@ -115,7 +115,7 @@ func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Requ
 		if c.json {
 			return c.printJSON(map[string]any{"probabilities": all})
 		}
-		printOutcomes(c.app, "probability", all)
+		printOutcomes(c.invocation, "probability", all)
 		return nil
 	}
 	all, err := s.sampler.Sample(ctx, req)
@@ -123,7 +123,7 @@ func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Requ
 		return err
 	}
 	if !c.json {
-		printOutcomes(c.app, "shots", all[0].Map())
+		printOutcomes(c.invocation, "shots", all[0].Map())
 		return nil
 	}
 	return c.printJSON(struct {
@@ -133,14 +133,14 @@ func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Requ
 }
 
 // printOutcomes lists the likeliest outcomes first.
-func printOutcomes[T int | float64](a *app, column string, outcomes map[string]T) {
+func printOutcomes[T int | float64](a *invocation, column string, outcomes map[string]T) {
 	keys := slices.SortedFunc(maps.Keys(outcomes), func(x, y string) int {
 		return cmp.Or(cmp.Compare(outcomes[y], outcomes[x]), cmp.Compare(x, y))
 	})
 	rows := make([][]string, len(keys))
 	for i, key := range keys {
-		if rows[i] = []string{key, show.Exact(float64(outcomes[key]))}; outcomes[key] < 1 {
-			rows[i][1] = show.Rough(float64(outcomes[key]))
+		if rows[i] = []string{key, wording.Exact(float64(outcomes[key]))}; outcomes[key] < 1 {
+			rows[i][1] = wording.Rough(float64(outcomes[key]))
 		}
 	}
 	printTable(a.stdout, append([][]string{{"bits", column}}, rows...))

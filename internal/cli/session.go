@@ -8,18 +8,18 @@ import (
 	"strings"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/cloud/device"
+	"github.com/slackfree/slackfree/internal/app/record"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/cloud/jobs"
-	"github.com/slackfree/slackfree/internal/record"
-	"github.com/slackfree/slackfree/internal/show"
+	"github.com/slackfree/slackfree/internal/device"
 )
 
 // A session is an open backend.
 type session struct {
-	sampler backend.Sampler // a *sim.Simulator or a backend.Remote
-	app     *app
-	flags   *backendFlags
-	partial bool // as in task
+	sampler    backend.Sampler // a *sim.Simulator or a backend.Remote
+	invocation *invocation
+	flags      *backendFlags
+	partial    bool // as in task
 
 	// These are nil on the local simulator.
 	link   *link
@@ -42,7 +42,7 @@ func (s *session) close() (err error) {
 // should end with.
 func (s *session) finish(err error) error {
 	if closeErr := s.close(); closeErr != nil {
-		s.app.warn([]string{closeErr.Error()})
+		s.invocation.warn([]string{closeErr.Error()})
 	}
 	if s.run == nil {
 		return err
@@ -54,15 +54,15 @@ func (s *session) finish(err error) error {
 		}
 	}
 	if errors.Is(err, backend.ErrWaiting) {
-		if s.app.json {
-			err = errors.Join(err, s.app.printJSON(map[string]any{"stop_reason": "waiting", "backend": s.flags.name, "job_ids": pending}))
+		if s.invocation.json {
+			err = errors.Join(err, s.invocation.printJSON(map[string]any{"stop_reason": "waiting", "backend": s.flags.name, "job_ids": pending}))
 		}
 		return fmt.Errorf("%w; run the same command again to collect it", err)
 	}
 	if len(pending) > 0 && !errors.Is(err, jobs.ErrUnknown) && !s.flags.dryRun {
 		list := strings.Join(pending, " ")
-		s.app.notef("%s may still be queued or running: %s\nRun the same command to resume, or cancel with: slackfree jobs cancel %[2]s",
-			show.Count(len(pending), "job"), list)
+		s.invocation.notef("%s may still be queued or running: %s\nRun the same command to resume, or cancel with: slackfree jobs cancel %[2]s",
+			wording.Count(len(pending), "job"), list)
 	}
 	return err
 }

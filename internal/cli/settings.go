@@ -20,7 +20,7 @@ const maxConfigBytes = 1 << 20
 
 // applySettings gives each flag that the command line left out its value from
 // the environment or, failing that, from the config file.
-func (a *app) applySettings(cmd *cobra.Command) error {
+func (a *invocation) applySettings(cmd *cobra.Command) error {
 	env := viper.New()
 	env.SetEnvPrefix("slackfree")
 	env.SetEnvKeyReplacer(strings.NewReplacer("-", "_"))
@@ -65,7 +65,7 @@ func setFlag(flags *pflag.FlagSet, name string, value any) error {
 }
 
 // readConfig returns the config file's values by flag name.
-func (a *app) readConfig(known []string) (map[string]any, error) {
+func (a *invocation) readConfig(known []string) (map[string]any, error) {
 	if a.config == "" {
 		return nil, nil
 	}

@@ -6,12 +6,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slackfree/slackfree/internal/atomicfile"
+	"github.com/slackfree/slackfree/internal/app/record"
+	"github.com/slackfree/slackfree/internal/app/settings"
+	"github.com/slackfree/slackfree/internal/base/atomicfile"
 	"github.com/slackfree/slackfree/internal/exact"
+	"github.com/slackfree/slackfree/internal/experiment/report"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/method"
-	"github.com/slackfree/slackfree/internal/record"
-	"github.com/slackfree/slackfree/internal/report"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -39,7 +39,7 @@ func (f *referenceFlags) find(ctx context.Context, p *problem.Problem) *record.R
 }
 
 type solveCommand struct {
-	*app
+	*invocation
 	problem   problemFlags
 	settings  methodFlags
 	backend   backendFlags
@@ -49,8 +49,8 @@ type solveCommand struct {
 	report    string
 }
 
-func newSolveCommand(a *app) *cobra.Command {
-	c := &solveCommand{app: a}
+func newSolveCommand(a *invocation) *cobra.Command {
+	c := &solveCommand{invocation: a}
 	cmd := &cobra.Command{
 		Use:   "solve PROBLEM",
 		Short: "Train a circuit for a problem and read the answer from its shots",
@@ -108,8 +108,8 @@ func (c *solveCommand) run(ctx context.Context, path string) error {
 
 // options merges the flags with what a result, given as the problem or as
 // --params, brings along.
-func (c *solveCommand) options(src *source) (method.Method, *vqe.Options, error) {
-	base := method.Method{Seed: c.seed}
+func (c *solveCommand) options(src *source) (settings.Method, *vqe.Options, error) {
+	base := settings.Method{Seed: c.seed}
 	if src.result != nil {
 		base = src.result.Given
 	}
@@ -135,7 +135,7 @@ func (c *solveCommand) options(src *source) (method.Method, *vqe.Options, error)
 		return m, nil, err
 	}
 	o.Workers = c.workers
-	if m.Truncated() && m.Ansatz != method.QAOA && m.Estimator != string(vqe.Observable) {
+	if m.Truncated() && m.Ansatz != settings.QAOA && m.Estimator != string(vqe.Observable) {
 		return m, nil, fault.Badf("--max-order and --tolerance cut the Pauli form, which this run does not use; add --ansatz qaoa or --estimator observable, or drop them")
 	}
 	if len(start.rows) > 0 || m.Truncated() {
@@ -145,7 +145,7 @@ func (c *solveCommand) options(src *source) (method.Method, *vqe.Options, error)
 }
 
 // prepare checks the starting angles against the circuit, and reports a truncation.
-func (c *solveCommand) prepare(p *problem.Problem, m method.Method, start angles, o *vqe.Options) error {
+func (c *solveCommand) prepare(p *problem.Problem, m settings.Method, start angles, o *vqe.Options) error {
 	l, err := m.Loss(p)
 	if err != nil {
 		return err
@@ -162,7 +162,7 @@ func (c *solveCommand) prepare(p *problem.Problem, m method.Method, start angles
 	return err
 }
 
-func (c *solveCommand) solve(ctx context.Context, s *session, src *source, m method.Method, o *vqe.Options) error {
+func (c *solveCommand) solve(ctx context.Context, s *session, src *source, m settings.Method, o *vqe.Options) error {
 	p := src.file.Problem
 	for j := range p.Rows() {
 		if row := &p.Rows()[j]; c.backend.remote() && row.Impossible() {
@@ -226,7 +226,7 @@ func (c *solveCommand) publish(ctx context.Context, r *record.Result, name strin
 
 // problemTask names a run on a problem by the problem itself, not by its path,
 // and by whatever else decides its requests.
-func problemTask(command string, src *source, m method.Method, rest ...any) task {
+func problemTask(command string, src *source, m settings.Method, rest ...any) task {
 	p := src.file.Problem
 	return task{command: command, label: src.name, engine: m.SimEngine(),
 		identity: append([]any{command, problemIdentity{p}}, rest...)}

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/app/record"
+	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/record"
-	"github.com/slackfree/slackfree/internal/textio"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/problem/modelfile"
 	"github.com/slackfree/slackfree/qasm"
@@ -65,7 +65,7 @@ func isQASM(name string, text []byte) bool {
 }
 
 // loadSource reads the file at path, and tells what it is by its content.
-func (a *app) loadSource(path string, f *problemFlags) (*source, error) {
+func (a *invocation) loadSource(path string, f *problemFlags) (*source, error) {
 	o, err := f.options()
 	if err != nil {
 		return nil, err
@@ -89,7 +89,7 @@ func (a *app) loadSource(path string, f *problemFlags) (*source, error) {
 }
 
 // readInput returns a file's text, or its bytes if it is a workbook.
-func (a *app) readInput(path string) (data []byte, name string, err error) {
+func (a *invocation) readInput(path string) (data []byte, name string, err error) {
 	r, name, err := a.open(path)
 	if err != nil {
 		return nil, name, err
@@ -105,7 +105,7 @@ func (a *app) readInput(path string) (data []byte, name string, err error) {
 
 // loadProblem is loadSource for a command that needs a problem. It says how the
 // file was read.
-func (a *app) loadProblem(path string, f *problemFlags) (*source, error) {
+func (a *invocation) loadProblem(path string, f *problemFlags) (*source, error) {
 	s, err := a.loadSource(path, f)
 	if err != nil {
 		return nil, err
@@ -117,7 +117,7 @@ func (a *app) loadProblem(path string, f *problemFlags) (*source, error) {
 	return s, nil
 }
 
-func (a *app) sayHowRead(s *source) {
+func (a *invocation) sayHowRead(s *source) {
 	if s.file != nil && s.result == nil {
 		for _, note := range s.file.Notes {
 			a.progressf("%s: %s", s.name, nameFlags(note))

@@ -16,27 +16,27 @@ import (
 	"github.com/gofrs/flock"
 	"github.com/spf13/cobra"
 
-	"github.com/slackfree/slackfree/internal/atomicfile"
+	"github.com/slackfree/slackfree/internal/base/atomicfile"
+	"github.com/slackfree/slackfree/internal/base/parallel"
+	"github.com/slackfree/slackfree/internal/base/wording"
+	"github.com/slackfree/slackfree/internal/experiment/report"
+	"github.com/slackfree/slackfree/internal/experiment/study"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/parallel"
-	"github.com/slackfree/slackfree/internal/report"
-	"github.com/slackfree/slackfree/internal/show"
-	"github.com/slackfree/slackfree/internal/study"
 	"github.com/slackfree/slackfree/problem/modelfile"
 )
 
 func init() { register(newStudyCommand) }
 
 type studyCommand struct {
-	*app
+	*invocation
 	backend               backendFlags
 	out, instances, shard string
 	slurm                 bool
 	shards                int
 }
 
-func newStudyCommand(a *app) *cobra.Command {
-	c := &studyCommand{app: a}
+func newStudyCommand(a *invocation) *cobra.Command {
+	c := &studyCommand{invocation: a}
 	cmd := &cobra.Command{
 		Use:   "study paper|SPEC.yaml --out DIR",
 		Short: "Run a grid of experiments, or reproduce the paper's",
@@ -116,7 +116,7 @@ func (c *studyCommand) run(ctx context.Context, spec string) error {
 		return err
 	}
 	if len(done) > 0 {
-		c.progressf("%d of %s are done already", len(done), show.Count(len(done)+len(left), "task"))
+		c.progressf("%d of %s are done already", len(done), wording.Count(len(done)+len(left), "task"))
 	}
 	if err = c.runLocal(ctx, slices.DeleteFunc(left, isRemote), log); err == nil {
 		err = remote.run(ctx, log)
@@ -151,13 +151,13 @@ func (c *studyCommand) runLocal(ctx context.Context, tasks []*study.Task, log *s
 }
 
 // summarise also says what it had to leave out.
-func (a *app) summarise(f *study.Folder) *study.Summary {
+func (a *invocation) summarise(f *study.Folder) *study.Summary {
 	s := f.Summary()
 	if s.Torn > 0 {
-		a.progressf("skipped %s that was cut off or is no record", show.Count(s.Torn, "line"))
+		a.progressf("skipped %s that was cut off or is no record", wording.Count(s.Torn, "line"))
 	}
 	if s.Foreign > 0 {
-		a.progressf("left out %s of tasks that the study no longer has", show.Count(s.Foreign, "record"))
+		a.progressf("left out %s of tasks that the study no longer has", wording.Count(s.Foreign, "record"))
 	}
 	return s
 }
@@ -187,7 +187,7 @@ func (c *studyCommand) publish(shard study.Shard) error {
 		_, printErr := c.stdout.Write(data)
 		return errors.Join(err, printErr)
 	}
-	fmt.Fprintf(c.stdout, "%d of %s are done; the records and summaries are in %s\n", s.Done, show.Count(s.Tasks, "task"), printable(c.out))
+	fmt.Fprintf(c.stdout, "%d of %s are done; the records and summaries are in %s\n", s.Done, wording.Count(s.Tasks, "task"), printable(c.out))
 	for _, t := range s.Tables() {
 		if whole {
 			printSection(c.stdout, shortened(t))
@@ -230,6 +230,6 @@ func (c *studyCommand) writeArray(s *study.Study, spec string) error {
 	if c.json {
 		return c.printJSON(map[string]any{"file": path, "shards": c.shards, "tasks": len(s.Tasks)})
 	}
-	fmt.Fprintf(c.stdout, "Wrote an array of %s for %s. Submit it with: sbatch %s\n", show.Count(c.shards, "shard"), show.Count(len(s.Tasks), "task"), printable(path))
+	fmt.Fprintf(c.stdout, "Wrote an array of %s for %s. Submit it with: sbatch %s\n", wording.Count(c.shards, "shard"), wording.Count(len(s.Tasks), "task"), printable(path))
 	return nil
 }

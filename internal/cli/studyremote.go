@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/study"
+	"github.com/slackfree/slackfree/internal/experiment/study"
 	"github.com/slackfree/slackfree/vqe"
 )
 
@@ -101,13 +101,13 @@ func (r *remoteTasks) approve(ctx context.Context) error {
 // run does the tasks in order. A cap ends it without an error.
 func (r *remoteTasks) run(ctx context.Context, log *study.Log) error {
 	spent := r.spentBefore()
-	quiet := *r.app // a waiting job must not add a second JSON document
+	quiet := *r.invocation // a waiting job must not add a second JSON document
 	quiet.json = false
 	for i, t := range r.left {
 		s, err := r.open(ctx, t, spent)
 		var record *study.Record
 		if s != nil {
-			s.app = &quiet
+			s.invocation = &quiet
 			record, err = t.Run(ctx, s.sampler)
 			err = s.finish(err)
 		}

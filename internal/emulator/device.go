@@ -7,9 +7,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/seed"
-	"github.com/slackfree/slackfree/internal/textio"
 )
 
 const maxDeviceQubits = 1 << 14

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/seed"
 )
 
 // A Route is a kind of request, to either vendor.

@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/slackfree/slackfree/internal/sim/noisy"
+	"github.com/slackfree/slackfree/internal/sim/sweep"
 )
 
 // The matrices are written out here, and not taken from the circuit package, so
@@ -41,8 +41,8 @@ var fixedGates = map[string][]complex128{
 
 // axes holds the operator P of each rotation exp(−iθP/2).
 var axes = map[string][]complex128{
-	"rx": pauliX, "ry": pauliY, "rz": pauliZ, "rzz": noisy.Tensor(pauliZ, pauliZ),
-	"xx": noisy.Tensor(pauliX, pauliX), "yy": noisy.Tensor(pauliY, pauliY), "zz": noisy.Tensor(pauliZ, pauliZ),
+	"rx": pauliX, "ry": pauliY, "rz": pauliZ, "rzz": sweep.Tensor(pauliZ, pauliZ),
+	"xx": sweep.Tensor(pauliX, pauliX), "yy": sweep.Tensor(pauliY, pauliY), "zz": sweep.Tensor(pauliZ, pauliZ),
 }
 
 // matrixOf returns nil for an unknown gate. Only a rotation uses the angle.
@@ -62,8 +62,8 @@ func matrixOf(name string, angle float64) []complex128 {
 
 // controlled applies m to the second qubit where the first is 1.
 func controlled(m []complex128) []complex128 {
-	both := noisy.Tensor([]complex128{1, 0, 0, 0}, identity)
-	for i, x := range noisy.Tensor([]complex128{0, 0, 0, 1}, m) {
+	both := sweep.Tensor([]complex128{1, 0, 0, 0}, identity)
+	for i, x := range sweep.Tensor([]complex128{0, 0, 0, 1}, m) {
 		both[i] += x
 	}
 	return both
@@ -71,9 +71,9 @@ func controlled(m []complex128) []complex128 {
 
 // newGate places a matrix on one or two qubits. A gate's average error is the
 // share (d−1)/d of the chance that it depolarises its d levels.
-func newGate(matrix []complex128, qubits []int, averageError float64) noisy.Gate {
+func newGate(matrix []complex128, qubits []int, averageError float64) sweep.Gate {
 	if len(qubits) == 2 {
-		return noisy.Gate{A: qubits[0], B: qubits[1], Matrix: matrix, Noise: min(1, averageError*4/3)}
+		return sweep.Gate{A: qubits[0], B: qubits[1], Matrix: matrix, Noise: min(1, averageError*4/3)}
 	}
-	return noisy.Gate{A: qubits[0], B: -1, Matrix: matrix, Noise: min(1, averageError*2)}
+	return sweep.Gate{A: qubits[0], B: -1, Matrix: matrix, Noise: min(1, averageError*2)}
 }

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/slackfree/slackfree/internal/seed"
-	"github.com/slackfree/slackfree/internal/sim/noisy"
+	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/sim/sweep"
 )
 
 // An observable is a sum of Pauli strings, in groups that one circuit measures.
@@ -186,7 +186,7 @@ func (p *primitive) estimate(ctx context.Context, u *pub, noise *calibration, s 
 
 // measure samples a group. To mitigate, it twirls the read-out and divides each
 // term by the factor that such errors shrink it by.
-func (g *group) measure(ctx context.Context, c noisy.Circuit, shots int, mitigate bool, s uint64) (mean, stderr float64, err error) {
+func (g *group) measure(ctx context.Context, c sweep.Circuit, shots int, mitigate bool, s uint64) (mean, stderr float64, err error) {
 	if mitigate {
 		twirlReadout(c)
 	}

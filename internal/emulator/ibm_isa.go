@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slackfree/slackfree/internal/openqasm"
-	"github.com/slackfree/slackfree/internal/sim/noisy"
+	"github.com/slackfree/slackfree/internal/format/openqasm"
+	"github.com/slackfree/slackfree/internal/sim/sweep"
 )
 
 // An isaCircuit is OpenQASM that a device can run as it is.
@@ -70,8 +70,8 @@ func (c *isaCircuit) checkAngles(rows [][]float64) *failure {
 
 // bound returns the circuit at one row of values, reading the given qubits. It
 // has the errors of noise, if that is not nil, with those of the gates amplified.
-func (c *isaCircuit) bound(row []float64, measured []int, noise *calibration, amplify float64) noisy.Circuit {
-	var out noisy.Circuit
+func (c *isaCircuit) bound(row []float64, measured []int, noise *calibration, amplify float64) sweep.Circuit {
+	var out sweep.Circuit
 	for _, call := range c.gates {
 		rate := 0.0
 		if noise != nil {
@@ -80,7 +80,7 @@ func (c *isaCircuit) bound(row []float64, measured []int, noise *calibration, am
 		out.Gates = append(out.Gates, newGate(matrixOf(call.Name, angleOf(call, row)), call.Qubits, rate))
 	}
 	for _, q := range measured {
-		read := noisy.Readout{Qubit: q}
+		read := sweep.Readout{Qubit: q}
 		if noise != nil && q >= 0 {
 			read.Flip = noise.flips(q)
 		}

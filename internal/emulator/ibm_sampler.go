@@ -5,7 +5,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/slackfree/slackfree/internal/sim/noisy"
+	"github.com/slackfree/slackfree/internal/sim/sweep"
 )
 
 // runPrimitive simulates a Sampler or Estimator job, and returns its result body.
@@ -35,7 +35,7 @@ func (j *job) runPrimitive(ctx context.Context, d *device, sent []byte) (any, er
 }
 
 // twirlReadout makes each bit as likely to be misread either way.
-func twirlReadout(c noisy.Circuit) {
+func twirlReadout(c sweep.Circuit) {
 	for i, r := range c.Readouts {
 		mean := (r.Flip[0] + r.Flip[1]) / 2
 		c.Readouts[i].Flip = [2]float64{mean, mean}

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/slackfree/slackfree/internal/sim/noisy"
+	"github.com/slackfree/slackfree/internal/sim/sweep"
 )
 
 // IonQ's limits on one job.
@@ -38,7 +38,7 @@ type ionInput struct {
 }
 
 // place returns a gate on its qubits, with a trap's errors.
-func (g ionGate) place(width int, trap ionTrap) (noisy.Gate, error) {
+func (g ionGate) place(width int, trap ionTrap) (sweep.Gate, error) {
 	if g.Target != nil {
 		g.Targets = append(g.Targets, *g.Target)
 	}
@@ -46,7 +46,7 @@ func (g ionGate) place(width int, trap ionTrap) (noisy.Gate, error) {
 		g.Controls = append(g.Controls, *g.Control)
 	}
 	if _, turns := axes[g.Gate]; turns != (g.Rotation != nil) {
-		return noisy.Gate{}, invalidf("a rotation goes with rx, ry, rz, xx, yy and zz, and the gate is %s", g.Gate)
+		return sweep.Gate{}, invalidf("a rotation goes with rx, ry, rz, xx, yy and zz, and the gate is %s", g.Gate)
 	}
 	matrix := fixedGates[g.Gate]
 	switch {
@@ -58,9 +58,9 @@ func (g ionGate) place(width int, trap ionTrap) (noisy.Gate, error) {
 	qubits, rate := slices.Concat(g.Controls, g.Targets), trap.oneQubit
 	switch {
 	case len(g.Targets) == 0 || len(qubits) > 2 || len(matrix) != 1<<(2*len(g.Targets)):
-		return noisy.Gate{}, invalidf("the gate %s cannot take the targets %v and the controls %v", g.Gate, g.Targets, g.Controls)
+		return sweep.Gate{}, invalidf("the gate %s cannot take the targets %v and the controls %v", g.Gate, g.Targets, g.Controls)
 	case slices.Max(qubits) >= width || len(qubits) == 2 && qubits[0] == qubits[1]:
-		return noisy.Gate{}, invalidf("the gate %s needs distinct qubits below %d, and has %v", g.Gate, width, qubits)
+		return sweep.Gate{}, invalidf("the gate %s needs distinct qubits below %d, and has %v", g.Gate, width, qubits)
 	case len(g.Controls) == 1:
 		matrix = controlled(matrix)
 	}
@@ -71,7 +71,7 @@ func (g ionGate) place(width int, trap ionTrap) (noisy.Gate, error) {
 }
 
 // ionCircuits reads an input that has passed its schema.
-func (j *job) ionCircuits(sent []byte) ([]noisy.Circuit, error) {
+func (j *job) ionCircuits(sent []byte) ([]sweep.Circuit, error) {
 	var in ionInput
 	if err := json.Unmarshal(sent, &in); err != nil {
 		return nil, invalidf("%v", err)
@@ -88,11 +88,11 @@ func (j *job) ionCircuits(sent []byte) ([]noisy.Circuit, error) {
 	} else if j.Noise {
 		trap = ionTraps[j.Backend]
 	}
-	readouts := make([]noisy.Readout, in.Qubits)
+	readouts := make([]sweep.Readout, in.Qubits)
 	for q := range readouts {
-		readouts[q] = noisy.Readout{Qubit: q, Flip: [2]float64{trap.spam, trap.spam}}
+		readouts[q] = sweep.Readout{Qubit: q, Flip: [2]float64{trap.spam, trap.spam}}
 	}
-	circuits, total := make([]noisy.Circuit, len(in.Circuits)), 0
+	circuits, total := make([]sweep.Circuit, len(in.Circuits)), 0
 	for i, c := range in.Circuits {
 		if total += len(c.Circuit); total > maxIonGates {
 			return nil, invalidf("a job takes at most %d gates", maxIonGates)
@@ -127,7 +127,7 @@ func (j *job) judgeIon(sent []byte) error {
 			j.Fate.Failure, j.Fate.Reason = "InternalError", tooMuchWork
 			return nil //nolint:nilerr // the job is accepted, and fails
 		}
-		single := len(slices.DeleteFunc(slices.Clone(c.Gates), func(g noisy.Gate) bool { return g.B >= 0 }))
+		single := len(slices.DeleteFunc(slices.Clone(c.Gates), func(g sweep.Gate) bool { return g.B >= 0 }))
 		seconds += ionSeconds(j.Backend, j.IonQ.Shots, single, len(c.Gates)-single)
 	}
 	if j.Fate = (outcome{Status: completed}); !j.IonQ.DryRun {
@@ -172,9 +172,9 @@ func (j *job) runIon(ctx context.Context, sent []byte) (any, error) {
 	return byChild, nil
 }
 
-func exactChances(ctx context.Context, c noisy.Circuit, chances map[string]float64) error {
+func exactChances(ctx context.Context, c sweep.Circuit, chances map[string]float64) error {
 	const most = 1 << 14
-	program, err := noisy.Compile(c)
+	program, err := sweep.Compile(c)
 	if err != nil {
 		return err
 	}

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math/big"
 
-	"github.com/slackfree/slackfree/internal/seed"
-	"github.com/slackfree/slackfree/internal/sim/noisy"
+	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/sim/sweep"
 )
 
 // maxWork bounds one job's simulation, in amplitudes updated: some minutes.
@@ -76,8 +76,8 @@ func (j *job) shotSeed(part ...uint64) uint64 {
 }
 
 // draw returns the shots of a circuit, each as an integer over its read-outs.
-func draw(ctx context.Context, c noisy.Circuit, shots int, s uint64) ([]big.Int, error) {
-	program, err := noisy.Compile(c)
+func draw(ctx context.Context, c sweep.Circuit, shots int, s uint64) ([]big.Int, error) {
+	program, err := sweep.Compile(c)
 	if err != nil {
 		return nil, err
 	}
@@ -96,8 +96,8 @@ func draw(ctx context.Context, c noisy.Circuit, shots int, s uint64) ([]big.Int,
 }
 
 // workOf returns the cost of simulating a circuit, or why it cannot be done.
-func workOf(c noisy.Circuit, shots int) (float64, error) {
-	program, err := noisy.Compile(c)
+func workOf(c sweep.Circuit, shots int) (float64, error) {
+	program, err := sweep.Compile(c)
 	if err != nil {
 		return 0, fmt.Errorf("a limit of the emulator, not of the service: %w", err)
 	}

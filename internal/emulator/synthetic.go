@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/base/seed"
 )
 
 const syntheticDate = "2026-01-01T00:00:00Z"

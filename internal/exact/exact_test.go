@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/slackfree/slackfree/internal/shared"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/problem/modelfile"
@@ -92,7 +92,7 @@ func TestALimitLeavesAnAnswerAndABound(t *testing.T) {
 
 func TestPublishedOptima(t *testing.T) {
 	for name, want := range map[string]float64{"orlib/sac94/weish30.dat": 11191, "orlib/sac94/pb4.dat": 95168, "lp/miplib3_p0033.mps": 3089, "orlib/gap1.txt": 336} {
-		data, err := os.ReadFile(shared.Path(t, "data", name))
+		data, err := os.ReadFile(testkit.Path(t, "data", name))
 		if err != nil {
 			t.Fatal(err)
 		}

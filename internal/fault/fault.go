@@ -1,8 +1,6 @@
-// Package fault marks errors that the caller's input caused, so that the
-// command line can tell them from failures and exit 2.
-//
-// A library message names the option to change as Options.Field or
-// Weights.Field; the command line rewrites those into its flags.
+// Package fault marks errors that the caller's input caused, so that a front
+// end can tell them from failures, and lets each front end name the settings in
+// an error as its own users know them.
 package fault
 
 import (
@@ -14,7 +12,10 @@ import (
 type Error struct {
 	File string // empty if the input is not a file
 	Line int    // from 1; 0 if unknown
-	Msg  string
+	// Setting is the first setting that Msg names, as a config file spells it,
+	// such as "max-order". It is empty if Msg names none.
+	Setting string
+	Msg     string
 
 	cause error
 }
@@ -34,13 +35,13 @@ func (e *Error) Error() string {
 // Unwrap returns the errors that the message was built from with %w.
 func (e *Error) Unwrap() error { return e.cause }
 
-// Badf is [fmt.Errorf] for bad input that has no place in a file.
+// Badf is [Errorf] for bad input that has no place in a file.
 func Badf(format string, args ...any) error { return Atf("", 0, format, args...) }
 
-// Atf is [fmt.Errorf] for bad input at a line of a file. The line may be 0.
+// Atf is [Errorf] for bad input at a line of a file. The line may be 0.
 func Atf(file string, line int, format string, args ...any) error {
-	cause := fmt.Errorf(format, args...)
-	return &Error{File: file, Line: line, Msg: cause.Error(), cause: cause}
+	cause := Errorf(format, args...)
+	return &Error{File: file, Line: line, Setting: SettingOf(cause), Msg: cause.Error(), cause: cause}
 }
 
 // IsBad reports whether bad input caused err.

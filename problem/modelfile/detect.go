@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unsafe"
 
+	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/format"
 	"github.com/slackfree/slackfree/internal/format/jsonmodel"
@@ -13,7 +14,6 @@ import (
 	"github.com/slackfree/slackfree/internal/format/mps"
 	"github.com/slackfree/slackfree/internal/format/orlib"
 	"github.com/slackfree/slackfree/internal/format/table"
-	"github.com/slackfree/slackfree/internal/textio"
 )
 
 // Formats returns the names that Options.Format takes. The last ones are the

@@ -15,7 +15,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slackfree/slackfree/internal/shared"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/problem/modelfile"
 )
@@ -31,7 +31,7 @@ type listing struct {
 
 // eachPublic visits every public problem that is a 0/1 program.
 func eachPublic(t *testing.T, visit func(key string, want listing, p *problem.Problem)) {
-	dir := shared.Path(t, "data")
+	dir := testkit.Path(t, "data")
 	var listings map[string]listing
 	if err := json.Unmarshal(contents(t, filepath.Join(dir, "optima.json")), &listings); err != nil {
 		t.Fatal(err)
@@ -65,7 +65,7 @@ func TestPublicProblems(t *testing.T) {
 }
 
 func TestPeerHiGHSFindsTheListedOptima(t *testing.T) {
-	python, dir := shared.Python(t), t.TempDir()
+	python, dir := testkit.Python(t), t.TempDir()
 	var keys, paths []string
 	var optima []float64
 	eachPublic(t, func(key string, want listing, p *problem.Problem) {

@@ -12,7 +12,7 @@ import (
 	"os/exec"
 	"time"
 
-	"github.com/slackfree/slackfree/internal/show"
+	"github.com/slackfree/slackfree/internal/base/wording"
 )
 
 // Flag registers -python.
@@ -59,7 +59,7 @@ func Milliseconds(seconds float64) string {
 	if seconds == 0 {
 		return "–"
 	}
-	return show.Digits(1000*seconds, 3)
+	return wording.Digits(1000*seconds, 3)
 }
 
 // Ratio words how many times faster ours is, or "–" if theirs is 0.
@@ -67,5 +67,5 @@ func Ratio(theirs, ours float64) string {
 	if theirs == 0 {
 		return "–"
 	}
-	return show.Digits(theirs/ours, 3) + "×"
+	return wording.Digits(theirs/ours, 3) + "×"
 }

@@ -4,7 +4,7 @@ package problems
 import (
 	"math"
 
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/problem"
 )
 

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/cloud/journal"
 	"github.com/slackfree/slackfree/internal/cloud/rest"
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 // await polls a job until its result is in the journal.

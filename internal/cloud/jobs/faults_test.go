@@ -17,10 +17,10 @@ import (
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/ibm"
 	"github.com/slackfree/slackfree/backend/ionq"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/cloud/jobs"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/emulator/emulatortest"
-	"github.com/slackfree/slackfree/internal/seed"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/vqe"
 )

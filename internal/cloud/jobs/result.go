@@ -7,7 +7,7 @@ import (
 	"fmt"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/cloud/journal"
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 // A Result is what one job measured: for each of its rows, counts or a value.

@@ -20,8 +20,8 @@ import (
 	"time"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/cloud/journal"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 // The caps that a zero option stands for.

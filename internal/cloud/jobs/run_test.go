@@ -10,9 +10,9 @@ import (
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/cloud/jobs"
-	"github.com/slackfree/slackfree/internal/cloud/journal"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/emulator/emulatortest"
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 // sample opens a run, makes one request for each angle, and closes it.

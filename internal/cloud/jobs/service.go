@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/slackfree/slackfree/internal/cloud/journal"
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 // A Service is a vendor's job routes. Each method makes one attempt, and fails

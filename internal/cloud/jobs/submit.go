@@ -9,9 +9,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/slackfree/slackfree/internal/cloud/journal"
 	"github.com/slackfree/slackfree/internal/cloud/rest"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 const (

@@ -12,9 +12,9 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"github.com/slackfree/slackfree/internal/base/textio"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/emulator"
-	"github.com/slackfree/slackfree/internal/shared"
-	"github.com/slackfree/slackfree/internal/textio"
 )
 
 // URL is the address to give a client whose transport is a [Transport].
@@ -39,7 +39,7 @@ func New(tb testing.TB, o emulator.Options) *emulator.Server {
 func Snapshot(tb testing.TB, name string) emulator.Options {
 	tb.Helper()
 	read := func(part string) []byte {
-		data, err := os.ReadFile(shared.Path(tb, "ibm", "devices", name+"."+part+".json.gz"))
+		data, err := os.ReadFile(testkit.Path(tb, "ibm", "devices", name+"."+part+".json.gz"))
 		if err == nil {
 			data, err = textio.Read(part, bytes.NewReader(data), 1<<26)
 		}

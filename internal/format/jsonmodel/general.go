@@ -6,9 +6,9 @@ import (
 	"math"
 	"strings"
 
+	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/format"
-	"github.com/slackfree/slackfree/internal/textio"
 	"github.com/slackfree/slackfree/problem"
 )
 

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/format"
-	"github.com/slackfree/slackfree/internal/textio"
 	"github.com/slackfree/slackfree/mkp"
 )
 

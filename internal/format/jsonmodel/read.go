@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/format"
 	"github.com/slackfree/slackfree/internal/format/number"
-	"github.com/slackfree/slackfree/internal/textio"
 )
 
 // version is the newest version of both forms.

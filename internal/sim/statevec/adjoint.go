@@ -3,7 +3,7 @@ package statevec
 import (
 	"context"
 
-	"github.com/slackfree/slackfree/internal/sim/kernel"
+	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
 
 // undo says which parts of a stage the backward pass must take off the states.

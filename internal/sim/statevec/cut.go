@@ -3,7 +3,7 @@ package statevec
 import (
 	"math"
 
-	"github.com/slackfree/slackfree/internal/sim/kernel"
+	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
 
 // A cut divides the qubits of a layered circuit into a low and a high side.

@@ -3,7 +3,7 @@ package statevec
 import (
 	"context"
 
-	"github.com/slackfree/slackfree/internal/sim/kernel"
+	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
 
 // Sizes, as numbers of qubits.

@@ -3,7 +3,7 @@ package statevec
 import (
 	"math"
 
-	"github.com/slackfree/slackfree/internal/sim/kernel"
+	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
 
 // A diagonal is a stage's diagonal gates at given angles.

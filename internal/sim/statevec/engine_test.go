@@ -10,8 +10,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/slackfree/slackfree/internal/seed"
-	"github.com/slackfree/slackfree/internal/sim/kernel"
+	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
 
 func uniform(r *rand.Rand, n int, bound float64) []float64 {

@@ -3,7 +3,7 @@ package statevec
 import (
 	"math"
 
-	"github.com/slackfree/slackfree/internal/sim/kernel"
+	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
 
 // A firstLayer is RY rotations of |0…0⟩. That is a product state, so each block

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/slackfree/slackfree/internal/seed"
-	"github.com/slackfree/slackfree/internal/sim/kernel"
+	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
 
 // eachBlock prepares the state and calls visit, perhaps from several

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/slackfree/slackfree/internal/seed"
+	"github.com/slackfree/slackfree/internal/base/seed"
 )
 
 func readoutCases() []Engine {

@@ -20,7 +20,7 @@ package statevec
 import (
 	"context"
 
-	"github.com/slackfree/slackfree/internal/sim/kernel"
+	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
 
 // MaxQubits is the widest state that can be indexed. Memory runs out sooner:

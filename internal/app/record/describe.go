@@ -1,0 +1,208 @@
+package record
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/slackfree/slackfree/internal/base/wording"
+	"github.com/slackfree/slackfree/problem"
+	"github.com/slackfree/slackfree/vqe"
+)
+
+// Verdict gives an answer's objective and how it compares with the reference.
+func (r *Result) Verdict(a *Answer) string {
+	text := "objective " + wording.Exact(a.Objective)
+	if !a.Feasible {
+		return text + ", NOT feasible"
+	}
+	if r.Reference == nil || r.Reference.Objective == nil {
+		return text + ", feasible"
+	}
+	reference, gap := *r.Reference.Objective, ""
+	if a.Gap != nil {
+		gap = " (gap " + wording.Percent(*a.Gap) + ")"
+	}
+	better := (a.Objective > reference) == (r.Problem.Sense() == problem.Maximize)
+	switch {
+	case r.Reference.Proved && a.Objective == reference:
+		return text + ", optimal" + gap
+	case r.Reference.Proved:
+		return fmt.Sprintf("%s, feasible; the optimum is %s%s", text, wording.Exact(reference), gap)
+	case a.Objective != reference && better:
+		return fmt.Sprintf("%s, feasible; better than the %s that a short classical search found", text, wording.Exact(reference))
+	}
+	return fmt.Sprintf("%s, feasible; a short classical search found %s, unproved%s", text, wording.Exact(reference), gap)
+}
+
+var stopReasons = map[string]string{
+	vqe.StopConverged:   "converged",
+	vqe.StopIterations:  "all iterations done",
+	vqe.StopTimeLimit:   "stopped at the time limit",
+	vqe.StopCap:         "stopped at a cap (raise it and the same command goes on)",
+	vqe.StopInterrupted: "interrupted",
+	vqe.StopSampled:     "sampled without training",
+}
+
+// Facts lists how the run went, as pairs of a heading and a phrase.
+func (r *Result) Facts() [][]string {
+	facts := [][]string{{"Qubits", QubitsSaved(r.Qubits, r.QubitsWithSlack)}}
+	if m := r.MostLikely; m != nil {
+		text := r.Verdict(m)
+		if r.Best != nil && slices.Equal(m.X, r.Best.X) {
+			text = "the best shot"
+		}
+		facts = append(facts, []string{"Most likely", text + ", with probability " + wording.Percent(Float(m.Probability))})
+	}
+	if r.PFeasible != nil {
+		text := wording.Percent(*r.PFeasible) + " of shots feasible"
+		if r.POptimal != nil {
+			text += ", " + wording.Percent(*r.POptimal) + " optimal"
+		}
+		facts = append(facts, []string{"Final circuit", text})
+	}
+	facts = append(facts, []string{"Run", fmt.Sprintf("%s and %s on %s; %s",
+		wording.Count(r.Circuits, "circuit"), wording.Count(r.Shots, "shot"), r.Backend, stopReasons[r.StopReason])})
+	if r.Device != nil {
+		facts = append(facts, []string{"Jobs", fmt.Sprintf("%d on %s (%d replayed), %.1f QPU seconds", r.Jobs, r.Device.Name, r.ReplayedJobs, r.QPUSeconds)})
+	}
+	return facts
+}
+
+// QubitsSaved compares a circuit's width with that of the slack form.
+func QubitsSaved(qubits, withSlack int) string {
+	switch {
+	case withSlack > qubits:
+		return fmt.Sprintf("%d; slack would need %d, so %d saved", qubits, withSlack, withSlack-qubits)
+	case withSlack == qubits:
+		return fmt.Sprintf("%d, as many as with slack", qubits)
+	}
+	return strconv.Itoa(qubits)
+}
+
+// Packing lists what the best shot puts into each knapsack. The result must
+// have a Knapsack and a Best.
+func (r *Result) Packing() wording.Table {
+	in, x := r.Knapsack, r.Best.Bits()
+	list := func(items []int) string {
+		names := make([]string, len(items))
+		for i, l := range items {
+			if names[i] = strconv.Itoa(l); len(in.Items) > 0 {
+				names[i] = in.Items[l]
+			}
+			if strings.Contains(names[i], ",") {
+				names[i] = `"` + names[i] + `"`
+			}
+		}
+		return strings.Join(names, ", ")
+	}
+	t := wording.Table{Header: []string{"knapsack", "load", "capacity", "items"}}
+	times := make([]int, len(in.Values))
+	for k, items := range in.Packing(x) {
+		load, names := wording.Exact(r.Problem.Activity(k, x)), "-"
+		if !r.Problem.Holds(k, x) {
+			load += " (over)"
+		}
+		if len(items) > 0 {
+			names = list(items)
+		}
+		for _, l := range items {
+			times[l]++
+		}
+		t.Rows = append(t.Rows, []string{strconv.Itoa(k), load, wording.Exact(in.Capacities[k]), names})
+	}
+	var left, repeated []int
+	for l, n := range times {
+		if n == 0 {
+			left = append(left, l)
+		} else if n > 1 {
+			repeated = append(repeated, l)
+		}
+	}
+	if t.Note = "Every item is packed."; len(left) > 0 {
+		t.Note = "Left out: " + list(left) + "."
+	}
+	if len(repeated) > 0 {
+		t.Note += " Packed more than once: " + list(repeated) + "."
+	}
+	return t
+}
+
+// Assignment lists the best shot's non-zero variables as NAME=VALUE, in the
+// model's order, and says what the others are. The result must have a Best.
+func (r *Result) Assignment() (set []string, rest string) {
+	variables := r.Problem.Model().Variables
+	for v, value := range r.Problem.Decode(r.Best.Bits()) {
+		if value != 0 {
+			set = append(set, variables[v].Name+"="+wording.Exact(value))
+		}
+	}
+	switch len(set) {
+	case 0:
+		rest = "Every variable is 0."
+	case len(variables):
+	default:
+		rest = "Every other variable is 0."
+	}
+	return set, rest
+}
+
+// Loads lists each row's value at the best shot against its bounds, broken
+// rows first. The result must have a Best.
+func (r *Result) Loads() wording.Table {
+	var broken, held [][]string
+	p, x := r.Problem, r.Best.Bits()
+	for j, c := range p.Model().Constraints {
+		if row := []string{c.Name, wording.Exact(p.Activity(j, x)), bounds(c)}; p.Holds(j, x) {
+			held = append(held, row)
+		} else {
+			row[1] += " (broken)"
+			broken = append(broken, row)
+		}
+	}
+	return wording.Table{Header: []string{"row", "value", "limit"}, Rows: append(broken, held...)}
+}
+
+func bounds(c problem.Constraint) string {
+	switch {
+	case c.Lower == c.Upper:
+		return "= " + wording.Exact(c.Upper)
+	case math.IsInf(c.Lower, -1):
+		return "<= " + wording.Exact(c.Upper)
+	case math.IsInf(c.Upper, 1):
+		return ">= " + wording.Exact(c.Lower)
+	}
+	return wording.Exact(c.Lower) + " to " + wording.Exact(c.Upper)
+}
+
+// IsMitigated reports whether any row has figures with read-out errors undone.
+func IsMitigated(rows []Row) bool {
+	return slices.ContainsFunc(rows, func(row Row) bool { return row.Mitigated != nil })
+}
+
+// Violations lists each row's chance of being broken, raw and mitigated.
+func Violations(rows []Row) wording.Table {
+	t := wording.Table{Header: []string{"row", "support", "penalty", "violated"}}
+	mitigated := IsMitigated(rows)
+	if mitigated {
+		t.Header = append(t.Header, "read-out mitigated")
+	}
+	for _, c := range rows {
+		row := []string{c.Name, strconv.Itoa(c.Support), wording.Rough(Float(c.Penalty)), wording.Percent(Float(c.PViolated))}
+		if mitigated {
+			row = append(row, c.Mitigated.Violated())
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	return t
+}
+
+// Violated gives the mitigated chance with its standard error. m may be nil.
+func (m *Mitigated) Violated() string {
+	if m == nil {
+		return "-"
+	}
+	return wording.Percent(Float(m.PViolated)) + " ± " + wording.Percent(Float(m.PViolatedStdErr))
+}

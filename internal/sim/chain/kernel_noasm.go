@@ -1,0 +1,5 @@
+//go:build !amd64 || noasm
+
+package chain
+
+func vectorKernels() []*kernels { return nil }
