@@ -56,6 +56,9 @@ func New(opts *Options) *Simulator {
 	return s
 }
 
+// Engine returns the engine that the simulator's options asked for.
+func (s *Simulator) Engine() Engine { return Engine(s.kind) }
+
 // Sample implements [backend.Sampler]. A row's shots depend only on the circuit,
 // the engine, the number of shots, and that row's values and seed.
 func (s *Simulator) Sample(ctx context.Context, req backend.Request) ([]*backend.Counts, error) {

@@ -18,10 +18,7 @@ type Binding struct {
 
 // NewBinding returns the binding for a list of angles.
 func NewBinding(angles []circuit.Angle) *Binding {
-	b := &Binding{angles: angles, direct: true}
-	for i, a := range angles {
-		b.direct = b.direct && a.Const == 0 && len(a.Terms) == 1 && a.Terms[0] == circuit.Term{Param: i, Coef: 1}
-	}
+	b := &Binding{angles: angles, direct: areParams(angles)}
 	if !b.direct {
 		b.values, b.partial = make([]float64, len(angles)), make([]float64, len(angles))
 	}

@@ -7,11 +7,11 @@ import (
 	"github.com/slackfree/slackfree/circuit"
 )
 
-// layers is a circuit of reps equal layers of CZ gates between layers of RY gates.
-type layers struct {
-	qubits, reps int
-	pairs        [][2]int        // sorted
-	angles       []circuit.Angle // that of qubit q in layer l is at l*qubits+q
+// Layers is a circuit of Reps equal layers of CZ gates between layers of RY gates.
+type Layers struct {
+	Qubits, Reps int
+	Pairs        [][2]int        // the qubits that each CZ layer joins, sorted
+	Angles       []circuit.Angle // that of qubit q in layer l is at l*Qubits+q
 }
 
 func pairOf(op circuit.Op) [2]int {
@@ -21,30 +21,30 @@ func pairOf(op circuit.Op) [2]int {
 // findLayers returns nil unless ops give the same probabilities as such a
 // circuit. CZ gates commute, so the k-th on each pair can always join layer k;
 // a rotation then has a place only if its qubit's pairs have all had equally many.
-func findLayers(qubits int, ops []circuit.Op) *layers {
-	l, degree := &layers{qubits: qubits}, make([]int, qubits)
+func findLayers(qubits int, ops []circuit.Op) *Layers {
+	l, degree := &Layers{Qubits: qubits}, make([]int, qubits)
 	times := map[[2]int]int{}
 	for _, op := range ops {
 		if op.Gate == circuit.CZ {
 			times[pairOf(op)]++
-			l.reps = max(l.reps, times[pairOf(op)])
+			l.Reps = max(l.Reps, times[pairOf(op)])
 		} else if _, _, ok := asRotation(op); !ok {
 			return nil
 		}
 	}
 	for pair, n := range times {
-		if n != l.reps {
+		if n != l.Reps {
 			return nil
 		}
-		l.pairs = append(l.pairs, pair)
+		l.Pairs = append(l.Pairs, pair)
 		degree[pair[0]]++
 		degree[pair[1]]++
 	}
 	// A deep circuit on few of its qubits would be mostly padding.
-	if (l.reps+1)*qubits > 16*(len(ops)+qubits) {
+	if (l.Reps+1)*qubits > 16*(len(ops)+qubits) {
 		return nil
 	}
-	slices.SortFunc(l.pairs, func(a, b [2]int) int { return slices.Compare(a[:], b[:]) })
+	slices.SortFunc(l.Pairs, func(a, b [2]int) int { return slices.Compare(a[:], b[:]) })
 	if !l.place(ops, degree) {
 		return nil
 	}
@@ -52,13 +52,13 @@ func findLayers(qubits int, ops []circuit.Op) *layers {
 }
 
 // place puts each rotation into its layer, and reports whether all have one.
-func (l *layers) place(ops []circuit.Op, degree []int) bool {
-	l.angles = make([]circuit.Angle, (l.reps+1)*l.qubits)
-	times := make(map[[2]int]int, len(l.pairs))
-	layer, joins := make([]int, l.qubits), make([]int, l.qubits)
+func (l *Layers) place(ops []circuit.Op, degree []int) bool {
+	l.Angles = make([]circuit.Angle, (l.Reps+1)*l.Qubits)
+	times := make(map[[2]int]int, len(l.Pairs))
+	layer, joins := make([]int, l.Qubits), make([]int, l.Qubits)
 	// A Z is carried to the end, where it changes no probability. On the way it
 	// reverses each RY that it passes.
-	carried := make([]bool, l.qubits)
+	carried := make([]bool, l.Qubits)
 	for _, op := range ops {
 		if op.Gate == circuit.CZ {
 			pair := pairOf(op)
@@ -79,7 +79,7 @@ func (l *layers) place(ops []circuit.Op, degree []int) bool {
 		if joins[q] != layer[q]*degree[q] {
 			return false
 		}
-		if slot := &l.angles[layer[q]*l.qubits+q]; isZero(*slot) {
+		if slot := &l.Angles[layer[q]*l.Qubits+q]; isZero(*slot) {
 			*slot = angle
 		} else {
 			*slot = slot.Plus(angle)
@@ -125,22 +125,22 @@ type Chain struct {
 }
 
 // chain returns nil if a qubit has three neighbours, or the pairs form a ring.
-func (l *layers) chain(reads Reads) *Chain {
-	neighbours := make([][]int, l.qubits)
-	for _, p := range l.pairs {
+func (l *Layers) chain(reads Reads) *Chain {
+	neighbours := make([][]int, l.Qubits)
+	for _, p := range l.Pairs {
 		neighbours[p[0]], neighbours[p[1]] = append(neighbours[p[0]], p[1]), append(neighbours[p[1]], p[0])
 		if len(neighbours[p[0]]) > 2 || len(neighbours[p[1]]) > 2 {
 			return nil
 		}
 	}
-	c := &Chain{Reps: l.reps, Reads: slices.Clone(reads), Complete: reads.Complete(l.qubits)}
-	site := slices.Repeat([]int{-1}, l.qubits)
+	c := &Chain{Reps: l.Reps, Reads: slices.Clone(reads), Complete: reads.Complete(l.Qubits)}
+	site := slices.Repeat([]int{-1}, l.Qubits)
 	unplaced := func(q int) bool { return site[q] < 0 }
 	for end := range site {
 		if !unplaced(end) || len(neighbours[end]) == 2 {
 			continue
 		}
-		if c.Sites > 0 && l.reps > 0 {
+		if c.Sites > 0 && l.Reps > 0 {
 			c.Sites++
 		}
 		for q := end; ; {
@@ -156,9 +156,9 @@ func (l *layers) chain(reads Reads) *Chain {
 	if slices.Contains(site, -1) {
 		return nil
 	}
-	c.Angles = make([]circuit.Angle, (l.reps+1)*c.Sites)
-	for i, a := range l.angles {
-		c.Angles[i/l.qubits*c.Sites+site[i%l.qubits]] = a
+	c.Angles = make([]circuit.Angle, (l.Reps+1)*c.Sites)
+	for i, a := range l.Angles {
+		c.Angles[i/l.Qubits*c.Sites+site[i%l.Qubits]] = a
 	}
 	for bit, q := range reads {
 		if q >= 0 {

@@ -39,9 +39,10 @@ func Parse(name string) (Kind, error) {
 // A Plan is a circuit made ready for the engines. It is safe for concurrent use.
 type Plan struct {
 	qubits int
+	params int
 	ops    []circuit.Op // on the plan's own qubit numbers, without barriers
 	reads  Reads
-	layers *layers // nil unless the circuit is layers of RY and CZ gates
+	layers *Layers // nil unless the circuit is layers of RY and CZ gates
 	chain  *Chain  // nil unless those form chains
 
 	mu     sync.Mutex
@@ -51,7 +52,7 @@ type Plan struct {
 // New analyses a circuit, in time proportional to its gates.
 func New(c *circuit.Circuit) *Plan {
 	c, _ = c.Compact()
-	p := &Plan{qubits: max(1, c.Qubits()), reads: slices.Clone(c.Measured())}
+	p := &Plan{qubits: max(1, c.Qubits()), params: len(c.Params()), reads: slices.Clone(c.Measured())}
 	number := numbering(c)
 	for bit, q := range p.reads {
 		if q >= 0 {
@@ -101,6 +102,9 @@ func (p *Plan) Qubits() int { return p.qubits }
 
 // Reads returns which qubit of the statevector each classical bit reads.
 func (p *Plan) Reads() Reads { return p.reads }
+
+// Layers returns the circuit as layers of RY and CZ gates, or nil if it has no such form.
+func (p *Plan) Layers() *Layers { return p.layers }
 
 // Chain returns the circuit as a chain, or nil if it is not one.
 func (p *Plan) Chain() *Chain { return p.chain }

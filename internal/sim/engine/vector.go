@@ -39,7 +39,7 @@ func (v *Vector) Clone(workers int) *Vector {
 // Evolve, so check [Plan.VectorCost] first.
 func (p *Plan) NewVector(workers int) (*Vector, error) {
 	if l := p.layers; l != nil {
-		return &Vector{Engine: statevec.NewReal(p.qubits, l.reps, l.pairs, workers), Binding: NewBinding(l.angles)}, nil
+		return &Vector{Engine: statevec.NewReal(p.qubits, l.Reps, l.Pairs, workers), Binding: NewBinding(l.Angles)}, nil
 	}
 	ops := make([]statevec.Op, len(p.ops))
 	for i, op := range p.ops {
@@ -102,7 +102,7 @@ func (p *Plan) VectorCost(gradient bool) Cost {
 	// Nanoseconds and bytes for each amplitude.
 	work, bytes := 0.5+0.1*float64(len(p.ops)), 16.0
 	if l := p.layers; l != nil {
-		work, bytes = 0.02*min(2+math.Ldexp(1, l.reps), float64(p.qubits*(l.reps+1))), 8
+		work, bytes = 0.02*min(2+math.Ldexp(1, l.Reps), float64(p.qubits*(l.Reps+1))), 8
 	}
 	if p.qubits > 17 {
 		work += 0.5 // the state or the table is beyond the cache
@@ -112,7 +112,7 @@ func (p *Plan) VectorCost(gradient bool) Cost {
 	}
 	c := Cost{Time: math.Ldexp(work, p.qubits), Bytes: math.Ldexp(bytes, p.qubits)}
 	if l := p.layers; l != nil && p.qubits <= statevec.MaxQubits {
-		c.Bytes = float64(statevec.NewReal(p.qubits, l.reps, l.pairs, 1).Bytes(gradient))
+		c.Bytes = float64(statevec.NewReal(p.qubits, l.Reps, l.Pairs, 1).Bytes(gradient))
 	}
 	if n := len(p.diagonals()); n > 0 {
 		c.Bytes += float64(n) * p.TableBytes()
