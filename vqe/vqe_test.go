@@ -26,14 +26,9 @@ import (
 	"github.com/slackfree/slackfree/vqe"
 )
 
-func need[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
+func knapsack(t *testing.T, o mkp.Options) *problem.Problem {
+	return testkit.Must(testkit.Must(mkp.Generate(&o))(t).Problem())(t)
 }
-
-func knapsack(o mkp.Options) *problem.Problem { return need(need(mkp.Generate(&o)).Problem()) }
 
 func optimum(t *testing.T, p *problem.Problem) float64 {
 	t.Helper()
@@ -45,7 +40,7 @@ func optimum(t *testing.T, p *problem.Problem) float64 {
 }
 
 // shapes has one 24-bit problem of each kind, far too large to hit by chance.
-func shapes(s uint64) map[string]*problem.Problem {
+func shapes(t *testing.T, s uint64) map[string]*problem.Problem {
 	const n = 24
 	rng := seed.Rand(s)
 	dot := func(low, high int, density float64) problem.Expr {
@@ -76,19 +71,19 @@ func shapes(s uint64) map[string]*problem.Problem {
 	problems := map[string]*problem.Problem{}
 	for name, m := range models {
 		m.Variables = make([]problem.Variable, n)
-		problems[name] = need(problem.New(m))
+		problems[name] = testkit.Must(problem.New(m))(t)
 	}
 	return problems
 }
 
 func TestOneSetOfDefaultsServesEveryShape(t *testing.T) {
 	for s := range uint64(2) {
-		for name, p := range shapes(s) {
+		for name, p := range shapes(t, s) {
 			for reps := range 4 {
 				if testing.Short() && reps != 1 {
 					continue
 				}
-				r := need(vqe.Solve(t.Context(), p, &vqe.Options{Ansatz: vqe.HardwareEfficient(reps, circuit.Linear)}))
+				r := testkit.Must(vqe.Solve(t.Context(), p, &vqe.Options{Ansatz: vqe.HardwareEfficient(reps, circuit.Linear)}))(t)
 				if want := optimum(t, p); !r.Feasible || r.Objective != want || !slices.Equal(r.MostLikely.X, r.X) {
 					t.Errorf("%s %d with %d layers: got %g (feasible: %v), want %g", name, s, reps, r.Objective, r.Feasible, want)
 				}
@@ -113,16 +108,16 @@ var methods = map[string]vqe.Options{
 }
 
 func TestEveryMethodLearnsAndRepeats(t *testing.T) {
-	p := knapsack(mkp.Options{Items: 4, Knapsacks: 2, Seed: 3})
+	p := knapsack(t, mkp.Options{Items: 4, Knapsacks: 2, Seed: 3})
 	for name, o := range methods {
 		o.Workers = 1
-		r := need(vqe.Solve(t.Context(), p, &o))
+		r := testkit.Must(vqe.Solve(t.Context(), p, &o))(t)
 		// A uniformly random string is feasible about a tenth of the time.
 		if r.Objective != optimum(t, p) || !r.Feasible || r.PFeasible < 0.4 {
 			t.Errorf("%s: got %g with %.2f of shots feasible, want %g", name, r.Objective, r.PFeasible, optimum(t, p))
 		}
 		o.Workers = 3
-		again := need(vqe.Solve(t.Context(), p, &o))
+		again := testkit.Must(vqe.Solve(t.Context(), p, &o))(t)
 		if again.Circuit = r.Circuit; !reflect.DeepEqual(r, again) {
 			t.Errorf("%s: three workers give another result", name)
 		}
@@ -143,7 +138,12 @@ func (w *witness) Sample(ctx context.Context, req backend.Request) ([]*backend.C
 	if len(w.requests) == w.most {
 		return nil, backend.ErrCap
 	}
-	w.requests = append(w.requests, req)
+	kept := req
+	kept.Params = nil
+	for _, row := range req.Params { // the caller reuses its rows
+		kept.Params = append(kept.Params, slices.Clone(row))
+	}
+	w.requests = append(w.requests, kept)
 	all, err := sim.New(nil).Sample(ctx, req)
 	for _, counts := range all {
 		for k := range counts.Len() {
@@ -160,7 +160,7 @@ func (*witness) Quote(context.Context, backend.Request) (backend.Usage, error) {
 }
 
 func TestARemoteRunKeepsToItsPlanAndAnswersFromItsShots(t *testing.T) {
-	p := shapes(0)["packing"]
+	p := shapes(t, 0)["packing"]
 	for name, o := range map[string]vqe.Options{
 		"default": {}, "restarts": {Restarts: 3, Iterations: 4}, "spsa": {Optimizer: vqe.SPSA{}, Restarts: 2},
 		"warm": {WarmStart: true}, "one job": {WarmStart: true, SampleOnly: true}, "capped": {Iterations: 200},
@@ -168,10 +168,10 @@ func TestARemoteRunKeepsToItsPlanAndAnswersFromItsShots(t *testing.T) {
 		w := &witness{given: map[string]bool{}, most: 40}
 		o.Sampler, o.Shots = w, 64
 		var planned, sent []int
-		for _, b := range need(vqe.Plan(p, &o)) {
+		for _, b := range testkit.Must(vqe.Plan(p, &o))(t) {
 			planned = append(planned, slices.Repeat([]int{len(b.Request.Params)}, b.Times)...)
 		}
-		r := need(vqe.Solve(t.Context(), p, &o))
+		r := testkit.Must(vqe.Solve(t.Context(), p, &o))(t)
 		for i, req := range w.requests {
 			if sent = append(sent, len(req.Params)); i >= len(planned) || len(req.Params) > planned[i] {
 				t.Fatalf("%s: planned %v and sent %v", name, planned, sent)
@@ -190,7 +190,7 @@ func TestAnInterruptedRunGivesItsBestSoFar(t *testing.T) {
 	for name, o := range methods {
 		ctx, stop := context.WithCancel(t.Context())
 		o.Progress = func(vqe.Progress) { stop() }
-		r, err := vqe.Solve(ctx, knapsack(mkp.Options{Seed: 3}), &o)
+		r, err := vqe.Solve(ctx, knapsack(t, mkp.Options{Seed: 3}), &o)
 		if !errors.Is(err, context.Canceled) || r == nil || r.StopReason != vqe.StopInterrupted || len(r.X) != 12 {
 			t.Errorf("%s: got %+v and %v", name, r, err)
 		}
@@ -198,9 +198,9 @@ func TestAnInterruptedRunGivesItsBestSoFar(t *testing.T) {
 }
 
 func TestWithNothingFeasibleTheRowsAreNamed(t *testing.T) {
-	p := need(problem.New(problem.Model{Variables: make([]problem.Variable, 3), Objective: problem.Dot(1, 2, 3),
-		Constraints: []problem.Constraint{problem.AtMost("easy", problem.Dot(1, 1, 1), 3), problem.Equal("odd", problem.Dot(2, 2, 2), 3)}}))
-	r := need(vqe.Solve(t.Context(), p, nil))
+	p := testkit.Must(problem.New(problem.Model{Variables: make([]problem.Variable, 3), Objective: problem.Dot(1, 2, 3),
+		Constraints: []problem.Constraint{problem.AtMost("easy", problem.Dot(1, 1, 1), 3), problem.Equal("odd", problem.Dot(2, 2, 2), 3)}}))(t)
+	r := testkit.Must(vqe.Solve(t.Context(), p, nil))(t)
 	if r.Feasible || len(r.Failures) != 1 || r.Failures[0].Name != "odd" || !strings.Contains(fmt.Sprint(r.Warnings), "odd") {
 		t.Errorf("got %+v, with the warnings %q", r.Failures, r.Warnings)
 	}
@@ -211,7 +211,7 @@ func TestContradictoryOptionsAreRefused(t *testing.T) {
 		"Options.CVaR": {CVaR: 2}, "Options.Initial": {Initial: []float64{1}}, "Options.SampleOnly": {SampleOnly: true},
 		"Options.Ansatz": {Optimizer: vqe.Score{}, Ansatz: vqe.QAOA(1)}, "local simulator": {Estimation: vqe.Exact, Sampler: new(witness)},
 	} {
-		_, err := vqe.Solve(t.Context(), knapsack(mkp.Options{}), &o)
+		_, err := vqe.Solve(t.Context(), knapsack(t, mkp.Options{}), &o)
 		if _, ok := errors.AsType[*problem.InputError](err); !ok || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q in it", err, want)
 		}
@@ -219,10 +219,10 @@ func TestContradictoryOptionsAreRefused(t *testing.T) {
 }
 
 func TestThePapersProtocolOnPublicInstances(t *testing.T) {
-	files := need(modelfile.ReadAll("instances", bytes.NewReader(need(os.ReadFile(testkit.Path(t, "paper", "instances.json")))), nil))
+	files := testkit.Must(modelfile.ReadAll("instances", bytes.NewReader(testkit.Must(os.ReadFile(testkit.Path(t, "paper", "instances.json")))(t)), nil))(t)
 	var feasible, optimal float64
 	for _, f := range files {
-		if mode := need(vqe.Solve(t.Context(), f.Problem, vqe.Paper())).MostLikely; mode.Feasible {
+		if mode := testkit.Must(vqe.Solve(t.Context(), f.Problem, vqe.Paper()))(t).MostLikely; mode.Feasible {
 			if feasible++; mode.Objective == *f.Optimum {
 				optimal++
 			}
