@@ -1,8 +1,15 @@
 // Package backend is the interface between circuits and whatever runs them.
 //
 // A backend knows circuits and devices, never problems. It needs one method,
-// [Sampler.Sample]; everything else is an optional interface. Check a new one
-// with package backendtest.
+// [Sampler.Sample], which runs one circuit at several rows of parameter values
+// and returns the [Counts] of each row. A shot is one run of the circuit.
+//
+// Everything else is an optional interface: [Limiter], [Observer], [Remote],
+// [Rememberer] and [Resumer]. Ask for them with [LimitsOf], [RemoteOf],
+// [Remember] and [Resumed], which see through a [Wrapper].
+//
+// Check a new backend with package backendtest. One that costs money is best
+// written on package cloud, which adds a journal, caps and retries.
 package backend
 
 import (
@@ -48,7 +55,7 @@ func (r Request) Check() error {
 		return err
 	}
 	if r.Shots < 1 || r.Shots > MaxShots {
-		return fault.Badf("Options.Shots is %d; use 1 to %d", r.Shots, MaxShots)
+		return fault.Badf("%s is %d; use 1 to %d", fault.Setting{Name: "shots", Field: "Shots"}, r.Shots, MaxShots)
 	}
 	if r.Seeds != nil && len(r.Seeds) != len(r.Params) {
 		return fault.Badf("the request has %d seeds for %d rows; give one per row, or none", len(r.Seeds), len(r.Params))
@@ -79,43 +86,3 @@ var (
 	// wait. The same request collects it later.
 	ErrWaiting = errors.New("a job is waiting")
 )
-
-// Limits says how much one request may hold. Zero means no limit.
-type Limits struct {
-	Qubits int // the width of a circuit
-	Shots  int // per row
-	Rows   int
-}
-
-// A Limiter is a Sampler that knows how much one request may hold.
-type Limiter interface{ Limits() Limits }
-
-// LimitsOf returns the limits of s. Wrappers forward it.
-func LimitsOf(s Sampler) Limits {
-	if l, ok := s.(Limiter); ok {
-		return l.Limits()
-	}
-	return Limits{}
-}
-
-// Usage is what a remote backend has run, or would run.
-type Usage struct {
-	Jobs         int // replayed ones included
-	ReplayedJobs int // answered from the journal, and not paid for again
-	Circuits     int // rows of parameter values
-	Shots        int
-	QPUSeconds   float64
-	JobIDs       []string
-	Device       string // the device's own name, once it is chosen
-	Layout       []int  // the device's qubit for each of the circuit's
-}
-
-// A Remote is a Sampler on which every request costs time or money. Callers
-// send it few, large requests, one at a time and in a repeatable order.
-type Remote interface {
-	Sampler
-	// Usage returns what has been run so far.
-	Usage() Usage
-	// Quote estimates what req would add to that, and submits nothing.
-	Quote(ctx context.Context, req Request) (Usage, error)
-}

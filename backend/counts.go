@@ -129,11 +129,29 @@ func (c *Counts) Map() map[string]int {
 	return m
 }
 
-// MarshalJSON writes the counts as [Counts.Map] gives them.
-func (c *Counts) MarshalJSON() ([]byte, error) { return json.Marshal(c.Map()) }
+// MarshalJSON writes the counts as [Counts.Map] gives them, which is how Qiskit
+// writes its own. That form has no place for the read-out calibration.
+func (c Counts) MarshalJSON() ([]byte, error) { return json.Marshal(c.Map()) }
+
+// UnmarshalJSON reads what [Counts.MarshalJSON] writes.
+func (c *Counts) UnmarshalJSON(data []byte) error {
+	var byKey map[string]int
+	if err := json.Unmarshal(data, &byKey); err != nil {
+		return fault.Badf(`cannot read the counts (%w); give an object such as {"0101": 12}`, err)
+	}
+	if len(byKey) == 0 {
+		*c = Counts{}
+		return nil
+	}
+	parsed, err := ParseCounts(byKey)
+	if err == nil {
+		*c = *parsed
+	}
+	return err
+}
 
 // Readout returns each bit's calibration at the time of the shots, or nil if
-// the backend gave none.
+// the backend gave none. The slice must not be modified.
 func (c *Counts) Readout() []Readout { return c.readout }
 
 // WithReadout returns the same counts with one calibration per bit.
@@ -141,7 +159,14 @@ func (c *Counts) WithReadout(readout []Readout) (*Counts, error) {
 	if len(readout) != c.bits {
 		return nil, fault.Badf("%d read-out calibrations for %d bits; give one per bit", len(readout), c.bits)
 	}
+	for bit, r := range readout {
+		if !isChance(r.ZeroAsOne) || !isChance(r.OneAsZero) {
+			return nil, fault.Badf("bit %d is misread with the chances %g and %g; give numbers from 0 to 1", bit, r.ZeroAsOne, r.OneAsZero)
+		}
+	}
 	with := *c
 	with.readout = slices.Clone(readout)
 	return &with, nil
 }
+
+func isChance(p float64) bool { return p >= 0 && p <= 1 }

@@ -2,6 +2,7 @@ package backend
 
 import (
 	"context"
+	"math"
 
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/fault"
@@ -42,6 +43,9 @@ func (o Observation) Check() error {
 		return fault.Badf("the observable must act on the circuit's %d classical bits; set its Width to that", bits)
 	}
 	for i, t := range o.Observable.Terms {
+		if math.IsNaN(t.Coef) || math.IsInf(t.Coef, 0) {
+			return fault.Badf("term %d of the observable has the coefficient %g; give a finite number", i, t.Coef)
+		}
 		for _, q := range t.Qubits {
 			if q < 0 || q >= bits {
 				return fault.Badf("term %d of the observable uses qubit %d; they run from 0 to %d", i, q, bits-1)

@@ -78,7 +78,14 @@ func (b *Backend) Quote(ctx context.Context, req backend.Request) (backend.Usage
 }
 
 // Usage returns what has been run so far. The simulator takes no QPU time.
-func (b *Backend) Usage() backend.Usage { return b.driver.run.Usage() }
+func (b *Backend) Usage() backend.Usage {
+	u := b.driver.run.Usage()
+	u.Source = b
+	return u
+}
+
+// Resumed reports whether the journal held jobs when the run was opened.
+func (b *Backend) Resumed() bool { return b.driver.run.Resumed() }
 
 // Limits returns the device's width. Requests of any size are split into jobs.
 func (b *Backend) Limits() backend.Limits { return backend.Limits{Qubits: b.driver.device.Qubits} }

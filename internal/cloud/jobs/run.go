@@ -81,6 +81,7 @@ type Run struct {
 	resent        map[string]bool // the tags that were found absent and sent again
 	resumed       bool            // the journal may lack the last job sent
 	announced     bool
+	heldJobs      bool
 
 	mu    sync.Mutex
 	usage backend.Usage
@@ -104,6 +105,7 @@ func Open(s Service, d Driver, c Config) (*Run, error) {
 	if c.Dir != "" {
 		r.pacer.folder = filepath.Join(journal.Folder(c.Dir), "pace", journal.Name(id.Vendor, id.Site))
 	}
+	r.heldJobs = len(j.Jobs) > 0
 	for _, job := range j.Jobs {
 		r.inherited[job.Tag] = true
 	}
@@ -337,3 +339,6 @@ func sleep(ctx context.Context, d time.Duration) error {
 
 // ErrUnknown means that it cannot be told whether the service has a job.
 var ErrUnknown = errors.New("cannot tell whether the job was accepted")
+
+// Resumed reports whether the journal held jobs when the run was opened.
+func (r *Run) Resumed() bool { return r.heldJobs }
