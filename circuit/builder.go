@@ -16,10 +16,15 @@ const (
 )
 
 // A Builder records operations. Faults are reported by [Builder.Build], so
-// calls can be chained.
+// calls can be chained. It copies every slice that it is given.
 type Builder struct {
 	c        Circuit
 	measures bool
+	err      error // the first fault that the operations themselves would not show
+
+	// Blocks that the operations' slices are cut from.
+	qubits []int
+	terms  []Term
 }
 
 // NewBuilder starts a circuit on the given number of qubits.
@@ -32,17 +37,41 @@ func (b *Builder) Param(name string) Angle {
 }
 
 // Gate applies a gate that takes no angle.
-func (b *Builder) Gate(g Gate, qubits ...int) *Builder { return b.Add(Op{Gate: g, Qubits: qubits}) }
+func (b *Builder) Gate(g Gate, qubits ...int) *Builder {
+	if g.HasAngle() && g != Evolve && b.err == nil {
+		b.err = fault.Badf("operation %d (%s) needs an angle; apply it with Builder.Rotate", len(b.c.ops), g)
+	}
+	return b.Add(Op{Gate: g, Qubits: qubits})
+}
 
 // Rotate applies RX, RY or RZ.
 func (b *Builder) Rotate(g Gate, angle Angle, qubit int) *Builder {
 	return b.Add(Op{Gate: g, Qubits: []int{qubit}, Angle: angle})
 }
 
-// Add appends operations. The circuit shares their slices.
+// Add appends operations.
 func (b *Builder) Add(ops ...Op) *Builder {
-	b.c.ops = append(b.c.ops, ops...)
+	b.c.ops = slices.Grow(b.c.ops, len(ops))
+	for _, op := range ops {
+		op.Qubits = copyInto(&b.qubits, op.Qubits)
+		op.Angle.Terms = copyInto(&b.terms, op.Angle.Terms)
+		b.c.ops = append(b.c.ops, op)
+	}
 	return b
+}
+
+// copyInto returns a copy of items that is cut from a block, so that a gate
+// costs no allocation of its own. It replaces a block that is full.
+func copyInto[T any](block *[]T, items []T) []T {
+	if len(items) == 0 {
+		return nil
+	}
+	if len(*block)+len(items) > cap(*block) {
+		*block = make([]T, 0, max(len(items), min(2*cap(*block), 4096), 16))
+	}
+	start := len(*block)
+	*block = append(*block, items...)
+	return slices.Clip((*block)[start:])
 }
 
 // Measure sets the measurements: classical bit i reads qubits[i], or stays 0
@@ -60,6 +89,9 @@ func (b *Builder) Physical() *Builder {
 
 // Build returns the circuit so far, or its first fault.
 func (b *Builder) Build() (*Circuit, error) {
+	if b.err != nil {
+		return nil, b.err
+	}
 	c := b.c
 	c.params, c.ops = slices.Clip(c.params), slices.Clip(c.ops)
 	if err := checkSize(c.qubits, float64(len(c.ops))); err != nil {

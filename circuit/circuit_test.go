@@ -9,6 +9,7 @@ import (
 
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/pauli"
 )
 
@@ -56,6 +57,7 @@ func TestBuilderFaults(t *testing.T) {
 		"not finite":           two().Rotate(circuit.RY, circuit.Const(math.NaN()), 0),
 		"takes no angle":       two().Rotate(circuit.H, circuit.Const(1), 0),
 		"measures qubit 5":     two().Measure(5),
+		"Builder.Rotate":       two().Gate(circuit.RY, 0),
 		"needs a Diagonal":     two().Gate(circuit.Evolve),
 	} {
 		if _, err := b.Build(); err == nil || !strings.Contains(err.Error(), want) {
@@ -138,4 +140,17 @@ func ExampleBuilder() {
 	}
 	fmt.Printf("%v %+v\n", c.Ops()[0].Angle.Const, c.Stats())
 	// Output: 1.5 {Gates:2 TwoQubitGates:1 Depth:2}
+}
+
+func TestBuilderKeepsNoSliceOfTheCallers(t *testing.T) {
+	b := circuit.NewBuilder(3)
+	pair := []int{0, 1}
+	angle := b.Param("a")
+	b.Gate(circuit.CX, pair...).Add(circuit.Op{Gate: circuit.CZ, Qubits: pair}).Rotate(circuit.RY, angle, 0)
+	pair[1] = 2
+	angle.Terms[0].Coef = 5
+	ops := testkit.Must(b.Build())(t).Ops()
+	if ops[0].Qubits[1] != 1 || ops[1].Qubits[1] != 1 || ops[2].Angle.Terms[0].Coef != 1 {
+		t.Errorf("the operations changed to %+v", ops)
+	}
 }

@@ -1,6 +1,7 @@
 package circuit
 
 import (
+	"math"
 	"slices"
 
 	"github.com/slackfree/slackfree/pauli"
@@ -95,10 +96,14 @@ func Const(radians float64) Angle { return Angle{Const: radians} }
 // Param returns the angle that is the parameter at index i.
 func Param(i int) Angle { return Angle{Terms: []Term{{Param: i, Coef: 1}}} }
 
-// At returns the angle's value at the given parameters.
+// At returns the angle's value at the given parameters, or NaN if one that it
+// uses is missing.
 func (a Angle) At(params []float64) float64 {
 	v := a.Const
 	for _, t := range a.Terms {
+		if uint(t.Param) >= uint(len(params)) {
+			return math.NaN()
+		}
 		v += t.Coef * params[t.Param]
 	}
 	return v

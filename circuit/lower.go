@@ -33,7 +33,10 @@ func (c *Circuit) Lower() (*Circuit, error) {
 		return c, nil
 	}
 	if size > maxOps {
-		return nil, fault.Badf("the circuit lowers to %d gates and the limit is %d; shrink it with Truncation.MaxOrder, Truncation.Tolerance or Options.Reps", size, maxOps)
+		return nil, fault.Badf("the circuit lowers to %d gates and the limit is %d; shrink it with %s, %s or %s", size, maxOps,
+			fault.Setting{Name: "max-order", Field: "Truncation.MaxOrder"},
+			fault.Setting{Name: "tolerance", Field: "Truncation.Tolerance"},
+			fault.Setting{Name: "reps", Field: "fewer rounds"})
 	}
 	b := &Builder{c: *c, measures: true}
 	b.c.ops = make([]Op, 0, size)

@@ -63,7 +63,8 @@ func Emit(c *circuit.Circuit, d Dialect) (string, error) {
 	case c == nil || c.Qubits() == 0:
 		return "", fault.Badf("there is no circuit to write; make one with circuit.Builder")
 	case d == QASM2 && len(c.Params()) > 0:
-		return "", fault.Badf("OpenQASM 2 has no inputs and the circuit has %d parameters; give their values with Options.Params, or write qasm3", len(c.Params()))
+		return "", fault.Badf("OpenQASM 2 has no inputs and the circuit has %d parameters; give their values with %s, or write qasm3",
+			len(c.Params()), fault.Setting{Name: "params", Field: "Circuit.Bind"})
 	}
 	c, err := c.Lower()
 	if err != nil {
