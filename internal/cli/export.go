@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -24,7 +26,12 @@ func init() { register(newExportCommand) }
 
 var (
 	circuitFormats = []string{"qasm3", "qasm2", "braket", "svg", "text"}
-	exportFormats  = append(slices.Clone(circuitFormats), "pauli", "qubo", "lp", "json")
+	exportFormats  = append(slices.Clone(circuitFormats), "lp", "json", "pauli", "qubo")
+
+	exportExtensions = map[string][]string{
+		"qasm3": {".qasm"}, "qasm2": {".qasm"}, "braket": {".qasm"}, "svg": {".svg"}, "text": {".txt"},
+		"lp": {".lp"}, "json": {".json"}, "pauli": {".json"}, "qubo": {".coo", ".qubo"},
+	}
 )
 
 type exportCommand struct {
@@ -68,15 +75,27 @@ SOURCE is a problem, a result or a QASM file. FORMAT is one of:
 	f.StringVar(&c.params, "params", "", "bind the angles in this `FILE`: a JSON array or a result")
 	f.StringArrayVar(&c.inputs, "input", nil, "bind one input, as `NAME=VALUE`; may repeat")
 	f.StringVarP(&c.out, "out", "o", "", "write to this `FILE` in place of standard output")
+	writes(cmd, "out")
 	choices(cmd, "to", exportFormats...)
 	return cmd
 }
 
-func (c *exportCommand) run(ctx context.Context, path string) error {
-	if !slices.Contains(exportFormats, c.to) {
-		return fault.Badf("--to %q is unknown; use %s", c.to, orList(exportFormats))
+// chooseFormat lets the output's name stand for --to, and refuses a name of another kind.
+func (c *exportCommand) chooseFormat() error {
+	for _, format := range exportFormats {
+		if !c.given("to") && format != "text" && strings.EqualFold(filepath.Ext(c.out), exportExtensions[format][0]) {
+			c.to = format
+			break
+		}
 	}
-	if err := checkOutput("--out", c.out, path, c.params); err != nil {
+	if !slices.Contains(exportFormats, c.to) {
+		return fault.Badf("%s %q is unknown; use %s", fault.Setting{Name: "to"}, c.to, orList(exportFormats))
+	}
+	return checkKind("out", c.out, exportExtensions[c.to]...)
+}
+
+func (c *exportCommand) run(ctx context.Context, path string) error {
+	if err := c.chooseFormat(); err != nil {
 		return err
 	}
 	src, err := c.loadSource(path, &c.problem)

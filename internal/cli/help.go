@@ -18,7 +18,7 @@ func inGroup(flags *pflag.FlagSet, heading string) (end func()) {
 	return func() {
 		flags.VisitAll(func(f *pflag.Flag) {
 			if !earlier[f.Name] {
-				f.Annotations = map[string][]string{groupKey: {heading}}
+				_ = flags.SetAnnotation(f.Name, groupKey, []string{heading}) // the flag is known
 			}
 		})
 	}

@@ -1,76 +1,34 @@
 package cli
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
+	"sync"
 	"text/tabwriter"
-	"unicode"
 
 	"golang.org/x/term"
 
 	"github.com/slackfree/slackfree/internal/base/wording"
+	"github.com/slackfree/slackfree/internal/fault"
 )
 
-// encodeJSON indents the top two levels of v and keeps each deeper value, and
-// each list of numbers, on one line.
-func encodeJSON(v any) ([]byte, error) {
-	var compact bytes.Buffer
-	enc := json.NewEncoder(&compact)
-	enc.SetEscapeHTML(false)
-	if err := enc.Encode(v); err != nil {
-		return nil, err
-	}
-	var out bytes.Buffer
-	var broken []bool // whether each open bracket has its items on separate lines
-	newline := func() { out.WriteString("\n" + strings.Repeat("  ", len(broken))) }
-	data := compact.Bytes()
-	for i := 0; i < len(data); i++ {
-		switch c := data[i]; c {
-		case '"':
-			start := i
-			for i++; data[i] != '"'; i++ {
-				if data[i] == '\\' {
-					i++
-				}
-			}
-			out.Write(data[start : i+1])
-		case '{', '[':
-			out.WriteByte(c)
-			broken = append(broken, len(broken) < 2 && strings.IndexByte(`"{[`, data[i+1]) >= 0)
-			if broken[len(broken)-1] {
-				newline()
-			}
-		case '}', ']':
-			was := broken[len(broken)-1]
-			if broken = broken[:len(broken)-1]; was {
-				newline()
-			}
-			out.WriteByte(c)
-		case ',', ':':
-			out.WriteByte(c)
-			if c == ',' && broken[len(broken)-1] {
-				newline()
-			} else {
-				out.WriteByte(' ')
-			}
-		default:
-			out.WriteByte(c)
-		}
-	}
-	return out.Bytes(), nil
+// A recordedWriter remembers whether it was written to, and its first failure,
+// so that no command has to check its printing.
+type recordedWriter struct {
+	io.Writer
+	used bool
+	err  error
 }
 
-// printJSON prints v as the command's one JSON document.
-func (a *invocation) printJSON(v any) error {
-	data, err := encodeJSON(v)
-	if err == nil {
-		_, err = a.stdout.Write(data)
+func (w *recordedWriter) Write(p []byte) (n int, err error) {
+	w.used = true
+	if w.err == nil {
+		n, w.err = w.Writer.Write(p)
 	}
-	return err
+	return n, w.err
 }
 
 // notef prints a line that the user should see even with --quiet.
@@ -85,11 +43,36 @@ func (a *invocation) progressf(format string, args ...any) {
 	}
 }
 
-// warn prints the library's warnings.
+// warningList holds a command's warnings, in order and without repeats.
+type warningList struct {
+	mu    sync.Mutex
+	texts []string
+}
+
+// warnf prints a warning once, and keeps it for [invocation.document]. A
+// [fault.Setting] among its arguments is worded as a flag.
+func (a *invocation) warnf(format string, args ...any) {
+	text := nameFlags(fault.Word(fault.Errorf(format, args...), flagOf))
+	a.warned.mu.Lock()
+	defer a.warned.mu.Unlock()
+	if !slices.Contains(a.warned.texts, text) {
+		a.warned.texts = append(a.warned.texts, text)
+		a.notef("warning: %s", text)
+	}
+}
+
+// warn is warnf for each of the library's warnings.
 func (a *invocation) warn(warnings []string) {
 	for _, w := range warnings {
-		a.notef("warning: %s", nameFlags(w))
+		a.warnf("%s", w)
 	}
+}
+
+// warnings returns those given so far.
+func (a *invocation) warnings() []string {
+	a.warned.mu.Lock()
+	defer a.warned.mu.Unlock()
+	return slices.Clone(a.warned.texts)
 }
 
 func isTerminal(stream any) bool {
@@ -107,7 +90,7 @@ func printTable(w io.Writer, rows [][]string) {
 		}
 		fmt.Fprintln(t, strings.TrimRight(strings.Join(cells, "\t"), " "))
 	}
-	_ = t.Flush() // like fmt.Fprint, a table has nowhere to report a broken stream
+	_ = t.Flush() // stdout remembers a failure
 }
 
 // printSection prints a blank line and a table with its title and note, or
@@ -139,14 +122,7 @@ func shortened(t wording.Table) wording.Table {
 }
 
 // printable keeps a user's text from moving the cursor or changing the terminal.
-func printable(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, s)
-}
+func printable(s string) string { return wording.Printable(s) }
 
 func printableLines(s string) string {
 	lines := strings.Split(s, "\n")

@@ -10,12 +10,16 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
+	"github.com/slackfree/slackfree/internal/base/config"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
-// An invocation is one invocation: its streams and the flags that every command takes.
+// An invocation is one run of the command: its streams, the flags that every
+// command takes, and what it has read, written and warned of.
 type invocation struct {
+	ctx            context.Context // ends at Ctrl-C
 	stdin          io.Reader
 	stdout, stderr io.Writer
 
@@ -26,7 +30,13 @@ type invocation struct {
 	config   string
 	stateDir string
 
-	started bool // the command line was understood, and a command is running
+	flags *pflag.FlagSet  // of the running command
+	ranks map[string]rank // where each of them was set
+
+	paths      paths
+	warned     warningList
+	stdinTaken bool
+	started    bool // the command line was understood, and a command is running
 }
 
 // commands holds the constructor of each subcommand.
@@ -39,15 +49,21 @@ func Main() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	surviveClosedPipes()
 	a := &invocation{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
 	return a.run(ctx, os.Args[1:])
 }
 
 func (a *invocation) run(ctx context.Context, args []string) int {
+	stdout := &recordedWriter{Writer: a.stdout}
+	a.ctx, a.stdout = ctx, stdout
 	root := a.newRoot()
 	root.SetArgs(args)
 	cmd, err := root.ExecuteContextC(ctx)
-	return a.exit(cmd, err)
+	if !a.started {
+		a.json = a.json || asksForJSON(args)
+	}
+	return a.exit(cmd, err, stdout)
 }
 
 func (a *invocation) newRoot() *cobra.Command {
@@ -66,12 +82,12 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or bad input, 3 no feasible answer,
 		Version:       currentVersion().Version,
 		SilenceErrors: true,
 		SilenceUsage:  true,
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+		PersistentPreRunE: func(cmd *cobra.Command, args []string) error {
 			if err := a.applySettings(cmd); err != nil {
 				return err
 			}
 			if a.workers < 0 {
-				return fault.Badf("--workers is %d; use 1 or more, or 0 for all cores", a.workers)
+				return fault.Badf("%s is %d; use 1 or more, or 0 for all cores", fault.Setting{Name: "workers"}, a.workers)
 			}
 			if err := cmd.ValidateRequiredFlags(); err != nil {
 				return err
@@ -80,7 +96,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or bad input, 3 no feasible answer,
 				return err
 			}
 			a.started = true
-			return nil
+			return a.checkPaths(args)
 		},
 	}
 	root.SetIn(a.stdin)
@@ -96,6 +112,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or bad input, 3 no feasible answer,
 	for _, build := range commands {
 		root.AddCommand(build(a))
 	}
+	a.checkValues(root)
 	groupFlagsInHelp(root)
 	return root
 }
@@ -103,6 +120,11 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or bad input, 3 no feasible answer,
 // oneArg accepts exactly one argument, which the usage line calls name.
 func oneArg(name string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
+		if len(args) == 2 {
+			if _, err := config.Switch(args[1]); err == nil {
+				return fault.Badf("%s takes one %s, and got %q too; join a switch to its value, as in --reference=false", cmd.Name(), name, args[1])
+			}
+		}
 		if len(args) != 1 {
 			return fault.Badf("%s takes one %s, and got %d arguments; see '%s --help'", cmd.Name(), name, len(args), cmd.CommandPath())
 		}

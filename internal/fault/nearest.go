@@ -5,8 +5,6 @@ import "strings"
 // Nearest returns the choice that word most likely misspells: the one with the
 // smallest edit distance, ignoring case. It returns "" if there are no choices.
 func Nearest(word string, choices []string) string {
-	const longest = 64 // the distance is quadratic, and no misspelling is this long
-	fold := func(s string) []rune { return []rune(strings.ToLower(s[:min(len(s), longest)])) }
 	best, least := "", -1
 	for _, c := range choices {
 		if d := distance(fold(word), fold(c)); least < 0 || d < least {
@@ -14,6 +12,16 @@ func Nearest(word string, choices []string) string {
 		}
 	}
 	return best
+}
+
+// Close reports whether word is within a few slips of choice.
+func Close(word, choice string) bool {
+	return distance(fold(word), fold(choice)) <= max(2, len(choice)/3)
+}
+
+func fold(s string) []rune {
+	const longest = 64 // the distance is quadratic, and no misspelling is this long
+	return []rune(strings.ToLower(s[:min(len(s), longest)]))
 }
 
 func distance(a, b []rune) int {

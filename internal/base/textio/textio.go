@@ -1,5 +1,5 @@
 // Package textio reads text files as people save them: compressed or not, in
-// any common encoding, with any line ends.
+// the encodings of Excel and Windows, with any line ends.
 //
 // The result is always UTF-8 with LF line ends, and keeps the file's line
 // numbers. Reading stops at the caller's limit, so a compressed bomb costs no
@@ -13,12 +13,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/net/html/charset"
 
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -84,15 +82,13 @@ func sizeText(n int64) string {
 	return fmt.Sprintf("%d bytes", n)
 }
 
-// Decode turns a text file's bytes into UTF-8 with LF line ends. It knows
-// UTF-8, UTF-16 and UTF-32, and reads anything else as Windows-1252. It may
-// overwrite data.
+// Decode turns a text file's bytes into UTF-8 with LF line ends. It reads what a
+// web browser would: UTF-8, UTF-16 with its byte order mark, and otherwise
+// Windows-1252. It may overwrite data.
 func Decode(name string, data []byte) ([]byte, error) {
-	if e := encodingOf(data); e != nil {
-		var err error
-		if data, err = e.NewDecoder().Bytes(data); err != nil {
-			return nil, fault.Atf(name, 0, "the text encoding is not known (%w); save the file as UTF-8", err)
-		}
+	data, err := toUTF8(data)
+	if err != nil {
+		return nil, fault.Atf(name, 0, "the text encoding is not known (%w); save the file as UTF-8", err)
 	}
 	for bytes.HasPrefix(data, []byte(bom)) {
 		data = data[len(bom):]
@@ -109,31 +105,16 @@ const (
 	binaryMessage = "this is binary data, not text; unpack it, or save it as UTF-8 text"
 )
 
-// encodingOf returns nil for UTF-8, and for binary data.
-func encodingOf(data []byte) encoding.Encoding {
-	starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
-	var zeros [2]int // at even and odd offsets
-	head := data[:min(len(data), 256)]
-	for i, b := range bytes.TrimRight(head, "\x00") {
-		if b == 0 {
-			zeros[i%2]++
-		}
+func toUTF8(data []byte) ([]byte, error) {
+	first := slices.IndexFunc(data, func(b byte) bool { return b >= utf8.RuneSelf })
+	if first < 0 {
+		return data, nil
 	}
-	switch {
-	case starts("\xff\xfe\x00\x00"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	case starts("\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	case starts("\xff\xfe"), zeros[1] > len(head)/4 && zeros[0] <= zeros[1]/8:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case starts("\xfe\xff"), zeros[0] > len(head)/4 && zeros[1] <= zeros[0]/8:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case utf8.Valid(data), zeros != [2]int{}:
-		return nil
-	case starts(bom):
-		return unicode.UTF8 // replaces the stray bytes
-	}
-	return charmap.Windows1252
+	// The library reads only 1,024 bytes, and not their last letter. So it is shown
+	// the file from where it stops being ASCII, with a line end after.
+	sample := slices.Concat(data[first:min(first+1024, len(data))], []byte("\n"))
+	encoding, _, _ := charset.DetermineEncoding(sample, "")
+	return encoding.NewDecoder().Bytes(data)
 }
 
 // unixLineEnds rewrites CRLF, CR and the CRCRLF of a twice converted file, in place.

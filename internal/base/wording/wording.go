@@ -7,6 +7,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // A Table is plain text in rows and columns.
@@ -52,9 +53,35 @@ func Percent(share float64) string {
 }
 
 // Count gives "1 qubit" or "2 qubits".
-func Count(n int, noun string) string {
+func Count[N ~int | ~int64 | ~uint64](n N, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// Printable shows, as escapes, the characters of a user's text that would move
+// the cursor, change the terminal or reorder the line.
+func Printable(s string) string {
+	return Escape(s, func(r rune) string { return strings.Trim(strconv.QuoteRuneToASCII(r), "'") })
+}
+
+// Escape is [Printable] with escapes of the caller's own kind.
+func Escape(s string, escape func(rune) string) string {
+	if !strings.ContainsFunc(s, actsOnDisplay) {
+		return s
+	}
+	var b strings.Builder
+	for _, r := range s {
+		if actsOnDisplay(r) {
+			b.WriteString(escape(r))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+func actsOnDisplay(r rune) bool {
+	return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
