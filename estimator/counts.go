@@ -14,13 +14,14 @@ var tallies = sync.Pool{New: func() any { return new(tally) }}
 
 // FromCounts estimates the loss from shots measured anywhere. It gives every
 // part of an Estimate but the gradient, and reads only Options.CVaR. If the
-// counts carry a read-out calibration, the rows have mitigated figures too.
+// counts carry a read-out calibration, the loss and the rows have mitigated
+// figures too.
 func FromCounts(l *penalty.Loss, counts *backend.Counts, opts *Options) (Estimate, error) {
 	o, err := opts.resolve()
 	switch {
 	case err != nil:
 		return Estimate{}, err
-	case l == nil:
+	case !isMade(l):
 		return Estimate{}, errNoLoss
 	case counts == nil || counts.Shots() == 0:
 		return Estimate{}, fault.Badf("the counts hold no shots; give at least one")
@@ -39,7 +40,8 @@ func FromCounts(l *penalty.Loss, counts *backend.Counts, opts *Options) (Estimat
 	if _, err := t.summarise(context.Background(), counts, o.CVaR, want, &e); err != nil {
 		return Estimate{}, err
 	}
-	e.Best, e.Circuits, e.Shots = t.best().shot(l.Problem()), 1, counts.Shots()
+	e.Best = t.best().shot(l.Problem())
+	e.Circuits, e.Shots = 1, counts.Shots()
 	return e, nil
 }
 
@@ -65,6 +67,7 @@ func (t *tally) summarise(ctx context.Context, counts *backend.Counts, alpha flo
 		return tl, nil
 	}
 	e.Interval = m.interval(t.unseen.jumps())
-	e.Objective, e.PFeasible, e.PFeasibleSampled = objective(t.loss, t.mean(t.costs)), t.feasibleShare(), true
-	return tl, t.mitigate(ctx, e.Rows)
+	e.Objective = objective(t.loss, t.mean(t.costs))
+	e.PFeasible, e.PFeasibleSampled = t.feasibleShare(), true
+	return tl, t.mitigate(ctx, e)
 }

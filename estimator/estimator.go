@@ -1,10 +1,17 @@
 // Package estimator computes the expected loss of a circuit at given angles.
 //
-// Classical bit i of the circuit is bit i of the loss. [NewExact] has no
-// sampling error but needs a simulator. [NewShots] works with any backend and
-// reports a standard error and an interval; [FromCounts] does the same for
-// counts measured elsewhere. A row is evaluated on its own support, so shots
-// cost time in proportion to the problem's non-zero coefficients, at any width.
+// Make a loss with [penalty.NewLoss] and a circuit that measures one bit for
+// each of its qubits, and then choose how to estimate:
+//
+//   - [NewExact] has no sampling error, but needs the simulator.
+//   - [NewShots] works with any backend, and reports an error bar.
+//   - [FromCounts] does the same for shots that were measured elsewhere.
+//   - [NewObservable] has the backend estimate an operator, and sees no shot.
+//   - [NewScore] finds a direction to train in, from a single circuit.
+//
+// Classical bit i of the circuit is bit i of the loss. A row, which is one
+// constraint, is evaluated on the bits that it depends on. So shots cost time in
+// proportion to the problem's non-zero coefficients, at any width.
 //
 // An estimator reuses its buffers, so give each goroutine its own.
 package estimator
@@ -34,7 +41,7 @@ type Want uint
 // The optional parts of an estimate. Combine them with |.
 const (
 	WantGradient Want = 1 << iota // Gradient
-	WantRows                      // Rows, Objective, PFeasible and Interval
+	WantRows                      // Rows, Objective, PFeasible, Interval and Mitigated
 	WantCounts                    // Counts; an exact estimator draws Options.Shots for them
 )
 
@@ -48,14 +55,24 @@ type Query struct {
 }
 
 // An Estimate describes the distribution of a circuit's shots at one point.
-// Parts that were not wanted are zero or empty.
+// Parts that were not wanted, or that are Missing, are zero or empty.
 type Estimate struct {
-	Loss   float64 // the mean
-	Value  float64 // what to minimise: Loss, or its CVaR if Options.CVaR is set
-	StdErr float64 // of Loss; 0 if that is exact
-	// Interval holds the true mean with a chance of 95%. Unlike Loss ± 2·StdErr,
-	// it allows for violations that no shot has shown yet.
+	Loss  float64 // the mean
+	Value float64 // what to minimise: Loss, or its CVaR if Options.CVaR is set
+	// StdErr is the standard error of Loss. It is 0 if that is exact, but also
+	// if every shot happened to have the same loss, so prefer Interval.
+	StdErr float64
+	// Interval holds the true mean with a chance of 95%. It is 0 to 0 without
+	// [WantRows]. Unlike Loss ± 2·StdErr, it allows for outcomes that no shot has
+	// shown yet, if they lie a few flipped bits from those that were seen. It is
+	// too narrow for a circuit that rarely flips many bits at once.
 	Interval [2]float64
+	// Mitigated is nil without [WantRows], if the counts carry no read-out
+	// calibration, or if the objective or a penalised row cannot be corrected.
+	Mitigated *MitigatedLoss
+
+	// Missing has the wanted parts that this kind of estimator cannot give.
+	Missing Want
 
 	Objective float64 // the mean, in the problem's own sense and units
 	PFeasible float64 // the chance that every row holds
@@ -89,6 +106,18 @@ type Mitigated struct {
 	Penalty, PenaltyStdErr     float64
 }
 
+// A MitigatedLoss is the mean loss with read-out errors undone. Errors of the
+// gates stay in it. It is unbiased, and so may fall below the least possible loss.
+type MitigatedLoss struct {
+	Loss float64
+	// StdErr allows for one violation that no shot showed, so it is never 0.
+	StdErr   float64
+	Interval [2]float64 // as in [Estimate]
+	// Outcomes has the corrected loss of each distinct outcome of the counts, in
+	// their order. Loss is its mean over the shots.
+	Outcomes []float64
+}
+
 // A Shot is one measured string of bits.
 type Shot struct {
 	X         []bool // the problem's bits, without slack; nil if no shot was taken
@@ -113,6 +142,12 @@ type Options struct {
 
 const defaultShots = 4096
 
+var (
+	shotsOption   = fault.Setting{Name: "shots", Field: "Options.Shots"}
+	cvarOption    = fault.Setting{Name: "cvar", Field: "Options.CVaR"}
+	workersOption = fault.Setting{Name: "workers", Field: "Options.Workers"}
+)
+
 // resolve checks the options and fills in the defaults.
 func (o *Options) resolve() (Options, error) {
 	var r Options
@@ -121,15 +156,16 @@ func (o *Options) resolve() (Options, error) {
 	}
 	switch {
 	case r.Shots < 0 || r.Shots > backend.MaxShots:
-		return r, fault.Badf("Options.Shots is %d; use 1 to %d", r.Shots, backend.MaxShots)
+		return r, fault.Badf("%s is %d; use 1 to %d", shotsOption, r.Shots, backend.MaxShots)
 	case !(r.CVaR >= 0 && r.CVaR <= 1):
-		return r, fault.Badf("Options.CVaR is %g; use a share above 0 and up to 1, such as 0.1", r.CVaR)
+		return r, fault.Badf("%s is %g; use a share above 0 and up to 1, such as 0.1", cvarOption, r.CVaR)
 	case r.Workers < 0:
-		return r, fault.Badf("Options.Workers is %d; use 1 or more, or 0 for all cores", r.Workers)
+		return r, fault.Badf("%s is %d; use 1 or more, or 0 for all cores", workersOption, r.Workers)
 	case r.CVaR == 1:
 		r.CVaR = 0
 	}
-	r.Shots, r.Workers = cmp.Or(r.Shots, defaultShots), cmp.Or(r.Workers, runtime.GOMAXPROCS(0))
+	r.Shots = cmp.Or(r.Shots, defaultShots)
+	r.Workers = cmp.Or(r.Workers, runtime.GOMAXPROCS(0))
 	return r, nil
 }
 
@@ -153,6 +189,9 @@ func (q Query) checkShape(dst []Estimate) error {
 
 // check returns the query's first fault for circuit c.
 func (q Query) check(c *circuit.Circuit, dst []Estimate) error {
+	if c == nil {
+		return errUnmade
+	}
 	for i, point := range q.Points {
 		if err := c.CheckParams(point); err != nil {
 			if len(q.Points) > 1 {
@@ -189,17 +228,22 @@ func zeroed[T any](s []T, n int) []T {
 	return s
 }
 
-var errNoLoss = fault.Badf("the loss is nil; make one with penalty.NewLoss")
+var (
+	errNoLoss = fault.Badf("the loss is nil or empty; make one with penalty.NewLoss")
+	errUnmade = fault.Badf("the estimator is nil or empty; make one with its New function")
+)
+
+func isMade(l *penalty.Loss) bool { return l != nil && l.Problem() != nil }
 
 // checkAnsatz requires one classical bit for each bit of the loss.
 func checkAnsatz(l *penalty.Loss, c *circuit.Circuit) error {
 	switch {
-	case l == nil:
+	case !isMade(l):
 		return errNoLoss
 	case c == nil:
 		return fault.Badf("the circuit is nil; make one with circuit.HardwareEfficient")
 	case len(c.Measured()) != l.Qubits():
-		return fault.Badf("the ansatz measures %d bits but %s; give Options.Ansatz a circuit that measures exactly %d", len(c.Measured()), describeWidth(l), l.Qubits())
+		return fault.Badf("the ansatz measures %d bits but %s; give a circuit that measures exactly %d", len(c.Measured()), describeWidth(l), l.Qubits())
 	}
 	return nil
 }

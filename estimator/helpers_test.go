@@ -12,25 +12,18 @@ import (
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/estimator"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
 )
-
-// need returns a value that the test cannot go on without.
-func need[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 var everyKind = []penalty.Kind{penalty.Step, penalty.Graded, penalty.Hinge, penalty.Exp,
 	penalty.Sigmoid, penalty.Tanh, penalty.Unbalanced, penalty.Slack}
 
 // mixedProblem has negative and decimal coefficients, a quadratic objective,
 // and a row of every kind, one of which always holds.
-func mixedProblem(quadraticRow bool) *problem.Problem {
+func mixedProblem(t testing.TB, quadraticRow bool) *problem.Problem {
 	m := problem.Model{Sense: problem.Maximize, Variables: make([]problem.Variable, 6), Objective: problem.Dot(3, -1.5, 4, 2, 0, 7)}
 	m.Objective.Constant, m.Objective.Quadratic = 2, []problem.Product{{I: 0, J: 1, Coef: 2}, {I: 1, J: 5, Coef: -3}}
 	m.Constraints = []problem.Constraint{
@@ -43,15 +36,19 @@ func mixedProblem(quadraticRow bool) *problem.Problem {
 		m.Constraints = append(m.Constraints, problem.AtMost("clash",
 			problem.Expr{Linear: []problem.Term{{Var: 4, Coef: 1}}, Quadratic: []problem.Product{{I: 0, J: 5, Coef: 2}, {I: 2, J: 3, Coef: -1}}}, 0))
 	}
-	return need(problem.New(m))
+	return testkit.Must(problem.New(m))(t)
 }
 
-func knapsack(o mkp.Options) *problem.Problem { return need(need(mkp.Generate(&o)).Problem()) }
+func knapsack(t testing.TB, o mkp.Options) *problem.Problem {
+	return testkit.Must(testkit.Must(mkp.Generate(&o))(t).Problem())(t)
+}
 
-func lossOf(p *problem.Problem, s penalty.Scheme) *penalty.Loss { return need(penalty.NewLoss(p, s)) }
+func lossOf(t testing.TB, p *problem.Problem, s penalty.Scheme) *penalty.Loss {
+	return testkit.Must(penalty.NewLoss(p, s))(t)
+}
 
-func ansatz(l *penalty.Loss, reps int) *circuit.Circuit {
-	return need(circuit.HardwareEfficient(l.Qubits(), reps, circuit.Linear))
+func ansatz(t testing.TB, l *penalty.Loss, reps int) *circuit.Circuit {
+	return testkit.Must(circuit.HardwareEfficient(l.Qubits(), reps, circuit.Linear))(t)
 }
 
 func randomAngles(rng *rand.Rand, c *circuit.Circuit) []float64 {
@@ -223,7 +220,11 @@ func (b *ideal) Sample(_ context.Context, req backend.Request) (all []*backend.C
 		for _, o := range naive(req.Circuit, row) {
 			packed, times = append(packed, pack(o.x)...), append(times, int(math.Round(o.p*(1<<50))))
 		}
-		all = append(all, need(backend.NewCounts(len(req.Circuit.Measured()), packed, times)))
+		counts, err := backend.NewCounts(len(req.Circuit.Measured()), packed, times)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, counts)
 	}
 	return all, req.Check()
 }

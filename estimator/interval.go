@@ -176,10 +176,13 @@ func (u *unseen) add(row *problem.Row, t *compiledTerm, lo, hi int64, mean float
 	}
 }
 
+// maxJump leaves room for the sums that an interval takes.
+const maxJump = math.MaxFloat64 / 8
+
 // jumps returns the most that one flip could raise and lower the loss.
 func (u *unseen) jumps() (up, down float64) {
 	for bit := range u.up {
 		up, down = max(up, u.up[bit]), max(down, u.down[bit])
 	}
-	return min(up, math.MaxFloat64/8), min(down, math.MaxFloat64/8)
+	return min(up, maxJump), min(down, maxJump)
 }

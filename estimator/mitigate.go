@@ -1,14 +1,13 @@
 package estimator
 
 import (
-	"cmp"
 	"context"
 	"math"
-	"math/bits"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/problem"
 )
 
 // Read-out mitigation. If bit x is read as y with the chances in a Readout, then
@@ -28,30 +27,83 @@ const (
 	mitigationWork = 1 << 34 // table entries updated for one estimate: some seconds
 )
 
-// mitigate adds mitigated figures to the rows, if the counts carry a calibration.
-func (t *tally) mitigate(ctx context.Context, rows []RowEstimate) error {
+// unbiased returns w(0) and w(1), unless the bit is too noisy to correct.
+func unbiased(r backend.Readout) (w [2]float64, ok bool) {
+	contrast := 1 - r.ZeroAsOne - r.OneAsZero
+	w = [2]float64{-r.ZeroAsOne / contrast, (1 - r.ZeroAsOne) / contrast}
+	return w, r.ZeroAsOne >= 0 && r.OneAsZero >= 0 && contrast >= minContrast
+}
+
+// mitigate adds mitigated figures to e and its rows, if the counts carry a calibration.
+func (t *tally) mitigate(ctx context.Context, e *Estimate) error {
 	if t.counts.Readout() == nil {
 		return nil
 	}
+	losses := t.correctCosts() // nil once any part of the loss is beyond correction
 	budget := int64(mitigationWork)
-	for j := range rows {
+	for j := range e.Rows {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		rows[j].Mitigated = t.mitigateRow(&t.rows[j], &budget)
+		figures, penalties := t.mitigateRow(&t.rows[j], &budget)
+		e.Rows[j].Mitigated = figures
+		switch {
+		case len(t.rows[j].terms) == 0:
+		case figures == nil:
+			losses = nil
+		case losses != nil:
+			floats.Add(losses, penalties)
+		}
+	}
+	if losses == nil {
+		return nil
+	}
+	m := t.moments(losses)
+	up, down := t.unseen.jumps()
+	stdErr := math.Hypot(m.stdErr(), max(up, down)/t.total)
+	if finite(m.mean + stdErr) {
+		e.Mitigated = &MitigatedLoss{Loss: m.mean, StdErr: stdErr, Interval: m.interval(up, down), Outcomes: losses}
 	}
 	return nil
 }
 
-func (t *tally) mitigateRow(row *compiledRow, budget *int64) *Mitigated {
+// correctCosts returns each outcome's corrected cost, or nil if a bit is too
+// noisy. No term of the cost repeats a bit, so w(y) simply stands in for each.
+func (t *tally) correctCosts() []float64 {
+	cost := t.loss.Cost()
+	weights := make([][2]float64, len(cost.Linear))
+	for bit := range weights {
+		var ok bool
+		if weights[bit], ok = unbiased(t.counts.Readout()[bit]); !ok {
+			return nil
+		}
+	}
+	costs := make([]float64, t.counts.Len())
+	w := make([]float64, len(weights))
+	for k := range costs {
+		outcome, _ := t.counts.At(k)
+		for bit := range w {
+			w[bit] = weights[bit][bitOf(outcome, bit)]
+		}
+		costs[k] = cost.Constant + floats.Dot(cost.Linear, w)
+		for _, q := range cost.Quadratic {
+			costs[k] += q.Coef * w[q.I] * w[q.J]
+		}
+	}
+	return costs
+}
+
+// mitigateRow returns a row's figures and each outcome's corrected penalty, or
+// nothing if the row is beyond the limits.
+func (t *tally) mitigateRow(row *compiledRow, budget *int64) (*Mitigated, []float64) {
 	own := newCorrector(&row.Form, t.counts)
 	if own == nil {
-		return nil
+		return nil, nil
 	}
 	broken := own.tabulate(func(g int64) float64 { return indicator(!row.Holds(g)) })
 	violations := own.correct(broken, budget)
 	if violations == nil {
-		return nil
+		return nil, nil
 	}
 	penalties := make([]float64, len(violations))
 	var jump float64 // in the penalty, at the mildest violation
@@ -59,21 +111,20 @@ func (t *tally) mitigateRow(row *compiledRow, budget *int64) *Mitigated {
 		c := own
 		if term.slackForm != nil {
 			if c = newCorrector(&term.Form, t.counts); c == nil {
-				return nil
+				return nil, nil
 			}
 		}
 		table := c.tabulate(term.Penalty)
 		jump = max(jump, smallestRise(table))
-		values := violations
-		factor, isStep := multipleOf(table, broken)
-		if c != own || !isStep {
-			if factor, values = 1, c.correct(table, budget); values == nil {
-				return nil
-			}
+		if factor, isStep := multipleOf(table, broken); c == own && isStep {
+			floats.AddScaled(penalties, factor, violations)
+			continue
 		}
-		for k, v := range values {
-			penalties[k] += factor * v
+		values := c.correct(table, budget)
+		if values == nil {
+			return nil, nil
 		}
+		floats.Add(penalties, values)
 	}
 	v, p := t.moments(violations), t.moments(penalties)
 	m := &Mitigated{
@@ -81,9 +132,9 @@ func (t *tally) mitigateRow(row *compiledRow, budget *int64) *Mitigated {
 		Penalty: p.mean, PenaltyStdErr: math.Hypot(p.stdErr(), jump/t.total),
 	}
 	if !finite(m.PViolated + m.PViolatedStdErr + m.Penalty + m.PenaltyStdErr) {
-		return nil
+		return nil, nil
 	}
-	return m
+	return m, penalties
 }
 
 // smallestRise returns the gap between a table's two lowest values, or 0 if it is flat.
@@ -110,195 +161,4 @@ func multipleOf(table, indicators []float64) (factor float64, ok bool) {
 		factor = table[i]
 	}
 	return factor, slices.EqualFunc(table, indicators, func(v, i float64) bool { return v == factor*i })
-}
-
-// A corrector finds each outcome's corrected value of a function of one form.
-//
-// The function is a table over positions, and each bit of the support moves the
-// position by a step of its own. Folding a bit in, with its signed weight,
-// leaves a shorter table for the remaining bits. Outcomes share every fold of
-// the bits on which they agree, so the work is far below outcomes × support ×
-// range once a circuit is trained.
-type corrector struct {
-	form   *problem.Form
-	counts *backend.Counts
-	bits   []foldBit // by decreasing step
-	size   int
-	// stride is the form's change for one position, or 0 if a position is
-	// instead the string of the support's bits.
-	stride int64
-}
-
-type foldBit struct {
-	bit, step int
-	weight    [2]float64 // of taking the step, by the bit that was read
-}
-
-// newCorrector returns nil if the form is too large or a bit too noisy.
-func newCorrector(f *problem.Form, counts *backend.Counts) *corrector {
-	c := &corrector{form: f, counts: counts, stride: f.Stride()}
-	support, sums := f.Support(), (f.Max-f.Min)/c.stride+1
-	switch {
-	case len(support) <= maxTableBits && (len(f.Quadratic) > 0 || sums > 1<<len(support)):
-		c.stride, c.size = 0, 1<<len(support)
-	case len(f.Quadratic) > 0 || sums > 1<<maxTableBits:
-		return nil
-	default:
-		c.size = int(sums)
-	}
-	for i, bit := range support {
-		r := counts.Readout()[bit]
-		contrast := 1 - r.ZeroAsOne - r.OneAsZero
-		if !(r.ZeroAsOne >= 0 && r.OneAsZero >= 0 && contrast >= minContrast) {
-			return nil
-		}
-		b := foldBit{bit: bit, weight: [2]float64{-r.ZeroAsOne / contrast, (1 - r.ZeroAsOne) / contrast}}
-		if c.stride == 0 {
-			b.step = 1 << i
-		} else if b.step = int(f.Linear[i].Coef / c.stride); b.step < 0 {
-			// Positions count up from the form's minimum, so this bit steps when it is 0.
-			b.step, b.weight = -b.step, [2]float64{1 - b.weight[0], 1 - b.weight[1]}
-		}
-		c.bits = append(c.bits, b)
-	}
-	slices.SortStableFunc(c.bits, func(a, b foldBit) int { return cmp.Compare(b.step, a.step) })
-	return c
-}
-
-// tabulate returns f of the form's value at each position.
-func (c *corrector) tabulate(f func(g int64) float64) []float64 {
-	table := make([]float64, c.size)
-	if c.stride != 0 {
-		for i := range table {
-			table[i] = f(c.form.Min + int64(i)*c.stride)
-		}
-		return table
-	}
-	support, x := c.form.Support(), make([]bool, c.counts.Bits())
-	for i := range table {
-		for b := range bits.Len(uint(i ^ max(i-1, 0))) {
-			x[support[b]] = i>>b&1 == 1
-		}
-		table[i] = f(c.form.At(x))
-	}
-	return table
-}
-
-// correct returns each outcome's corrected value of a table, or nil if the work
-// would pass the budget.
-func (c *corrector) correct(table []float64, budget *int64) []float64 {
-	w := foldWalk{counts: c.counts, values: make([]float64, c.counts.Len())}
-	group := make([]int, c.counts.Len())
-	for k := range group {
-		group[k] = k
-	}
-	if slices.Min(table) == slices.Max(table) {
-		w.assign(group, table[0])
-		return w.values
-	}
-	// A first walk without a table only counts the work.
-	w.limit = *budget
-	if w.walk(nil, c.size, group, c.bits, 0); w.work > w.limit {
-		return nil
-	}
-	*budget -= w.work
-	w.limit = math.MaxInt64
-	w.walk(slices.Clone(table), c.size, group, c.bits, 0)
-	return w.values
-}
-
-// A foldWalk splits the outcomes into ever smaller groups that agree on more bits.
-type foldWalk struct {
-	counts      *backend.Counts
-	values      []float64
-	copies      [][]float64 // a table for each depth
-	work, limit int64
-}
-
-// walk folds the remaining bits into the first size entries of table, which it
-// overwrites, for each outcome of the group.
-func (w *foldWalk) walk(table []float64, size int, group []int, remaining []foldBit, depth int) {
-	remaining = slices.Clone(remaining)
-	for w.work <= w.limit {
-		sample, _ := w.counts.At(group[0])
-		differ := w.disagreement(group)
-		open := remaining[:0]
-		for _, b := range remaining {
-			if bitOf(differ, b.bit) == 1 {
-				open = append(open, b)
-				continue
-			}
-			size -= b.step
-			w.work += int64(size)
-			if table != nil {
-				fold(table[:size], table[b.step:], b.weight[bitOf(sample, b.bit)])
-			}
-		}
-		if remaining = open; len(remaining) == 0 {
-			if table != nil {
-				w.assign(group, table[0])
-			}
-			return
-		}
-		// Recursing on the smaller part alone bounds the depth by log₂ of the outcomes.
-		var smaller []int
-		smaller, group = w.split(group, remaining[0].bit)
-		w.walk(w.copyOf(table, size, depth), size, smaller, remaining, depth+1)
-	}
-}
-
-// fold moves each entry towards the one a step above it. Written as a
-// difference, it leaves flat stretches exactly as they are.
-func fold(table, above []float64, weight float64) {
-	above = above[:len(table)]
-	for i, v := range table {
-		table[i] = v + weight*(above[i]-v)
-	}
-}
-
-func bitOf(outcome []uint64, bit int) uint64 { return outcome[bit/64] >> (bit % 64) & 1 }
-
-// disagreement returns the bits that are not the same throughout the group.
-func (w *foldWalk) disagreement(group []int) []uint64 {
-	first, _ := w.counts.At(group[0])
-	differ := make([]uint64, len(first))
-	for _, k := range group[1:] {
-		outcome, _ := w.counts.At(k)
-		for i, word := range outcome {
-			differ[i] |= word ^ first[i]
-		}
-	}
-	return differ
-}
-
-func (w *foldWalk) split(group []int, bit int) (smaller, larger []int) {
-	zeros := 0
-	for i, k := range group {
-		if outcome, _ := w.counts.At(k); bitOf(outcome, bit) == 0 {
-			group[i], group[zeros] = group[zeros], k
-			zeros++
-		}
-	}
-	if 2*zeros <= len(group) {
-		return group[:zeros], group[zeros:]
-	}
-	return group[zeros:], group[:zeros]
-}
-
-func (w *foldWalk) copyOf(table []float64, size, depth int) []float64 {
-	if table == nil {
-		return nil
-	}
-	if depth == len(w.copies) {
-		w.copies = append(w.copies, nil)
-	}
-	w.work += int64(size)
-	w.copies[depth] = append(w.copies[depth][:0], table[:size]...)
-	return w.copies[depth]
-}
-
-func (w *foldWalk) assign(group []int, value float64) {
-	for _, k := range group {
-		w.values[k] = value
-	}
 }

@@ -3,6 +3,8 @@ package estimator
 import (
 	"context"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
@@ -12,11 +14,13 @@ import (
 
 // Observable has a backend estimate an operator, such as the Pauli form of a
 // loss. It never sees a shot, so an Estimate has only Loss, Value, StdErr,
-// Gradient and an Interval of ±1.96·StdErr. Queries are batched as by [Shots].
+// Gradient and Interval, and says that rows and counts are Missing. Queries are
+// batched as by [Shots].
 type Observable struct {
 	operator *pauli.Sum
 	observer backend.Observer
 	shots    int
+	jump     float64 // the most that flipping one bit changes the operator by
 	rules    shiftRules
 }
 
@@ -30,7 +34,7 @@ func NewObservable(op *pauli.Sum, c *circuit.Circuit, b backend.Observer, opts *
 	case c == nil || b == nil:
 		return nil, fault.Badf("the circuit or the backend is nil; give both")
 	case o.CVaR != 0:
-		return nil, fault.Badf("Options.CVaR needs single shots, and an observable gives only their mean; leave it out, or estimate from shots")
+		return nil, fault.Badf("%s needs single shots, and an observable gives only their mean; leave it out, or estimate from shots", cvarOption)
 	}
 	probe := backend.Observation{Circuit: c, Observable: op, Params: [][]float64{make([]float64, len(c.Params()))}, Shots: o.Shots}
 	if err := probe.Check(); err != nil {
@@ -42,14 +46,44 @@ func NewObservable(op *pauli.Sum, c *circuit.Circuit, b backend.Observer, opts *
 			return nil, err
 		}
 		if limits.Shots > 0 && o.Shots > limits.Shots {
-			return nil, fault.Badf("Options.Shots is %d; the backend takes at most %d for an observable", o.Shots, limits.Shots)
+			return nil, fault.Badf("%s is %d; the backend takes at most %d for an observable", shotsOption, o.Shots, limits.Shots)
 		}
 	}
-	return &Observable{operator: op, observer: b, shots: o.Shots, rules: shiftRules{plain: shiftRule{circuit: c}}}, nil
+	own := &pauli.Sum{Width: op.Width, Terms: slices.Clone(op.Terms)}
+	for i := range own.Terms {
+		own.Terms[i].Qubits = slices.Clone(own.Terms[i].Qubits)
+	}
+	return &Observable{operator: own, observer: b, shots: o.Shots, jump: largestFlip(own), rules: shiftRules{plain: shiftRule{circuit: c}}}, nil
+}
+
+// largestFlip bounds the change in op when one bit flips, and with it the sign
+// of each of that bit's terms.
+func largestFlip(op *pauli.Sum) (most float64) {
+	change := make([]float64, op.Width)
+	for _, term := range op.Terms {
+		for _, q := range term.Qubits {
+			change[q] += 2 * math.Abs(term.Coef)
+			most = max(most, change[q])
+		}
+	}
+	return min(most, maxJump)
+}
+
+// interval widens the backend's error bar for outcomes that it may not have seen.
+func (o *Observable) interval(v backend.Expectation) [2]float64 {
+	n := float64(o.shots)
+	m := moments{n: n, mean: v.Value, least: math.Inf(-1), most: math.Inf(1)}
+	if v.StdErr > 0 {
+		m.scale, m.squares = v.StdErr, n*max(1, n-1)
+	}
+	return m.interval(o.jump, o.jump)
 }
 
 // Estimate implements [Estimator].
 func (o *Observable) Estimate(ctx context.Context, q Query, dst []Estimate) error {
+	if o == nil {
+		return errUnmade
+	}
 	if err := q.check(o.rules.plain.circuit, dst); err != nil {
 		return err
 	}
@@ -75,7 +109,8 @@ func (o *Observable) Estimate(ctx context.Context, q Query, dst []Estimate) erro
 			}
 			e.reset(q.Want, len(q.Points[point]), 0)
 			e.Loss, e.Value, e.StdErr = v.Value, v.Value, v.StdErr
-			e.Interval = [2]float64{v.Value - z95*v.StdErr, v.Value + z95*v.StdErr}
+			e.Interval = o.interval(v)
+			e.Missing = q.Want & (WantRows | WantCounts)
 			e.Circuits, e.Shots = rows, rows*o.shots
 		}
 	}

@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/sim/engine"
 	"github.com/slackfree/slackfree/penalty"
 )
 
@@ -33,6 +35,9 @@ func NewShots(l *penalty.Loss, c *circuit.Circuit, s backend.Sampler, opts *Opti
 	if err != nil {
 		return nil, err
 	}
+	if err := checkMemory(l, o.Shots); err != nil {
+		return nil, err
+	}
 	return &Shots{program: compile(l), sampler: s, options: o, rules: shiftRules{plain: shiftRule{circuit: c}}}, nil
 }
 
@@ -48,6 +53,21 @@ func (o *Options) forShots(l *penalty.Loss, c *circuit.Circuit, s backend.Sample
 	return resolved, checkWidth(c, backend.LimitsOf(s))
 }
 
+// checkMemory refuses shots whose counts, and the tally of them, would not fit.
+func checkMemory(l *penalty.Loss, shots int) error {
+	const (
+		copies     = 4  // of an outcome: as drawn, as sorted, in the counts and in the tally
+		perOutcome = 96 // bytes of weights, losses and sums
+	)
+	outcomes := min(float64(shots), math.Ldexp(1, l.Qubits()))
+	bytes := outcomes * float64(copies*8*backend.Words(l.Qubits())+perOutcome)
+	if !engine.Fits(bytes) {
+		return fault.Badf("%d shots of %d bits would need %s of memory, and %s is available; lower %s",
+			shots, l.Qubits(), engine.Size(bytes), engine.Size(engine.Available()), shotsOption)
+	}
+	return nil
+}
+
 // A pointState is what a point's shifted rows need from its own, and give back.
 type pointState struct {
 	tail tail
@@ -57,6 +77,9 @@ type pointState struct {
 
 // Estimate implements [Estimator].
 func (s *Shots) Estimate(ctx context.Context, q Query, dst []Estimate) error {
+	if s == nil {
+		return errUnmade
+	}
 	if err := q.check(s.rules.plain.circuit, dst); err != nil {
 		return err
 	}
@@ -65,7 +88,8 @@ func (s *Shots) Estimate(ctx context.Context, q Query, dst []Estimate) error {
 		return err
 	}
 	states := make([]pointState, len(q.Points))
-	total, step := len(q.Points)*rule.rows(), batchRows(s.sampler, rule.circuit, s.options.Shots)
+	total := len(q.Points) * rule.rows()
+	step := batchRows(s.sampler, rule.circuit, s.options.Shots)
 	for from := 0; from < total; from += step {
 		req := backend.Request{Circuit: rule.circuit, Shots: s.options.Shots}
 		req.Params, req.Seeds = rule.batch(q, from, min(from+step, total))
@@ -81,7 +105,8 @@ func (s *Shots) Estimate(ctx context.Context, q Query, dst []Estimate) error {
 		if slices.ContainsFunc(dst[i].Gradient, func(d float64) bool { return !finite(d) }) {
 			return errOverflow
 		}
-		dst[i].Best, dst[i].Circuits = states[i].best.shot(s.program.loss.Problem()), rule.rows()
+		dst[i].Best = states[i].best.shot(s.program.loss.Problem())
+		dst[i].Circuits = rule.rows()
 	}
 	return nil
 }
@@ -102,7 +127,8 @@ func (s *Shots) score(ctx context.Context, q Query, rule *shiftRule, from int, c
 		if err != nil {
 			return err
 		}
-		states[point], dst[point].Shots = pointState{tl, dst[point].Value - tl.cut, t.best()}, own.Shots()
+		states[point] = pointState{tail: tl, base: dst[point].Value - tl.cut, best: t.best()}
+		dst[point].Shots = own.Shots()
 		return nil
 	})
 	if err != nil || rows == 1 {
