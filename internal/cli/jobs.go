@@ -9,11 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/base/wording"
-	"github.com/slackfree/slackfree/internal/cloud/jobs"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/journal"
 )
 
 func init() { register(newJobsCommand) }
@@ -39,20 +37,22 @@ func newJobsCommand(a *invocation) *cobra.Command {
 	return cmd
 }
 
+func (a *invocation) findJob(name string) (*app.Job, error) {
+	return app.FindJob(a.stateDir, name, a.frontend())
+}
+
 func (a *invocation) listJobs(context.Context, []string) error {
-	all, err := a.filedJobs()
+	all, err := app.Jobs(a.stateDir, a.frontend())
 	if err != nil {
 		return err
 	}
-	views, rows := []jobView{}, [][]string{{"job", "state", "backend", "sent", "circuits", "shots", "QPU s", "run"}}
-	for _, f := range all {
-		v := f.view()
-		views = append(views, v)
-		rows = append(rows, []string{jobs.Label(f.job), v.State, v.Backend, v.Sent.Local().Format(time.DateTime),
-			strconv.Itoa(v.Circuits), strconv.Itoa(v.Shots), fmt.Sprintf("%.1f", v.QPUSeconds), v.Command + " " + v.Source})
-	}
 	if a.json {
-		return a.printJSON(map[string]any{"jobs": views})
+		return a.printJSON(map[string]any{"jobs": all})
+	}
+	rows := [][]string{{"job", "state", "backend", "sent", "circuits", "shots", "QPU s", "run"}}
+	for _, j := range all {
+		rows = append(rows, []string{j.Label(), j.State, j.Backend, j.Sent.Local().Format(time.DateTime),
+			strconv.Itoa(j.Circuits), strconv.Itoa(j.Shots), fmt.Sprintf("%.1f", j.QPUSeconds), j.Command + " " + j.Source})
 	}
 	if len(all) == 0 {
 		rows = [][]string{{"The journal has no jobs."}}
@@ -62,51 +62,48 @@ func (a *invocation) listJobs(context.Context, []string) error {
 }
 
 func (a *invocation) showJob(ctx context.Context, args []string) error {
-	f, err := a.findJob(args[0])
+	j, err := a.findJob(args[0])
 	if err != nil {
 		return err
 	}
-	if err := a.refresh(ctx, f); err != nil {
-		a.warn([]string{"this is the journal's last word, as " + err.Error()})
+	if err := j.Refresh(ctx); err != nil {
+		a.warn([]string{"this is the journal's last word, as " + fault.Word(err, flagOf)})
 	}
-	v := f.view()
 	if a.json {
-		return a.printJSON(v)
+		return a.printJSON(j)
 	}
-	rows := [][]string{{"Job", jobs.Label(f.job)}, {"Tag", v.Tag}, {"State", v.State}, {"Backend", v.Backend + " (" + v.Device + ")"},
-		{"Run", v.Command + " " + v.Source}, {"Sent", v.Sent.Local().Format(time.DateTime)},
-		{"Size", fmt.Sprintf("%s, %s, %.1f QPU seconds", wording.Count(v.Circuits, "circuit"), wording.Count(v.Shots, "shot"), v.QPUSeconds)}}
-	if v.Reason != "" {
-		rows = append(rows, []string{"Reason", v.Reason})
+	rows := [][]string{
+		{"Job", j.Label()},
+		{"Tag", j.Tag},
+		{"State", j.State},
+		{"Backend", j.Backend + " (" + j.Device + ")"},
+		{"Run", j.Command + " " + j.Source},
+		{"Sent", j.Sent.Local().Format(time.DateTime)},
+		{"Size", fmt.Sprintf("%s, %s, %.1f QPU seconds", wording.Count(j.Circuits, "circuit"), wording.Count(j.Shots, "shot"), j.QPUSeconds)},
+	}
+	if j.Reason != "" {
+		rows = append(rows, []string{"Reason", j.Reason})
 	}
 	printTable(a.stdout, rows)
 	return nil
 }
 
 func (a *invocation) jobResult(ctx context.Context, args []string) error {
-	f, err := a.findJob(args[0])
-	if err == nil {
-		err = a.refresh(ctx, f)
-	}
-	switch {
-	case err != nil:
-		return err
-	case f.job.Lost():
-		return jobs.Loss(f.job)
-	case f.job.Pending():
-		return fmt.Errorf("%w: %s is %s; ask again later", backend.ErrWaiting, jobs.Label(f.job), f.view().State)
-	}
-	result, err := jobs.Stored(f.job)
+	j, err := a.findJob(args[0])
 	if err != nil {
 		return err
 	}
-	doc := map[string]any{"id": f.job.ID, "params": f.job.Rows}
-	var values [][2]float64
-	for _, v := range result.Values {
-		values = append(values, [2]float64{v.Value, v.StdErr})
+	result, err := j.Result(ctx)
+	if err != nil {
+		return err
 	}
+	doc := map[string]any{"id": j.ID, "params": result.Params}
 	switch len(result.Counts) {
 	case 0:
+		var values [][2]float64
+		for _, v := range result.Values {
+			values = append(values, [2]float64{v.Value, v.StdErr})
+		}
 		doc["values"] = values
 	case 1:
 		doc["counts"] = result.Counts[0]
@@ -120,41 +117,27 @@ func (a *invocation) cancelJobs(ctx context.Context, args []string) error {
 	cancelled := []string{}
 	var failed error
 	for _, id := range args {
-		err := a.cancelJob(ctx, id)
-		if failed = errors.Join(failed, err); err == nil {
-			if cancelled = append(cancelled, id); !a.json {
-				fmt.Fprintln(a.stdout, "cancelled", printable(id))
-			}
+		j, err := a.findJob(id)
+		if err == nil {
+			err = j.Cancel(ctx)
+		}
+		if err != nil {
+			failed = errors.Join(failed, err)
+			continue
+		}
+		cancelled = append(cancelled, id)
+		if !a.json {
+			fmt.Fprintln(a.stdout, "cancelled", printable(id))
 		}
 	}
-	if a.json {
+	if a.json && len(cancelled) > 0 {
 		failed = errors.Join(failed, a.printJSON(map[string]any{"cancelled": cancelled}))
 	}
 	return failed
 }
 
-func (a *invocation) cancelJob(ctx context.Context, name string) error {
-	f, err := a.findJob(name)
-	if err != nil {
-		return err
-	}
-	if !f.job.Pending() {
-		return fmt.Errorf("cannot cancel job %s: it has ended (%s)", f.job.ID, f.job.State)
-	}
-	err = a.withService(f, func(s jobs.Service) error {
-		if err := f.locate(ctx, s); err != nil {
-			return err
-		}
-		return jobs.Cancel(ctx, s, f.job.ID)
-	})
-	if err == nil {
-		_ = a.refresh(ctx, f) // if this fails, the run learns of it when it resumes
-	}
-	return err
-}
-
 func (a *invocation) resolveJob(ctx context.Context, args []string) error {
-	f, err := a.findJob(args[0])
+	j, err := a.findJob(args[0])
 	if err != nil {
 		return err
 	}
@@ -165,16 +148,11 @@ func (a *invocation) resolveJob(ctx context.Context, args []string) error {
 	case "":
 		return fault.Badf("the job's id is empty; give it, or the word none")
 	}
-	j, err := journal.Reopen(f.run)
-	if err != nil {
-		return err
-	}
-	err = a.withService(f, func(s jobs.Service) error { return jobs.Resolve(ctx, s, j, f.job.Tag, id) })
-	if err := errors.Join(err, j.Close()); err != nil {
+	if err := j.Resolve(ctx, id); err != nil {
 		return err
 	}
 	if a.json {
-		return a.printJSON(map[string]string{"resolved": f.job.Tag})
+		return a.printJSON(map[string]string{"resolved": j.Tag})
 	}
 	fmt.Fprintln(a.stdout, "resolved; the run's own command now goes on")
 	return nil

@@ -11,12 +11,12 @@ import (
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/qasm"
-	"github.com/slackfree/slackfree/vqe"
 )
 
 func init() { register(newSampleCommand) }
@@ -104,7 +104,7 @@ func (c *sampleCommand) load(name string, text []byte) (circ *circuit.Circuit, v
 }
 
 func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Request) error {
-	if err := s.approve(ctx, func() ([]vqe.Batch, error) { return []vqe.Batch{{Request: req, Times: 1}}, nil }); err != nil {
+	if err := s.approve(ctx, app.Once(req)); err != nil {
 		return err
 	}
 	if simulator, ok := s.sampler.(*sim.Simulator); ok && c.exact {

@@ -1,85 +1,90 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"io"
-	"slices"
 	"strings"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/app/record"
+	"github.com/slackfree/slackfree/backend/sim"
+	"github.com/slackfree/slackfree/internal/app"
+	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/base/wording"
-	"github.com/slackfree/slackfree/internal/cloud/jobs"
-	"github.com/slackfree/slackfree/internal/device"
+	"github.com/slackfree/slackfree/vqe"
 )
 
-// A session is an open backend.
+// A session is an open backend, with what --dry-run and the terminal add to it.
 type session struct {
-	sampler    backend.Sampler // a *sim.Simulator or a backend.Remote
+	*app.Session
+	sampler    backend.Sampler
 	invocation *invocation
 	flags      *backendFlags
-	partial    bool // as in task
-
-	// These are nil on the local simulator.
-	link   *link
-	run    *jobs.Run
-	closer io.Closer
 }
 
-func (s *session) close() (err error) {
-	if s.closer != nil {
-		err = s.closer.Close()
-	}
-	if s.link != nil {
-		err = errors.Join(err, s.link.close())
-	}
-	return err
+// A task is an [app.Task].
+type task struct {
+	command, label    string
+	identity          any
+	engine            sim.Engine
+	partial, observes bool
 }
 
-// finish closes the session after the command's work ended with err, which may
-// be nil. It says what is still queued, and returns the error that the command
-// should end with.
-func (s *session) finish(err error) error {
-	if closeErr := s.close(); closeErr != nil {
-		s.invocation.warn([]string{closeErr.Error()})
+// problemTask names a run on a problem by [app.ProblemIdentity].
+func problemTask(command string, src *source, m settings.Method, rest ...any) task {
+	return task{command: command, label: src.name, engine: m.SimEngine(), observes: m.Estimator == string(vqe.Observable),
+		identity: app.ProblemIdentity(command, src.file.Problem, rest...)}
+}
+
+// openBackend opens the backend that f names. The caller must call finish.
+func (a *invocation) openBackend(ctx context.Context, f *backendFlags, t task) (*session, error) {
+	b, err := a.backendOf(f)
+	if err != nil {
+		return nil, err
 	}
-	if s.run == nil {
+	s, err := app.Open(ctx, b, app.Task{Command: t.command, Source: t.label, Identity: t.identity, Engine: t.engine, Partial: t.partial, Observes: t.observes}, a.frontend())
+	if err != nil {
+		return nil, err
+	}
+	return &session{Session: s, sampler: s.Sampler(), invocation: a, flags: f}, nil
+}
+
+// approve is [app.Session.Approve]. Under --dry-run it prints the estimate as the
+// result instead, and returns exitError(exitDone).
+func (s *session) approve(ctx context.Context, plan app.Plan) error {
+	if !s.flags.dryRun {
+		return s.Approve(ctx, plan)
+	}
+	p, err := s.Quote(ctx, plan)
+	if err != nil {
 		return err
 	}
-	pending := []string{}
-	for _, job := range s.run.Journal().Jobs {
-		if job.Pending() {
-			pending = append(pending, jobs.Label(job))
-		}
+	return s.invocation.endDryRun(p)
+}
+
+func (a *invocation) endDryRun(price any) error {
+	if err := a.printJSON(price); err != nil {
+		return err
+	}
+	return exitError(exitDone)
+}
+
+// finish closes the session, and returns the error that the command should end with.
+func (s *session) finish(err error) error { return s.invocation.adviseOn(s.flags, s.Finish(err)) }
+
+// adviseOn says how to go on, if err ended a run that left jobs at the service.
+func (a *invocation) adviseOn(f *backendFlags, err error) error {
+	left, ok := errors.AsType[*app.UnfinishedError](err)
+	if !ok || f.dryRun {
+		return err
 	}
 	if errors.Is(err, backend.ErrWaiting) {
-		if s.invocation.json {
-			err = errors.Join(err, s.invocation.printJSON(map[string]any{"stop_reason": "waiting", "backend": s.flags.name, "job_ids": pending}))
+		if a.json {
+			err = errors.Join(err, a.printJSON(map[string]any{"stop_reason": "waiting", "backend": f.name, "job_ids": left.Jobs}))
 		}
 		return fmt.Errorf("%w; run the same command again to collect it", err)
 	}
-	if len(pending) > 0 && !errors.Is(err, jobs.ErrUnknown) && !s.flags.dryRun {
-		list := strings.Join(pending, " ")
-		s.invocation.notef("%s may still be queued or running: %s\nRun the same command to resume, or cancel with: slackfree jobs cancel %[2]s",
-			wording.Count(len(pending), "job"), list)
-	}
+	a.notef("%s may still be queued or running: %s\nRun the same command to resume, or cancel with: slackfree jobs cancel %[2]s",
+		wording.Count(len(left.Jobs), "job"), strings.Join(left.Jobs, " "))
 	return err
-}
-
-// describe adds the chip that the session ran on to a result.
-func (s *session) describe(r *record.Result) {
-	chip := device.Of(s.sampler)
-	if chip == nil || r.Device == nil {
-		return
-	}
-	r.Device.Qubits = len(chip.Qubits)
-	for _, q := range chip.Qubits {
-		r.Device.Coordinates = append(r.Device.Coordinates, [2]float64{q.X, q.Y})
-	}
-	for _, c := range chip.Couplings {
-		if pair := [2]int{min(c.Control, c.Target), max(c.Control, c.Target)}; !slices.Contains(r.Device.Couplings, pair) {
-			r.Device.Couplings = append(r.Device.Couplings, pair)
-		}
-	}
 }

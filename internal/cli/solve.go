@@ -3,17 +3,16 @@ package cli
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/base/atomicfile"
-	"github.com/slackfree/slackfree/internal/exact"
 	"github.com/slackfree/slackfree/internal/experiment/report"
-	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/problem"
-	"github.com/slackfree/slackfree/vqe"
 )
 
 func init() { register(newSolveCommand) }
@@ -25,17 +24,21 @@ type referenceFlags struct {
 }
 
 func (f *referenceFlags) add(cmd *cobra.Command) {
-	f.limit = 2
+	f.limit = seconds(app.DefaultReferenceTime.Seconds())
 	cmd.Flags().BoolVar(&f.on, "reference", true, "find the optimum classically, to measure the gap")
 	cmd.Flags().Var(&f.limit, "reference-time", "time limit of that search")
 }
 
-// find returns nil if the reference is switched off or the run was interrupted.
-func (f *referenceFlags) find(ctx context.Context, p *problem.Problem) *record.Reference {
-	if !f.on || f.limit == 0 || ctx.Err() != nil {
-		return nil
+// time returns 0 if the reference is switched off.
+func (f *referenceFlags) time() time.Duration {
+	if !f.on {
+		return 0
 	}
-	return record.NewReference(exact.Solve(ctx, p, f.limit.duration()))
+	return f.limit.duration()
+}
+
+func (f *referenceFlags) find(ctx context.Context, p *problem.Problem) *record.Reference {
+	return app.Reference(ctx, p, f.time())
 }
 
 type solveCommand struct {
@@ -77,122 +80,33 @@ command resumes it and pays for nothing twice.`,
 	cmd.Flags().StringVar(&c.params, "params", "", "start from the angles in this `FILE`: a JSON array or a result")
 	cmd.Flags().StringVarP(&c.out, "out", "o", "", "also write the result to this JSON `FILE`")
 	cmd.Flags().StringVar(&c.report, "report", "", "also write a report to this HTML `FILE`")
+	writes(cmd, "out", ".json")
+	writes(cmd, "report", ".html")
 	return cmd
 }
 
 func (c *solveCommand) run(ctx context.Context, path string) error {
-	if err := errors.Join(checkOutput("--out", c.out, path), checkOutput("--report", c.report, path, c.params)); err != nil {
-		return err
-	}
-	if c.out != "" && c.out == c.report {
-		return fault.Badf("--out and --report name the same file; give each its own")
-	}
-	src, err := c.loadProblem(path, &c.problem)
+	req, err := c.request(path)
 	if err != nil {
 		return err
 	}
-	m, o, err := c.options(src)
-	if err != nil {
-		return err
-	}
-	identity := m
-	identity.TimeLimit = 0 // like a cap, it only ends a run
-	t := problemTask("solve", src, m, identity, o.Initial)
-	t.partial = true
-	s, err := c.openBackend(ctx, &c.backend, t)
-	if err != nil {
-		return err
-	}
-	return s.finish(c.solve(ctx, s, src, m, o))
-}
-
-// options merges the flags with what a result, given as the problem or as
-// --params, brings along.
-func (c *solveCommand) options(src *source) (settings.Method, *vqe.Options, error) {
-	base := settings.Method{Seed: c.seed}
-	if src.result != nil {
-		base = src.result.Given
-	}
-	var start angles
-	if c.params != "" {
-		var err error
-		if start, err = c.loadAngles(c.params, src); err != nil {
-			return base, nil, err
-		}
-		if start.result != nil {
-			base.Model = start.result.Given.Model
-		}
-	}
-	m, err := c.method(&c.settings, base)
-	if err == nil {
-		err = checkEstimator(m, &c.backend)
-	}
-	if err != nil {
-		return m, nil, err
-	}
-	o, err := m.Options()
-	if err != nil {
-		return m, nil, err
-	}
-	o.Workers = c.workers
-	if m.Truncated() && m.Ansatz != settings.QAOA && m.Estimator != string(vqe.Observable) {
-		return m, nil, fault.Badf("--max-order and --tolerance cut the Pauli form, which this run does not use; add --ansatz qaoa or --estimator observable, or drop them")
-	}
-	if len(start.rows) > 0 || m.Truncated() {
-		err = c.prepare(src.file.Problem, m, start, o)
-	}
-	return m, o, err
-}
-
-// prepare checks the starting angles against the circuit, and reports a truncation.
-func (c *solveCommand) prepare(p *problem.Problem, m settings.Method, start angles, o *vqe.Options) error {
-	l, err := m.Loss(p)
-	if err != nil {
-		return err
-	}
-	if m.Truncated() {
-		if _, err := c.expand(m, l); err != nil {
+	f := c.frontend()
+	if c.backend.dryRun {
+		price, err := app.Quote(ctx, req, f)
+		if err != nil {
 			return err
 		}
-	}
-	circ, err := m.Circuit(l)
-	if err == nil {
-		o.Initial, err = start.single(circ)
-	}
-	return err
-}
-
-func (c *solveCommand) solve(ctx context.Context, s *session, src *source, m settings.Method, o *vqe.Options) error {
-	p := src.file.Problem
-	for j := range p.Rows() {
-		if row := &p.Rows()[j]; c.backend.remote() && row.Impossible() {
-			return fault.Badf("row %q can never hold, so no job is worth paying for; check its coefficients and bounds", row.Name)
-		}
-	}
-	o.Sampler = s.sampler
-	list := func() ([]vqe.Batch, error) { return vqe.Plan(p, o) }
-	if err := s.fitShots(ctx, o, list); err != nil {
-		return err
-	}
-	if err := s.approve(ctx, list); err != nil {
-		return err
+		return c.printJSON(price)
 	}
 	bar := c.newMeter("training")
-	o.Progress = bar.training
-	solution, runErr := vqe.Solve(ctx, p, o)
+	f.Progress = bar.training
+	r, err := app.Solve(ctx, req, f)
 	bar.close()
-	if solution == nil {
-		return runErr
+	if r != nil {
+		err = errors.Join(c.publish(ctx, r, req.Source), err)
 	}
-	c.warn(solution.Warnings)
-	r, err := record.New(ctx, record.Run{File: src.file, Method: m, Backend: c.backend.name,
-		Sampler: s.sampler, Solution: solution, Reference: c.reference.find(ctx, p)})
 	if err != nil {
-		return err
-	}
-	s.describe(r)
-	if err := errors.Join(c.publish(ctx, r, src.name), runErr, ctx.Err()); err != nil {
-		return err
+		return c.adviseOn(&c.backend, err)
 	}
 	if r.Best == nil || !r.Best.Feasible {
 		c.explainInfeasible(r)
@@ -201,10 +115,65 @@ func (c *solveCommand) solve(ctx context.Context, s *session, src *source, m set
 	return nil
 }
 
+// request reads the problem, and merges the flags with what a result, given as
+// the problem or as --params, brings along.
+func (c *solveCommand) request(path string) (req app.Request, err error) {
+	src, err := c.loadProblem(path, &c.problem)
+	if err != nil {
+		return req, err
+	}
+	req = app.Request{File: src.file, Source: src.name, ReferenceTime: c.reference.time()}
+	base := settings.Method{Seed: c.seed}
+	if src.result != nil {
+		base = src.result.Given
+	}
+	var start angles
+	if c.params != "" {
+		if start, err = c.loadAngles(c.params, src); err != nil {
+			return req, err
+		}
+		if start.result != nil {
+			base.Model = start.result.Given.Model
+		}
+	}
+	if req.Settings, err = c.method(&c.settings, base); err != nil {
+		return req, err
+	}
+	if err := checkEstimator(req.Settings, &c.backend); err != nil {
+		return req, err
+	}
+	if req.Initial, err = c.initial(src.file.Problem, req.Settings, start); err != nil {
+		return req, err
+	}
+	req.Backend, err = c.backendOf(&c.backend)
+	return req, err
+}
+
+// initial checks the starting angles against the circuit, and reports a truncation.
+func (c *solveCommand) initial(p *problem.Problem, m settings.Method, start angles) ([]float64, error) {
+	if len(start.rows) == 0 && !m.Truncated() {
+		return nil, nil
+	}
+	l, err := m.Loss(p)
+	if err != nil {
+		return nil, err
+	}
+	if m.Truncated() {
+		if _, err := c.expand(m, l); err != nil {
+			return nil, err
+		}
+	}
+	circ, err := m.Circuit(l)
+	if err != nil {
+		return nil, err
+	}
+	return start.single(circ)
+}
+
 // publish writes the result everywhere that was asked for. One failure does
 // not stop the others, since the result may have been paid for.
 func (c *solveCommand) publish(ctx context.Context, r *record.Result, name string) error {
-	data, err := encodeJSON(r)
+	data, err := c.document(r)
 	if err != nil {
 		return err
 	}
@@ -212,22 +181,14 @@ func (c *solveCommand) publish(ctx context.Context, r *record.Result, name strin
 	if c.out != "" {
 		saveErr = atomicfile.Write(c.out, data, 0o644)
 	}
+	if page := new(report.Report); c.report != "" {
+		c.addResult(ctx, page, r, name)
+		reportErr = writeReport(page, c.report, "")
+	}
 	if c.json {
 		_, printErr = c.stdout.Write(data)
 	} else {
 		printResult(c.stdout, r)
 	}
-	if page := new(report.Report); c.report != "" {
-		c.addResult(ctx, page, r, name)
-		reportErr = writeReport(page, c.report, "")
-	}
 	return errors.Join(saveErr, printErr, reportErr)
-}
-
-// problemTask names a run on a problem by the problem itself, not by its path,
-// and by whatever else decides its requests.
-func problemTask(command string, src *source, m settings.Method, rest ...any) task {
-	p := src.file.Problem
-	return task{command: command, label: src.name, engine: m.SimEngine(),
-		identity: append([]any{command, problemIdentity{p}}, rest...)}
 }

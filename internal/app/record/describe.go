@@ -71,6 +71,21 @@ func (r *Result) Facts() [][]string {
 	return facts
 }
 
+// Bill gives QPU seconds and their price in words. usd is nil if it is unknown.
+func Bill(seconds float64, usd *float64, units float64, unit string) string {
+	text := fmt.Sprintf("%.1f QPU seconds", seconds)
+	if unit != "" {
+		text += ", " + wording.Digits(units, 4) + " " + unit
+	}
+	switch {
+	case usd == nil:
+		return text + ", at no known price in dollars"
+	case *usd > 0:
+		return text + fmt.Sprintf(", $%.2f", max(*usd, 0.01))
+	}
+	return text
+}
+
 // QubitsSaved compares a circuit's width with that of the slack form.
 func QubitsSaved(qubits, withSlack int) string {
 	switch {

@@ -1,0 +1,66 @@
+package app
+
+import (
+	"context"
+	"slices"
+
+	"github.com/slackfree/slackfree/internal/journal"
+)
+
+// A Ledger is what a state directory's journals held when it was read. It locks
+// nothing and asks nothing of any service.
+type Ledger struct {
+	runs []*journal.Run // oldest first
+}
+
+// ReadLedger reads every journal. If one is damaged, it returns what is readable
+// beside the error.
+func ReadLedger(stateDir string) (*Ledger, error) {
+	dir, err := stateDirectory(stateDir)
+	if err != nil {
+		return &Ledger{}, err
+	}
+	runs, err := journal.List(dir)
+	return &Ledger{runs: runs}, err
+}
+
+// Spent returns what the run with a [Task.Identity] has cost on b, or may yet cost.
+func (l *Ledger) Spent(ctx context.Context, b Backend, identity any) (spent Cost, err error) {
+	if !b.Remote() || b.Fresh {
+		return spent, nil
+	}
+	name, err := runName(b, identity)
+	if err != nil {
+		return spent, err
+	}
+	if run := l.latest(ctx, b, func(run *journal.Run) bool { return isNamed(run, name) }); run != nil {
+		for _, job := range run.Jobs {
+			spent = spent.Plus(costOfJob(job))
+		}
+	}
+	return spent, nil
+}
+
+func isNamed(run *journal.Run, name string) bool {
+	return run.Name() == journal.Name(run.Vendor, run.Service, run.Backend, name)
+}
+
+// latest returns the newest matching run at b's service, or nil.
+func (l *Ledger) latest(ctx context.Context, b Backend, matches func(*journal.Run) bool) *journal.Run {
+	for _, run := range slices.Backward(l.runs) {
+		if matches(run) && servedAt(ctx, b, run.Service) {
+			return run
+		}
+	}
+	return nil
+}
+
+// servedAt reports whether the user's settings may lead b to a site.
+func servedAt(ctx context.Context, b Backend, site string) bool {
+	v, device, _ := b.vendor()
+	if device == emulated {
+		return true
+	}
+	c, err := v.connect(ctx)
+	return err != nil || c.service().Identity().Site == site
+}

@@ -1,0 +1,69 @@
+package app
+
+import (
+	"context"
+	"errors"
+
+	"github.com/slackfree/slackfree/internal/app/record"
+)
+
+// A Listing is the backends that the user's keys reach.
+type Listing struct {
+	Backends []Listed `json:"backends"`
+	// The quota of the IBM instance, if there is one. Left is nil if it has no limit.
+	Used *float64 `json:"ibm_qpu_seconds_used"`
+	Left *float64 `json:"ibm_qpu_seconds_left"`
+}
+
+// Listed is one backend. What its service does not say is nil.
+type Listed struct {
+	Name   string `json:"name"`
+	Qubits *int   `json:"qubits"`
+	Status string `json:"status"`
+	Queue  *int   `json:"queue"`
+}
+
+// List asks each vendor for which there is a key. It returns what it could learn
+// even if there is an error.
+func List(ctx context.Context, f Frontend) (*Listing, error) {
+	list := &Listing{Backends: []Listed{{Name: Simulator, Status: "local"}}}
+	for _, v := range table {
+		list.Backends = append(list.Backends, Listed{Name: v.name + ":" + emulated, Status: "local"})
+	}
+	var failed error
+	for _, v := range table {
+		if err := list.add(ctx, v); errors.Is(err, ErrNoKey) {
+			f.notef("%w", err)
+		} else {
+			failed = errors.Join(failed, err)
+		}
+	}
+	return list, failed
+}
+
+func (l *Listing) add(ctx context.Context, v *vendor) error {
+	c, err := v.connect(ctx)
+	if err != nil {
+		return err
+	}
+	devices, err := c.Devices(ctx)
+	for _, d := range devices {
+		listed := Listed{Name: v.name + ":" + d.Name, Status: d.Status}
+		if d.Qubits > 0 {
+			listed.Qubits = &d.Qubits
+		}
+		if d.Queue >= 0 {
+			listed.Queue = &d.Queue
+		}
+		l.Backends = append(l.Backends, listed)
+	}
+	account, ok := c.(metered)
+	if err != nil || !ok {
+		return err
+	}
+	q, err := account.quota(ctx)
+	if err == nil {
+		l.Used, l.Left = record.Number(q.used), record.Number(q.left)
+	}
+	return err
+}

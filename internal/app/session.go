@@ -1,0 +1,206 @@
+package app
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/backend/sim"
+	"github.com/slackfree/slackfree/internal/cloud/jobs"
+	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/vqe"
+)
+
+// A Task says what a session is opened for.
+type Task struct {
+	Command string // such as "solve", for listings
+	Source  string // the file that the user named, likewise
+	// Identity is, as JSON, everything but the backend that decides the requests.
+	// With [Backend.Run] it names the journal, and so it is a stored format. With
+	// neither, the run is new, and no later session resumes it.
+	Identity any
+
+	Engine   sim.Engine // of the local simulator
+	Partial  bool       // a run that a cap cuts short still has an answer
+	Observes bool       // the run asks for expectations, and not only for shots
+}
+
+// A Session is an open backend, with one journal and one set of caps. It is safe
+// for concurrent use.
+type Session struct {
+	backend  Backend
+	task     Task
+	frontend Frontend
+	sampler  backend.Sampler
+
+	// These are nil unless the backend is remote.
+	link   *link
+	remote remote
+	run    *jobs.Run
+
+	turn     sync.Mutex // held by Sample, so that a price is that of the request which follows
+	unasked  Cost       // approved since consent was last given
+	warnings []string
+}
+
+// Open opens a backend for a task. It submits nothing. The caller must call
+// [Session.Finish].
+func Open(ctx context.Context, b Backend, t Task, f Frontend) (*Session, error) {
+	if err := b.Check(); err != nil {
+		return nil, err
+	}
+	s := &Session{backend: b, task: t, frontend: f, sampler: b.Sampler}
+	s.warnOfIgnored()
+	switch {
+	case b.Remote():
+		if err := s.openRemote(ctx); err != nil {
+			return nil, errors.Join(err, s.close())
+		}
+	case b.Sampler == nil:
+		s.sampler = sim.New(&sim.Options{Engine: t.Engine, Workers: b.Workers})
+	}
+	return s, nil
+}
+
+// warnOfIgnored names each option that was set and will have no effect.
+func (s *Session) warnOfIgnored() {
+	v, device, _ := s.backend.vendor()
+	for _, option := range VendorOptions() {
+		_, set := s.backend.Options[option.Name]
+		switch {
+		case !set:
+		case v == nil || !slices.Contains(v.options, option):
+			s.warnf("%s is for %s, so %s ignores it", setting(option.Name), strings.Join(option.Vendors(), " or "), s.backend.name())
+		case option.observablesOnly && !s.task.Observes:
+			s.warnf("%s has no effect on shots; it is for %s observable", setting(option.Name), setting("estimator"))
+		}
+	}
+	if s.backend.Noiseless && v != nil && device != emulated {
+		s.warnf("%s is for an emulator in this process, so %s ignores it", setting("noise"), s.backend.Name)
+	}
+}
+
+// warnf warns the user now, and keeps the warning for the result.
+func (s *Session) warnf(format string, args ...any) {
+	text := s.frontend.word(fault.Errorf(format, args...))
+	if !slices.Contains(s.warnings, text) {
+		s.warnings = append(s.warnings, text)
+		s.frontend.warnf("%s", text)
+	}
+}
+
+func (s *Session) openRemote(ctx context.Context) (err error) {
+	b, t := s.backend, s.task
+	if t.Identity == nil && b.Run == "" {
+		b.Run = rand.Text()
+	}
+	o := opening{given: b.Options}
+	o.JobOptions = backend.JobOptions{
+		Fresh: b.Fresh, NoWait: b.NoWait,
+		MaxJobs: b.MaxJobs, MaxShots: b.MaxShots, MaxQPUSeconds: b.MaxQPUSeconds,
+		Notify: func(line string) { s.frontend.notef("%s", line) },
+	}
+	if o.Dir, err = stateDirectory(b.StateDir); err != nil {
+		return err
+	}
+	if o.Run, err = runName(b, t.Identity); err != nil {
+		return err
+	}
+	folder := o.Run[:24]
+	if s.link, err = dial(ctx, b, folder); err != nil {
+		return err
+	}
+	from := origin{Command: t.Command, Source: t.Source, Backend: b.Name}
+	if s.link.emulator != nil {
+		from.Emulator = folder
+		o.noisyRehearsal = !b.Noiseless
+	}
+	if s.remote, s.run, err = s.link.open(ctx, s.link.device, o); err != nil {
+		return err
+	}
+	s.sampler = s.remote
+	_, err = pin(ctx, s, originPin, func() (origin, error) { return from, nil })
+	return err
+}
+
+// pin returns the value that the journal holds under a name. If there is none, it
+// computes one, which the journal then holds.
+func pin[T any](ctx context.Context, s *Session, name string, compute func() (T, error)) (v T, err error) {
+	found := false
+	err = s.run.Exclusive(ctx, func() error {
+		found, err = s.run.Journal().Pinned(name, &v)
+		return err
+	})
+	if found || err != nil {
+		return v, err
+	}
+	if v, err = compute(); err != nil {
+		return v, err
+	}
+	return v, s.run.Exclusive(ctx, func() error { return s.run.Journal().Pin(name, v) })
+}
+
+// Sampler returns the backend itself. Its requests are journalled and capped, but
+// only [Session.Approve] gets consent for them.
+func (s *Session) Sampler() backend.Sampler { return s.sampler }
+
+// Sample approves one request and runs it. The user is asked whenever the
+// requests since the last consent come to a large sum.
+func (s *Session) Sample(ctx context.Context, req backend.Request) ([]*backend.Counts, error) {
+	if err := req.Check(); err != nil {
+		return nil, err
+	}
+	s.turn.Lock()
+	defer s.turn.Unlock()
+	if err := s.Approve(ctx, Once(req)); err != nil {
+		return nil, err
+	}
+	return s.sampler.Sample(ctx, req)
+}
+
+// Once returns the plan of a single request.
+func Once(req backend.Request) Plan {
+	return func() ([]vqe.Batch, error) { return []vqe.Batch{{Request: req, Times: 1}}, nil }
+}
+
+// An UnfinishedError ends a run that leaves jobs at the service. The same request,
+// without Fresh, collects them.
+type UnfinishedError struct {
+	Err  error
+	Jobs []string // their ids, or their tags where they have none yet
+}
+
+func (e *UnfinishedError) Error() string { return e.Err.Error() }
+func (e *UnfinishedError) Unwrap() error { return e.Err }
+
+// Finish closes the session after its work ended with err, which may be nil. It
+// returns err, as an [*UnfinishedError] if jobs may still be queued or running.
+func (s *Session) Finish(err error) error {
+	if closeErr := s.close(); closeErr != nil {
+		s.warnf("%w", closeErr)
+	}
+	if s.run == nil || err == nil || errors.Is(err, jobs.ErrUnknown) {
+		return err
+	}
+	var pending []string
+	for _, job := range s.run.Journal().Jobs {
+		if job.Pending() {
+			pending = append(pending, jobs.Label(job))
+		}
+	}
+	if len(pending) == 0 {
+		return err
+	}
+	return &UnfinishedError{Err: err, Jobs: pending}
+}
+
+func (s *Session) close() (err error) {
+	if s.remote != nil {
+		err = s.remote.Close()
+	}
+	return errors.Join(err, s.link.close())
+}

@@ -1,0 +1,130 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/cloud/jobs"
+	"github.com/slackfree/slackfree/internal/emulator"
+	"github.com/slackfree/slackfree/internal/fault"
+)
+
+// A vendor is one row of the table. To add one, write its driver, and a file
+// like vendor_ionq.go that registers its row.
+type vendor struct {
+	name  string // as in a backend's name: "ibm"
+	title string // as in a sentence: "IBM"
+	// devices are the names to suggest, besides the emulator.
+	devices []string
+	// variables are the SLACKFREE_ variables that connect reads.
+	variables []string
+	options   []*Option
+	// billsTime says that QPU seconds are the vendor's price, so that a run without
+	// a price in dollars is not one of unknown price.
+	billsTime bool
+	// takesChip says that the emulator can imitate a device from its files.
+	takesChip bool
+	// compiles says that the service takes any circuit, and places it itself.
+	compiles bool
+
+	// connect returns a client with the user's credentials, or an error that wraps
+	// [ErrNoKey]. It asks nothing of the service.
+	connect func(ctx context.Context) (client, error)
+	// rehearse returns a client of the emulator at url, and the device to use there.
+	rehearse func(server *emulator.Server, url string) (c client, device string, err error)
+}
+
+// table holds the vendors, in the order of the files' names.
+var table []*vendor
+
+func register(v *vendor) { table = append(table, v) }
+
+// ErrNoKey means that the user has no credentials for a vendor.
+var ErrNoKey = errors.New("there is no API key")
+
+// A client is an account with a vendor.
+type client interface {
+	Devices(ctx context.Context) ([]backend.Device, error)
+	service() jobs.Service
+	// open starts or resumes a run on a device.
+	open(ctx context.Context, device string, o opening) (remote, *jobs.Run, error)
+}
+
+// An opening is what a vendor's backend is opened with.
+type opening struct {
+	backend.JobOptions
+	given Options
+	// noisyRehearsal says that the emulator runs in process, and should make errors.
+	noisyRehearsal bool
+}
+
+// A remote is a vendor's backend.
+type remote interface {
+	backend.Remote
+	io.Closer
+}
+
+// The names that are not a vendor's device.
+const (
+	Simulator = "sim"
+	emulated  = "emulator" // as a device, it starts the emulator in process
+)
+
+func vendorNamed(name string) *vendor {
+	for _, v := range table {
+		if v.name == name {
+			return v
+		}
+	}
+	return nil
+}
+
+// splitName returns the two halves of a name such as ibm:least-busy. The vendor
+// is nil for the simulator.
+func splitName(name string) (*vendor, string, error) {
+	prefix, device, _ := strings.Cut(name, ":")
+	v := vendorNamed(prefix)
+	if name != Simulator && (v == nil || device == "") {
+		return nil, "", fault.Badf("%s %q is unknown; use %s", setting("backend"), name, NameForms())
+	}
+	return v, device, nil
+}
+
+// CheckName returns an error unless name has the form of a backend's.
+func CheckName(name string) error {
+	_, _, err := splitName(name)
+	return err
+}
+
+// NameForms says in a phrase what names a backend may have.
+func NameForms() string {
+	var names []string
+	for _, v := range table {
+		names = append(names, v.name)
+	}
+	return Simulator + ", VENDOR:DEVICE or VENDOR:emulator, where VENDOR is " + strings.Join(names, " or ")
+}
+
+// SuggestedNames lists backends for a shell to complete.
+func SuggestedNames() []string {
+	names := []string{Simulator}
+	for _, v := range table {
+		for _, device := range append(slices.Clip(v.devices), emulated) {
+			names = append(names, v.name+":"+device)
+		}
+	}
+	return names
+}
+
+// Variables lists the SLACKFREE_ variables that hold vendors' credentials and addresses.
+func Variables() []string {
+	var names []string
+	for _, v := range table {
+		names = append(names, v.variables...)
+	}
+	return names
+}

@@ -1,0 +1,45 @@
+package cli
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/slackfree/slackfree/internal/app"
+)
+
+// frontend is the terminal, as a run sees it.
+func (a *invocation) frontend() app.Frontend {
+	f := app.Frontend{
+		Note: func(text string) { a.notef("%s", nameFlags(text)) },
+		Warn: func(text string) { a.warn([]string{text}) },
+		Name: flagOf,
+	}
+	if isTerminal(a.stdin) && isTerminal(a.stderr) {
+		f.Ask = a.askUser
+	}
+	return f
+}
+
+// chatter is frontend for work whose notes are mere progress.
+func (a *invocation) chatter() app.Frontend {
+	f := a.frontend()
+	f.Note = func(text string) { a.progressf("%s", text) }
+	return f
+}
+
+func (a *invocation) askUser(ctx context.Context, question string) (bool, error) {
+	fmt.Fprintf(a.stderr, "%s [y/N] ", printable(question))
+	answer := make(chan string, 1)
+	go func() {
+		line, _ := bufio.NewReader(a.stdin).ReadString('\n') // no answer is a no
+		answer <- strings.ToLower(strings.TrimSpace(line))
+	}()
+	select {
+	case <-ctx.Done():
+		return false, ctx.Err()
+	case word := <-answer:
+		return word == "y" || word == "yes", nil
+	}
+}
