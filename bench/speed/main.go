@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/slackfree/slackfree/bench/internal/peer"
+	"github.com/slackfree/slackfree/internal/base/cpu"
 	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
 
@@ -33,7 +34,7 @@ func main() {
 	if c.quick {
 		c.budget = 10 * time.Millisecond
 	}
-	fmt.Printf("Kernels: %s. Times are milliseconds, the best of several runs.\n", kernel.Sets()[0])
+	fmt.Printf("Kernels: %s. Times are milliseconds, the best of several runs.\n", cpu.Active())
 	for _, table := range []func(context.Context, config) error{memory, beside, widths, cores} {
 		if err := table(context.Background(), c); err != nil {
 			fmt.Fprintln(os.Stderr, "speed:", err)

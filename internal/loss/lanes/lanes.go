@@ -8,8 +8,6 @@ package lanes
 
 import "math/bits"
 
-//go:generate go run -C gen . -out ../lanes_amd64.s -stubs ../stubs_amd64.go -pkg lanes
-
 // A Term is Coef times a bit.
 type Term struct{ Bit, Coef int32 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/slackfree/slackfree/internal/base/cpu"
 	"github.com/slackfree/slackfree/internal/base/seed"
 )
 
@@ -21,7 +22,7 @@ func randomTerms(r *rand.Rand, blocks, stride, count int) ([]uint64, []Term) {
 }
 
 func TestAddAgreesWithOneShotAtATime(t *testing.T) {
-	atEachWidth(t, func(t *testing.T) {
+	cpu.Each(t, func(t *testing.T) {
 		r := seed.Rand(1)
 		for words := range 11 {
 			stride := 1 + r.IntN(12)
@@ -44,7 +45,7 @@ func TestAddAgreesWithOneShotAtATime(t *testing.T) {
 }
 
 func TestChargeAgreesWithOneShotAtATime(t *testing.T) {
-	atEachWidth(t, func(t *testing.T) {
+	cpu.Each(t, func(t *testing.T) {
 		r := seed.Rand(2)
 		for words := range 12 {
 			lower, upper := r.Int32N(9)-8, r.Int32N(9)-2

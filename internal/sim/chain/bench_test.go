@@ -3,6 +3,8 @@ package chain
 import (
 	"fmt"
 	"testing"
+
+	"github.com/slackfree/slackfree/internal/base/cpu"
 )
 
 // eachSize runs body on chains of one layer and growing width, then on other depths.
@@ -18,7 +20,7 @@ func eachSize(b *testing.B, body func(b *testing.B, s *State, angles []float64))
 
 // BenchmarkShots sets the angles and draws 4,096 shots.
 func BenchmarkShots(b *testing.B) {
-	eachKernel(b, func(b *testing.B) {
+	cpu.Each(b, func(b *testing.B) {
 		eachSize(b, func(b *testing.B, s *State, angles []float64) {
 			masks := make([]uint64, Words(4096)*s.n)
 			for stream := uint64(0); b.Loop(); stream++ {

@@ -70,15 +70,15 @@ func (p *sampler) set(start []float64, turns []turn) {
 func (p *sampler) draw(masks []uint64, stream uint64, block int) {
 	p.random.seed(seed.Derive(stream, uint64(block)))
 	if p.reps == 0 {
-		active.drawProduct(masks, p.limits, &p.random)
+		active().drawProduct(masks, p.limits, &p.random)
 		return
 	}
 	copy(p.window, p.start)
 	if p.reps == 1 {
-		active.drawShallow(masks, p.gates, p.window, &p.random)
+		active().drawShallow(masks, p.gates, p.window, &p.random)
 		return
 	}
-	active.drawDeep(masks, p.gates, p.window, p.register, &p.random)
+	active().drawDeep(masks, p.gates, p.window, p.register, &p.random)
 }
 
 // streams is the number of generators that share a block.

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/slackfree/slackfree/internal/base/cpu"
 	"github.com/slackfree/slackfree/internal/base/seed"
 )
 
@@ -148,7 +149,7 @@ func TestEvalMatchesEnumeration(t *testing.T) {
 	if testing.Short() {
 		trials = 36
 	}
-	eachKernel(t, func(t *testing.T) {
+	cpu.Each(t, func(t *testing.T) {
 		for trial := range trials {
 			r := seed.Rand(3, uint64(trial))
 			n, reps := 1+r.IntN(10), []int{1, 0, 1, 2, 1, 3, 1, 2, 4, 1, 0, 5}[trial%12]

@@ -1,12 +1,10 @@
 package chain
 
-//go:generate go run -C gen . -pkg chain -out ../simd_amd64.s -stubs ../simd_amd64.go
+import "github.com/slackfree/slackfree/internal/base/cpu"
 
 // kernels is the inner loops in one instruction set. Every set draws the same
 // shots; sums in double precision may differ in their last bits.
 type kernels struct {
-	name string
-
 	drawProduct func(masks []uint64, limits []int32, g *generator)
 	drawShallow func(masks []uint64, gates []float32, window []lanes, g *generator)
 	drawDeep    func(masks []uint64, gates []float32, window, register []lanes, g *generator)
@@ -22,12 +20,11 @@ type kernels struct {
 	backwardPaths [2]func(dst, zero, one, src table, width int, paths []path, monomials, slopes []float64)
 }
 
-// active is the best set that this CPU runs.
-var active = append(vectorKernels(), plainKernels())[0]
+// active returns the kernels of the instruction set in use.
+func active() *kernels { return sets[cpu.Active()] }
 
 func plainKernels() *kernels {
 	k := &kernels{
-		name:        "plain",
 		drawProduct: drawProductGo, drawShallow: drawShallowGo, drawDeep: drawDeepGo,
 		carry: carryGo, collect: collectGo,
 		forwardShallow: forwardShallowGo, backwardShallow: backwardShallowGo,

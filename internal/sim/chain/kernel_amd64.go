@@ -2,22 +2,12 @@
 
 package chain
 
-import "golang.org/x/sys/cpu"
+import "github.com/slackfree/slackfree/internal/base/cpu"
 
-// vectorKernels returns the sets that the CPU and the operating system allow, widest first.
-func vectorKernels() (sets []*kernels) {
-	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
-		return nil
-	}
-	if cpu.X86.HasAVX512F {
-		sets = append(sets, avx512Kernels())
-	}
-	return append(sets, avx2Kernels())
-}
+var sets = [cpu.Sets]*kernels{cpu.Plain: plainKernels(), cpu.AVX2: avx2Kernels(), cpu.AVX512: avx512Kernels()}
 
 func avx2Kernels() *kernels {
 	k := &kernels{
-		name:        "avx2",
 		drawProduct: drawProductAVX2, drawShallow: drawShallowAVX2, drawDeep: drawDeepAVX2,
 		carry: carryAVX2, collect: collectAVX2,
 		forwardShallow: forwardShallowAVX2, backwardShallow: backwardShallowAVX2,
@@ -30,7 +20,6 @@ func avx2Kernels() *kernels {
 
 func avx512Kernels() *kernels {
 	k := &kernels{
-		name:        "avx512",
 		drawProduct: drawProductAVX512, drawShallow: drawShallowAVX512, drawDeep: drawDeepAVX512,
 		carry: carryAVX512, collect: collectAVX512,
 		forwardShallow: forwardShallowAVX512, backwardShallow: backwardShallowAVX512,

@@ -2,4 +2,6 @@
 
 package chain
 
-func vectorKernels() []*kernels { return nil }
+import "github.com/slackfree/slackfree/internal/base/cpu"
+
+var sets = [cpu.Sets]*kernels{cpu.Plain: plainKernels()}

@@ -5,21 +5,14 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/slackfree/slackfree/internal/base/cpu"
 	"github.com/slackfree/slackfree/internal/base/seed"
 )
-
-// eachKernel runs body with every set of kernels that this CPU has, the plain one first.
-func eachKernel[T interface{ Run(string, func(T)) bool }](t T, body func(T)) {
-	defer func(best *kernels) { active = best }(active)
-	for _, active = range append([]*kernels{plainKernels()}, vectorKernels()...) {
-		t.Run(active.name, body)
-	}
-}
 
 func TestEveryKernelDrawsTheSameShots(t *testing.T) {
 	const n, blocks, guard = 67, 3, 0xdead
 	want := map[int][]uint64{}
-	eachKernel(t, func(t *testing.T) {
+	cpu.Each(t, func(t *testing.T) {
 		for shape := range 14 {
 			reps := shape / 2
 			angles := randomAngles(n, reps, 1)
@@ -41,7 +34,7 @@ func TestEveryKernelDrawsTheSameShots(t *testing.T) {
 // A step must set every cell of its result at any width, and no cell beside them.
 func TestStepsMatchTheirPaths(t *testing.T) {
 	const guard = 777.0
-	eachKernel(t, func(t *testing.T) {
+	cpu.Each(t, func(t *testing.T) {
 		r := seed.Rand(8)
 		for reps := range MaxReps + 1 {
 			widths := []int{1, 2, 3, 4, 5, 7, 8, 9, 16, 31, 32, 33, 70, 131}

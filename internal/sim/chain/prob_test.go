@@ -3,6 +3,8 @@ package chain
 import (
 	"math"
 	"testing"
+
+	"github.com/slackfree/slackfree/internal/base/cpu"
 )
 
 func TestProbabilitiesAndMarginals(t *testing.T) {
@@ -23,7 +25,7 @@ func TestProbabilitiesAndMarginals(t *testing.T) {
 	})
 }
 
-func TestScore(t *testing.T) { eachKernel(t, testScore) }
+func TestScore(t *testing.T) { cpu.Each(t, testScore) }
 
 func testScore(t *testing.T) {
 	eachShape(t, 4, func(t *testing.T, s *State, angles []float64) {

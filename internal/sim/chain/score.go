@@ -65,14 +65,14 @@ func (s *State) scoreBatch(grad []float64) {
 	c, dim := s.scorer, s.dim
 	c.restart(c.left[:dim])
 	for q := range s.n - 1 {
-		active.carry(c.left[(q+1)*dim:][:dim], c.left[q*dim:][:dim], &c.scale, s.tree(q)[2*dim:], c.outcomes[q])
+		active().carry(c.left[(q+1)*dim:][:dim], c.left[q*dim:][:dim], &c.scale, s.tree(q)[2*dim:], c.outcomes[q])
 	}
 	right, next := c.right[0], c.right[1]
 	c.restart(right)
 	for q := s.n - 1; q >= 0; q-- {
 		amplitudes := s.tree(q)[2*dim:]
-		active.collect(c.slopes, c.left[q*dim:][:dim], right, &c.weights, amplitudes, c.outcomes[q])
-		active.carry(next, right, &c.scale, amplitudes, c.outcomes[q])
+		active().collect(c.slopes, c.left[q*dim:][:dim], right, &c.weights, amplitudes, c.outcomes[q])
+		active().carry(next, right, &c.scale, amplitudes, c.outcomes[q])
 		s.foldTree(grad, q)
 		right, next = next, right
 	}

@@ -25,12 +25,12 @@ type stepper struct {
 func (s stepper) forward(dst, zero, one table, width int) {
 	s.check(width, &dst, &zero, &one)
 	if s.reps == 1 {
-		active.forwardShallow(dst, zero, one, width, s.monomials)
+		active().forwardShallow(dst, zero, one, width, s.monomials)
 		return
 	}
 	for at := 0; at < width; {
-		size, w := active.piece(width - at)
-		active.forwardPaths[size](dst.from(at), zero.from(at), one.from(at), w, s.paths, s.monomials)
+		size, w := active().piece(width - at)
+		active().forwardPaths[size](dst.from(at), zero.from(at), one.from(at), w, s.paths, s.monomials)
 		at += w
 	}
 }
@@ -40,12 +40,12 @@ func (s stepper) forward(dst, zero, one table, width int) {
 func (s stepper) backward(dst, zero, one, src table, width int) {
 	s.check(width, &dst, &zero, &one, &src)
 	if s.reps == 1 {
-		active.backwardShallow(dst, zero, one, src, width, s.monomials, s.slopes)
+		active().backwardShallow(dst, zero, one, src, width, s.monomials, s.slopes)
 		return
 	}
 	for at := 0; at < width; {
-		size, w := active.piece(width - at)
-		active.backwardPaths[size](dst.from(at), zero.from(at), one.from(at), src.from(at), w, s.reversed, s.monomials, s.slopes)
+		size, w := active().piece(width - at)
+		active().backwardPaths[size](dst.from(at), zero.from(at), one.from(at), src.from(at), w, s.reversed, s.monomials, s.slopes)
 		at += w
 	}
 }

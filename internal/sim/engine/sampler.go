@@ -7,7 +7,6 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/base/seed"
-	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/sim/chain"
 )
 
@@ -27,17 +26,6 @@ func (p *Plan) ForShots(asked Kind, shots int) (Kind, error) {
 		return Sweep, nil
 	}
 	return p.Choose(asked, vector, chain, "run on hardware (Options.Backend)")
-}
-
-// CheckCounts refuses a request whose counts could not be held.
-func (p *Plan) CheckCounts(rows, shots int) error {
-	distinct := min(float64(shots), math.Ldexp(1, min(p.qubits, len(p.reads))))
-	record := 8 * float64(backend.Words(len(p.reads))+1)
-	if bytes := distinct * (float64(rows)*record + 2*record + 32); !Fits(bytes) {
-		return fault.Badf("the counts of %d circuits of %d shots on %d bits would need up to %s of memory (%s is available); lower Options.Shots",
-			rows, shots, len(p.reads), Size(bytes), Size(Available()))
-	}
-	return nil
 }
 
 // Large reports whether the engine's state is so big that one copy should use
@@ -78,9 +66,6 @@ func (p *Plan) NewSampler(kind Kind, workers int) (*Sampler, error) {
 func (p *Plan) SamplerOn(v *Vector) *Sampler {
 	return &Sampler{plan: p, vector: v, binding: v.Binding, reads: p.reads, qubits: p.qubits}
 }
-
-// batchWords bounds the raw shots that are held at once.
-const batchWords = 1 << 22
 
 // Counts draws shots at the given parameters.
 func (s *Sampler) Counts(ctx context.Context, params []float64, rowSeed uint64, shots int) (*backend.Counts, error) {

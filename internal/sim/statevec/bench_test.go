@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/slackfree/slackfree/internal/base/cpu"
 	"github.com/slackfree/slackfree/internal/base/seed"
-	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
 
 // benchmark times an engine's services with every instruction set.
@@ -22,9 +22,8 @@ func benchmark(b *testing.B, n int, build func(table []float64) Engine) {
 		{"gradient", func() error { _, err := e.Gradient(b.Context(), angles, table, grad); return err }},
 		{"shots", func() error { return e.Sample(b.Context(), angles, 1, shots) }},
 	} {
-		for _, set := range kernel.Sets() {
-			b.Run(job.name+"/"+set, func(b *testing.B) {
-				defer kernel.Use(set)()
+		b.Run(job.name, func(b *testing.B) {
+			cpu.Each(b, func(b *testing.B) {
 				err := job.run() // takes the memory
 				for b.Loop() && err == nil {
 					err = job.run()
@@ -33,7 +32,7 @@ func benchmark(b *testing.B, n int, build func(table []float64) Engine) {
 					b.Fatal(err)
 				}
 			})
-		}
+		})
 	}
 }
 

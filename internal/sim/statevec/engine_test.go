@@ -10,6 +10,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/slackfree/slackfree/internal/base/cpu"
 	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
@@ -120,16 +121,13 @@ func near(t *testing.T, what string, got, want []float64, tolerance float64) {
 // agree checks e against an answer with every instruction set.
 func agree(t *testing.T, name string, e Engine, angles, table []float64, want answer) {
 	t.Helper()
-	for _, set := range kernel.Sets() {
-		got := func() answer {
-			defer kernel.Use(set)()
-			return evaluate(t, e, angles, table)
-		}()
-		where := fmt.Sprintf("%s, %T, %s: ", name, e.(*engine).method, set)
+	cpu.Each(t, func(t *testing.T) {
+		got := evaluate(t, e, angles, table)
+		where := fmt.Sprintf("%s, %T: ", name, e.(*engine).method)
 		near(t, where+"probabilities", got.probabilities, want.probabilities, 1e-13)
 		near(t, where+"value", []float64{got.value}, []float64{want.value}, 1e-12)
 		near(t, where+"gradient", got.grad, want.grad, 1e-12)
-	}
+	})
 }
 
 func TestLayersMatchTheReference(t *testing.T) {

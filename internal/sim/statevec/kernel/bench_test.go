@@ -3,19 +3,20 @@ package kernel
 import (
 	"fmt"
 	"testing"
+
+	"github.com/slackfree/slackfree/internal/base/cpu"
 )
 
 // measure times a kernel that covers n numbers, with every instruction set.
 func measure(b *testing.B, name string, n int, run func()) {
-	for _, set := range Sets() {
-		b.Run(name+"/"+set, func(b *testing.B) {
-			defer Use(set)()
+	b.Run(name, func(b *testing.B) {
+		cpu.Each(b, func(b *testing.B) {
 			b.SetBytes(8 * int64(n))
 			for b.Loop() {
 				run()
 			}
 		})
-	}
+	})
 }
 
 func filled(n, skew int, value float64) []float64 {

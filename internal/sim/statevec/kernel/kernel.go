@@ -1,26 +1,22 @@
 // Package kernel holds the statevector's inner loops: each in plain Go, and on
-// amd64 also in AVX2 and AVX-512. The widest that the CPU has is chosen at
-// start-up; the build tag noasm leaves only plain Go. The three agree up to
-// rounding.
+// amd64 also in AVX2 and AVX-512. Package cpu says which is in use. The three
+// agree up to rounding.
 //
 // Slices hold a positive multiple of [Step] numbers. A kernel checks lengths
 // before it enters assembly, panics if they are wrong, and never allocates.
 package kernel
 
-import "unsafe"
+import (
+	"unsafe"
 
-//go:generate go run -C gen . -isa AVX2 -pkg kernel -out ../avx2_amd64.s -stubs ../avx2_amd64.go
-//go:generate go run -C gen . -isa AVX512 -pkg kernel -out ../avx512_amd64.s -stubs ../avx512_amd64.go
+	"github.com/slackfree/slackfree/internal/base/cpu"
+)
 
 // Step is how many numbers one round of a kernel takes.
 const Step = 16
 
-// Plain is the name of the instruction set that every machine has.
-const Plain = "go"
-
 // An instructionSet is the assembly for one vector width.
 type instructionSet struct {
-	name    string
 	scale   func(dst, a *float64, s float64, n int)
 	mul     func(dst, a, b *float64, n int)
 	mulAdd  func(dst, a, b *float64, s float64, n int)
@@ -37,34 +33,8 @@ type instructionSet struct {
 	pull    func(table, low, high *float64, rank, cols, rows, count int, dLow, dHigh, work *float64)
 }
 
-// simd is the set in use, or nil for plain Go.
-var simd = find(Sets()[0])
-
-// Sets names the instruction sets that this machine can run, widest first.
-func Sets() []string {
-	var names []string
-	for _, s := range supported() {
-		names = append(names, s.name)
-	}
-	return append(names, Plain)
-}
-
-// Use switches to one of [Sets] until restore is called. It is for tests and
-// benchmarks, and must not overlap with any kernel.
-func Use(name string) (restore func()) {
-	old := simd
-	simd = find(name)
-	return func() { simd = old }
-}
-
-func find(name string) *instructionSet {
-	for _, s := range supported() {
-		if s.name == name {
-			return s
-		}
-	}
-	return nil
-}
+// assembly returns the kernels of the instruction set in use, or nil for plain Go.
+func assembly() *instructionSet { return sets[cpu.Active()] }
 
 // Alloc returns n zeros that start on a cache line. Large slices that are walked
 // together should differ in skew, from 0 to 3, so that they do not compete for

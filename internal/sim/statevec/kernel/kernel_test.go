@@ -9,6 +9,7 @@ import (
 	"testing"
 	"unsafe"
 
+	"github.com/slackfree/slackfree/internal/base/cpu"
 	"github.com/slackfree/slackfree/internal/base/seed"
 )
 
@@ -21,12 +22,7 @@ type bench struct {
 
 // atEveryWidth runs one test body with each instruction set.
 func atEveryWidth(t *testing.T, body func(b bench)) {
-	for _, set := range Sets() {
-		t.Run(set, func(t *testing.T) {
-			defer Use(set)()
-			body(bench{t, seed.Rand(1)})
-		})
-	}
+	cpu.Each(t, func(t *testing.T) { body(bench{t, seed.Rand(1)}) })
 }
 
 // random returns n numbers in (−1, 1), at any alignment.

@@ -90,7 +90,7 @@ func (l *Layer) Turn(v []float64, tile int) {
 	v = v[:tile+1]
 	for i := range l.count {
 		g := &l.groups[i]
-		if free := g.free(tile); simd != nil {
+		if free, simd := g.free(tile), assembly(); simd != nil {
 			simd.turn[g.kind](&v[0], free, &g.stride, &g.coef)
 		} else {
 			g.turn(v, free)
@@ -107,7 +107,7 @@ func (l *Layer) AddSlopes(slopes, psi, lam []float64, tile int) {
 	for i := range l.count {
 		g := &l.groups[i]
 		var s [3]float64
-		if free := g.free(tile); simd != nil {
+		if free, simd := g.free(tile), assembly(); simd != nil {
 			s[0], s[1], s[2] = simd.slope[g.kind](&psi[0], &lam[0], free, &g.stride)
 		} else {
 			s[0], s[1], s[2] = g.slope(psi, lam, free)

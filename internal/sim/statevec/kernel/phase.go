@@ -21,7 +21,7 @@ func Sincos(cos, sin, x []float64, angle float64) {
 	n := length(cos)
 	sin, x = sin[:n], x[:n]
 	turns := angle / (2 * math.Pi)
-	if simd != nil {
+	if simd := assembly(); simd != nil {
 		simd.sincos(&cos[0], &sin[0], &x[0], turns, &series, n)
 		return
 	}
@@ -44,7 +44,7 @@ func polynomial(c *[terms]float64, x float64) float64 {
 func Spin(re, im, cos, sin []float64, z complex128) {
 	n := length(re)
 	im, cos, sin = im[:n], cos[:n], sin[:n]
-	if simd != nil {
+	if simd := assembly(); simd != nil {
 		simd.spin(&re[0], &im[0], &cos[0], &sin[0], real(z), imag(z), n)
 		return
 	}

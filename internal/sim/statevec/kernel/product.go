@@ -30,7 +30,7 @@ func (p *Product) count(rows []float64, first int) int {
 // Expect returns Σ table·ψ².
 func (p *Product) Expect(table []float64, first int) float64 {
 	count := p.count(table, first)
-	if simd != nil {
+	if simd := assembly(); simd != nil {
 		return simd.expect(&table[0], &p.Low[0], &p.High[first], p.Rank, p.Cols, p.Rows, count)
 	}
 	return p.expect(table, first, count)
@@ -39,7 +39,7 @@ func (p *Product) Expect(table []float64, first int) float64 {
 // Squares sets dst to ψ².
 func (p *Product) Squares(dst []float64, first int) {
 	count := p.count(dst, first)
-	if simd != nil {
+	if simd := assembly(); simd != nil {
 		simd.squares(&dst[0], &p.Low[0], &p.High[first], p.Rank, p.Cols, p.Rows, count)
 		return
 	}
@@ -57,7 +57,7 @@ func (p *Product) Work() int { return p.Rank * BandRows * 8 }
 func (p *Product) Pull(table []float64, first int, dLow, dHigh, work []float64) {
 	count := p.count(table, first)
 	dLow, dHigh, work = dLow[:len(p.Low)], dHigh[:len(p.High)], work[:p.Work()]
-	if simd != nil {
+	if simd := assembly(); simd != nil {
 		simd.pull(&table[0], &p.Low[0], &p.High[first], p.Rank, p.Cols, p.Rows, count, &dLow[0], &dHigh[first], &work[0])
 		return
 	}

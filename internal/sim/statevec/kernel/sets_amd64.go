@@ -2,23 +2,13 @@
 
 package kernel
 
-import "golang.org/x/sys/cpu"
+import "github.com/slackfree/slackfree/internal/base/cpu"
 
-// supported returns the instruction sets that the CPU and the operating system
-// allow, widest first.
-func supported() []*instructionSet {
-	switch x := &cpu.X86; {
-	case !x.HasAVX2 || !x.HasFMA:
-		return nil
-	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512BW && x.HasAVX512VL:
-		return []*instructionSet{avx512(), avx2()}
-	}
-	return []*instructionSet{avx2()}
-}
+var sets = [cpu.Sets]*instructionSet{cpu.AVX2: avx2(), cpu.AVX512: avx512()}
 
 func avx2() *instructionSet {
 	s := &instructionSet{
-		name: "avx2", scale: scaleAVX2, mul: mulAVX2, mulAdd: mulAddAVX2, add: addAVX2, sum: sumAVX2, dot: dotAVX2,
+		scale: scaleAVX2, mul: mulAVX2, mulAdd: mulAddAVX2, add: addAVX2, sum: sumAVX2, dot: dotAVX2,
 		flip: flipAVX2, sincos: sincosAVX2, spin: spinAVX2, expect: expectAVX2, squares: squaresAVX2, pull: pullAVX2,
 	}
 	s.turn[0], s.turn[1], s.turn[2], s.turn[3] = turnLowAVX2, turn1AVX2, turn2AVX2, turn3AVX2
@@ -28,7 +18,7 @@ func avx2() *instructionSet {
 
 func avx512() *instructionSet {
 	s := &instructionSet{
-		name: "avx512", scale: scaleAVX512, mul: mulAVX512, mulAdd: mulAddAVX512, add: addAVX512, sum: sumAVX512, dot: dotAVX512,
+		scale: scaleAVX512, mul: mulAVX512, mulAdd: mulAddAVX512, add: addAVX512, sum: sumAVX512, dot: dotAVX512,
 		flip: flipAVX512, sincos: sincosAVX512, spin: spinAVX512, expect: expectAVX512, squares: squaresAVX512, pull: pullAVX512,
 	}
 	s.turn[0], s.turn[1], s.turn[2], s.turn[3] = turnLowAVX512, turn1AVX512, turn2AVX512, turn3AVX512

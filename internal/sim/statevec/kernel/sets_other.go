@@ -2,4 +2,6 @@
 
 package kernel
 
-func supported() []*instructionSet { return nil }
+import "github.com/slackfree/slackfree/internal/base/cpu"
+
+var sets [cpu.Sets]*instructionSet

@@ -6,7 +6,7 @@ import "math"
 func Scale(dst, a []float64, s float64) {
 	n := length(dst)
 	a = a[:n]
-	if simd != nil {
+	if simd := assembly(); simd != nil {
 		simd.scale(&dst[0], &a[0], s, n)
 		return
 	}
@@ -20,7 +20,7 @@ func Scale(dst, a []float64, s float64) {
 func Mul(dst, a, b []float64) {
 	n := length(dst)
 	a, b = a[:n], b[:n]
-	if simd != nil {
+	if simd := assembly(); simd != nil {
 		simd.mul(&dst[0], &a[0], &b[0], n)
 		return
 	}
@@ -33,7 +33,7 @@ func Mul(dst, a, b []float64) {
 func MulAdd(dst, a, b []float64, s float64) {
 	n := length(dst)
 	a, b = a[:n], b[:n]
-	if simd != nil {
+	if simd := assembly(); simd != nil {
 		simd.mulAdd(&dst[0], &a[0], &b[0], s, n)
 		return
 	}
@@ -46,7 +46,7 @@ func MulAdd(dst, a, b []float64, s float64) {
 func AddScaled(dst, a []float64, s float64) {
 	n := length(dst)
 	a = a[:n]
-	if simd != nil {
+	if simd := assembly(); simd != nil {
 		simd.add(&dst[0], &a[0], s, n)
 		return
 	}
@@ -58,7 +58,7 @@ func AddScaled(dst, a []float64, s float64) {
 // Sum returns Σ a[i].
 func Sum(a []float64) float64 {
 	n := length(a)
-	if simd != nil {
+	if simd := assembly(); simd != nil {
 		return simd.sum(&a[0], n)
 	}
 	var s0, s1, s2, s3 float64
@@ -73,7 +73,7 @@ func Sum(a []float64) float64 {
 func Dot(a, b []float64) float64 {
 	n := length(a)
 	b = b[:n]
-	if simd != nil {
+	if simd := assembly(); simd != nil {
 		return simd.dot(&a[0], &b[0], n)
 	}
 	var s0, s1, s2, s3 float64
@@ -88,7 +88,7 @@ func Dot(a, b []float64) float64 {
 func Flip(v []float64, signs []uint64) {
 	n := length(v)
 	signs = signs[:(n+63)/64]
-	if simd != nil {
+	if simd := assembly(); simd != nil {
 		simd.flip(&v[0], &signs[0], n)
 		return
 	}

@@ -4,6 +4,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	. "github.com/slackfree/slackfree/internal/asmgen/emit"
 )
 
 // A table is a position in a table's first row, and the bytes from row to row.
@@ -18,7 +20,7 @@ func tableArgument(name string) table {
 // row addresses component 0, 1 or 2.
 func (t table) row(component uint8) Mem {
 	if component == 0 {
-		return at(t.base, 0)
+		return At(t.base, 0)
 	}
 	return Mem{Base: t.base, Index: t.stride, Scale: component}
 }
@@ -26,7 +28,7 @@ func (t table) row(component uint8) Mem {
 // overColumns runs body on each whole vector of the argument width's columns,
 // and then under a mask on those that are left.
 func (v isa) overColumns(tables []table, body func(mask reg.Register)) {
-	left := argument("width")
+	left := Arg("width")
 	Label("whole")
 	CMPQ(left, U8(v.bytes/8))
 	JB(LabelRef("rest"))
@@ -57,12 +59,12 @@ func (v isa) sumAndDifference(zero, one table, component uint8, mask reg.Registe
 }
 
 func (v isa) forwardShallow() {
-	begin("forwardShallow"+v.name, "func(dst, zero, one table, width int, monomials []float64)")
+	Begin("forwardShallow"+v.name, "func(dst, zero, one table, width int, monomials []float64)")
 	dst, zero, one := tableArgument("dst"), tableArgument("zero"), tableArgument("one")
 	monomials, halves := Load(Param("monomials").Base(), GP64()), v.from(VMOVUPD, half)
 	var m [monoSZ + 1]reg.VecVirtual
 	for i := monoZ; i <= monoSZ; i++ {
-		m[i] = v.apply(VMULPD, v.from(VBROADCASTSD, at(monomials, 8*i)), halves)
+		m[i] = v.apply(VMULPD, v.from(VBROADCASTSD, At(monomials, 8*i)), halves)
 	}
 	v.overColumns([]table{dst, zero, one}, func(mask reg.Register) {
 		sumI, difI := v.sumAndDifference(zero, one, compI, mask)
@@ -79,11 +81,11 @@ func (v isa) forwardShallow() {
 		v.store(outZ, dst.row(compZ), mask)
 		v.store(outX, dst.row(compX), mask)
 	})
-	end()
+	End()
 }
 
 func (v isa) backwardShallow() {
-	begin("backwardShallow"+v.name, "func(dst, zero, one, src table, width int, monomials, slopes []float64)")
+	Begin("backwardShallow"+v.name, "func(dst, zero, one, src table, width int, monomials, slopes []float64)")
 	dst, zero, one, src := tableArgument("dst"), tableArgument("zero"), tableArgument("one"), tableArgument("src")
 	monomials := Load(Param("monomials").Base(), GP64())
 	var slopes [monoSZ + 1]reg.VecVirtual
@@ -95,7 +97,7 @@ func (v isa) backwardShallow() {
 		// follow adds one path, of either sign, from a dual to a component.
 		follow := func(fma func(...Op), dual reg.VecVirtual, monomial int, component uint8) {
 			fma(v.load(src.row(component), mask), dual, slopes[monomial])
-			fma(v.from(VBROADCASTSD, at(monomials, 8*monomial)), dual, in[component])
+			fma(v.from(VBROADCASTSD, At(monomials, 8*monomial)), dual, in[component])
 		}
 		sum, dif := v.sumAndDifference(zero, one, compI, mask)
 		in = [3]reg.VecVirtual{sum, v.zero(), v.zero()}
@@ -114,9 +116,9 @@ func (v isa) backwardShallow() {
 	})
 	out := Load(Param("slopes").Base(), GP64())
 	for i := monoZ; i <= monoSZ; i++ {
-		v.addLanes(v.apply(VMULPD, slopes[i], half), at(out, 8*i))
+		v.addLanes(v.apply(VMULPD, slopes[i], half), At(out, 8*i))
 	}
-	end()
+	End()
 }
 
 // The kernels for any depth come in two sizes: unroll whole vectors of columns,
@@ -142,10 +144,10 @@ func (v isa) beginPaths(name, signature string, vectors int) pathLoop {
 	if vectors == 1 {
 		name += "Part"
 	}
-	begin(name+v.name, signature)
+	Begin(name+v.name, signature)
 	l := pathLoop{isa: v, path: Load(Param("paths").Base(), GP64())}
 	if vectors == 1 {
-		l.mask = v.firstLanes(argument("width"))
+		l.mask = v.firstLanes(Arg("width"))
 	}
 	for range vectors {
 		l.sums = append(l.sums, v.zero())
@@ -156,7 +158,7 @@ func (v isa) beginPaths(name, signature string, vectors int) pathLoop {
 // field returns a 32-bit field of the current path.
 func (l pathLoop) field(offset int) reg.GPVirtual {
 	r := GP64()
-	MOVL(at(l.path, offset), r.As32())
+	MOVL(At(l.path, offset), r.As32())
 	return r
 }
 
@@ -165,7 +167,7 @@ func (l pathLoop) row(t table, field int) Mem {
 	r := l.field(field)
 	IMULQ(t.stride, r)
 	ADDQ(t.base, r)
-	return at(r, 0)
+	return At(r, 0)
 }
 
 func (l pathLoop) loadRow(row Mem, i int) reg.VecVirtual {
@@ -173,7 +175,7 @@ func (l pathLoop) loadRow(row Mem, i int) reg.VecVirtual {
 }
 
 func (l pathLoop) weight(outcome int) reg.VecVirtual {
-	return l.from(VBROADCASTSD, at(l.path, pathWeight+8*outcome))
+	return l.from(VBROADCASTSD, At(l.path, pathWeight+8*outcome))
 }
 
 // element returns the address of the current path's monomial in the argument name.
@@ -183,9 +185,9 @@ func (l pathLoop) element(name string) Mem {
 
 // run calls body for each path, and stores the sums after the last one into each row of dst.
 func (l pathLoop) run(dst table, field int, body func()) {
-	countdown("path", Load(Param("paths").Len(), GP64()), func() {
+	Countdown("path", Load(Param("paths").Len(), GP64()), func() {
 		body()
-		CMPL(at(l.path, pathLast), U8(0))
+		CMPL(At(l.path, pathLast), U8(0))
 		JE(LabelRef("next"))
 		row := l.row(dst, field)
 		for i, sum := range l.sums {
@@ -195,7 +197,7 @@ func (l pathLoop) run(dst table, field int, body func()) {
 		Label("next")
 		ADDQ(U8(pathBytes), l.path)
 	})
-	end()
+	End()
 }
 
 func (v isa) forwardPaths(vectors int) {

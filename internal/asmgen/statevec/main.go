@@ -1,6 +1,4 @@
-// Command gen writes package kernel's assembly for one instruction set. It is a
-// module of its own so that users of slackfree do not depend on avo. Run it
-// with go generate in the parent folder.
+// Command statevec writes the statevector's kernels for one instruction set.
 package main
 
 import (
@@ -10,6 +8,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	. "github.com/slackfree/slackfree/internal/asmgen/emit"
 )
 
 type (
@@ -29,46 +29,17 @@ func main() {
 	if width = 8 * lanes; width == 0 {
 		log.Fatal("give -isa AVX2 or -isa AVX512")
 	}
-	ConstraintExpr("amd64,!noasm")
+	ConstraintExpr(Tags)
 	elementwise()
 	phases()
 	rotations()
 	products()
+	gates()
 	Generate()
 }
 
-// begin starts a function, and end finishes it.
-func begin(name, signature string) {
-	TEXT(name+*isa, NOSPLIT, "func"+signature)
-	Pragma("noescape")
-}
-
-func end() {
-	VZEROUPPER()
-	RET()
-}
-
-func arg(name string) scalar { return Load(Param(name), GP64()) }
-
-func argMem(name string) Mem {
-	b, err := Param(name).Resolve()
-	if err != nil {
-		log.Fatal(err)
-	}
-	return b.Addr
-}
-
-func copyOf(r scalar) scalar {
-	c := GP64()
-	MOVQ(r, c)
-	return c
-}
-
-func at(base scalar, offset int) Mem { return Mem{Base: base, Disp: offset} }
-
-func indexed(base, index scalar, offset int) Mem {
-	return Mem{Base: base, Index: index, Scale: 1, Disp: offset}
-}
+// begin starts a kernel of the instruction set in use.
+func begin(name, signature string) { Begin(name+*isa, "func"+signature) }
 
 func vec() vector {
 	if lanes == 8 {
@@ -151,7 +122,7 @@ func overSlice(body func(i scalar, k int)) {
 }
 
 func overRounds(body func(i scalar)) {
-	n, i := arg("n"), GP64()
+	n, i := Arg("n"), GP64()
 	SHLQ(U8(3), n)
 	XORQ(i, i)
 	Label("round")

@@ -4,6 +4,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	. "github.com/slackfree/slackfree/internal/asmgen/emit"
 )
 
 // The layout of chain's batch.
@@ -22,11 +24,7 @@ type site struct {
 func (v isa) loadSite() site {
 	s := site{isa: v, amplitudes: Load(Param("amplitudes").Base(), GP64()), dim: Load(Param("amplitudes").Len(), GP64())}
 	SHRQ(U8(1), s.dim)
-	word, err := Param("outcomes").Resolve()
-	if err != nil {
-		panic(err)
-	}
-	bits := v.from(VPBROADCASTQ, word.Addr)
+	bits := v.from(VPBROADCASTQ, ArgMem("outcomes"))
 	for i := 0; i < batchBytes; i += v.bytes {
 		mask := v.mask()
 		if v.wide() {
@@ -42,9 +40,9 @@ func (v isa) loadSite() site {
 // overHidden runs body for each value of the hidden bits, moving the cursors on
 // by a batch. Body may call amplitude for each vector of the batch.
 func (s site) overHidden(label string, cursors []reg.Register, body func(amplitude func(i int) reg.VecVirtual)) {
-	next := copyOf(s.amplitudes)
-	countdown(label, copyOf(s.dim), func() {
-		zero, one := s.from(VBROADCASTSD, at(next, 0)), s.from(VBROADCASTSD, Mem{Base: next, Index: s.dim, Scale: 8})
+	next := CopyOf(s.amplitudes)
+	Countdown(label, CopyOf(s.dim), func() {
+		zero, one := s.from(VBROADCASTSD, At(next, 0)), s.from(VBROADCASTSD, Mem{Base: next, Index: s.dim, Scale: 8})
 		body(func(i int) reg.VecVirtual { return s.blend64(s.outcomes[i], zero, one) })
 		ADDQ(U8(8), next)
 		for _, c := range cursors {
@@ -61,25 +59,25 @@ func (v isa) batchOfZeros() (sums []reg.VecVirtual) {
 }
 
 func (v isa) carry() {
-	begin("carry"+v.name, "func(dst, src []batch, scale *batch, amplitudes []float64, outcomes uint64)")
-	s, scale := v.loadSite(), argument("scale")
+	Begin("carry"+v.name, "func(dst, src []batch, scale *batch, amplitudes []float64, outcomes uint64)")
+	s, scale := v.loadSite(), Arg("scale")
 	dst, src := Load(Param("dst").Base(), GP64()), Load(Param("src").Base(), GP64())
-	sizes, limit := v.batchOfZeros(), copyOf(dst)
+	sizes, limit := v.batchOfZeros(), CopyOf(dst)
 	s.overHidden("weigh", []reg.Register{limit, src}, func(amplitude func(int) reg.VecVirtual) {
 		for i, size := range sizes {
 			b := amplitude(i)
-			VMULPD(at(scale, i*v.bytes), b, b)
-			VMULPD(at(src, i*v.bytes), b, b)
+			VMULPD(At(scale, i*v.bytes), b, b)
+			VMULPD(At(src, i*v.bytes), b, b)
 			VFMADD231PD(b, b, size)
-			VMOVUPD(b, at(limit, i*v.bytes))
+			VMOVUPD(b, At(limit, i*v.bytes))
 		}
 	})
 	magic := v.from(VMOVUPD, rootMagic64)
 	for i, size := range sizes {
-		VMOVUPD(v.apply(VPSUBQ, magic, v.apply(VPSRLQ, size, U8(1))), at(scale, i*v.bytes))
+		VMOVUPD(v.apply(VPSUBQ, magic, v.apply(VPSRLQ, size, U8(1))), At(scale, i*v.bytes))
 	}
 	v.hadamard(dst, limit, s.dim)
-	end()
+	End()
 }
 
 // hadamard transforms the dim batches from start up to limit, and uses dim up.
@@ -102,12 +100,12 @@ func (v isa) hadamard(start, limit, dim reg.Register) {
 }
 
 func (v isa) collect() {
-	begin("collect"+v.name, "func(slopes []float64, left, right []batch, weights *batch, amplitudes []float64, outcomes uint64)")
-	s, weights := v.loadSite(), argument("weights")
+	Begin("collect"+v.name, "func(slopes []float64, left, right []batch, weights *batch, amplitudes []float64, outcomes uint64)")
+	s, weights := v.loadSite(), Arg("weights")
 	left, right := Load(Param("left").Base(), GP64()), Load(Param("right").Base(), GP64())
 	product := func(i int) reg.VecVirtual {
-		p := v.from(VMOVUPD, at(left, i*v.bytes))
-		VMULPD(at(right, i*v.bytes), p, p)
+		p := v.from(VMOVUPD, At(left, i*v.bytes))
+		VMULPD(At(right, i*v.bytes), p, p)
 		return p
 	}
 	shares := v.batchOfZeros()
@@ -121,13 +119,13 @@ func (v isa) collect() {
 		const greater = U8(0x1e)
 		possible := v.mask()
 		VCMPPD(greater, negligible, v.apply(VMULPD, psi, psi), possible)
-		VDIVPD(psi, v.from(VMOVUPD, at(weights, i*v.bytes)), psi)
+		VDIVPD(psi, v.from(VMOVUPD, At(weights, i*v.bytes)), psi)
 		shares[i] = v.blend64(possible, v.zero(), psi)
 	}
 
 	left, right = Load(Param("left").Base(), GP64()), Load(Param("right").Base(), GP64())
 	slopes := Load(Param("slopes").Base(), GP64())
-	countdown("slope", copyOf(s.dim), func() {
+	Countdown("slope", CopyOf(s.dim), func() {
 		zero, one := v.zero(), v.zero()
 		for i, share := range shares {
 			p := product(i)
@@ -141,11 +139,11 @@ func (v isa) collect() {
 			}
 			VADDPD(p, zero, zero)
 		}
-		v.addLanes(zero, at(slopes, 0))
+		v.addLanes(zero, At(slopes, 0))
 		v.addLanes(one, Mem{Base: slopes, Index: s.dim, Scale: 8})
 		ADDQ(U8(8), slopes)
 		ADDQ(U32(batchBytes), left)
 		ADDQ(U32(batchBytes), right)
 	})
-	end()
+	End()
 }

@@ -6,6 +6,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	. "github.com/slackfree/slackfree/internal/asmgen/emit"
 )
 
 // A block's 64 shots are four groups that share the 16 random streams. AVX2
@@ -77,48 +79,48 @@ func (v isa) rescale(p reg.VecVirtual) reg.VecVirtual {
 }
 
 func (v isa) drawProduct() {
-	begin("drawProduct"+v.name, "func(masks []uint64, limits []int32, random *generator)")
+	Begin("drawProduct"+v.name, "func(masks []uint64, limits []int32, random *generator)")
 	for _, part := range v.parts() {
-		g := v.loadGenerator(at(argument("random"), part))
+		g := v.loadGenerator(At(Arg("random"), part))
 		masks, limits := Load(Param("masks").Base(), GP64()), Load(Param("limits").Base(), GP64())
-		countdown(fmt.Sprint("qubit", part), Load(Param("masks").Len(), GP64()), func() {
-			limit := v.from(VPBROADCASTD, at(limits, 0))
+		Countdown(fmt.Sprint("qubit", part), Load(Param("masks").Len(), GP64()), func() {
+			limit := v.from(VPBROADCASTD, At(limits, 0))
 			for group := range groups {
 				mask := v.mask()
 				VPCMPGTD(limit, v.apply(VPSRLD, v.uniform(g), U8(1)), mask)
-				v.storeBits(mask, at(masks, maskByte(group*groupBytes+part)))
+				v.storeBits(mask, At(masks, maskByte(group*groupBytes+part)))
 			}
 			ADDQ(U8(4), limits)
 			ADDQ(U8(8), masks)
 		})
 	}
-	end()
+	End()
 }
 
 // gate returns the i-th number of a step's gates in every lane.
 func (v isa) gate(gates reg.Register, i int) reg.VecVirtual {
-	return v.from(VBROADCASTSS, at(gates, 4*i))
+	return v.from(VBROADCASTSS, At(gates, 4*i))
 }
 
 func (v isa) times(a, b Op) reg.VecVirtual { return v.apply(VMULPS, a, b) }
 
 func (v isa) drawShallow() {
-	begin("drawShallow"+v.name, "func(masks []uint64, gates []float32, window []lanes, random *generator)")
+	Begin("drawShallow"+v.name, "func(masks []uint64, gates []float32, window []lanes, random *generator)")
 	window := Load(Param("window").Base(), GP64())
 	for _, part := range v.parts() {
-		g := v.loadGenerator(at(argument("random"), part))
+		g := v.loadGenerator(At(Arg("random"), part))
 		// AVX-512 has the registers to hold the windows.
 		var windows [groups][2]Op
 		for group := range windows {
 			for i := range 2 {
-				if windows[group][i] = at(window, i*laneBytes+group*groupBytes+part); v.wide() {
+				if windows[group][i] = At(window, i*laneBytes+group*groupBytes+part); v.wide() {
 					windows[group][i] = v.from(VMOVUPS, windows[group][i])
 				}
 			}
 		}
 		masks, gates := Load(Param("masks").Base(), GP64()), Load(Param("gates").Base(), GP64())
 		left, kept := Load(Param("masks").Len(), GP64()), fmt.Sprint("kept", part)
-		countdown(fmt.Sprint("qubit", part), left, func() {
+		Countdown(fmt.Sprint("qubit", part), left, func() {
 			TESTQ(U32(rescaleEvery-1), left)
 			JNZ(LabelRef(kept))
 			for _, w := range windows {
@@ -132,7 +134,7 @@ func (v isa) drawShallow() {
 			ADDQ(U8(8), masks)
 		})
 	}
-	end()
+	End()
 }
 
 func (v isa) norm(w [2]Op) reg.VecVirtual {
@@ -146,7 +148,7 @@ func (v isa) shallowStep(g generator, gates reg.Register, windows [groups][2]Op,
 		cos, sin = v.gate(gates, 0), v.gate(gates, 1)
 		zero := [2]Op{v.times(cos, v.apply(VSUBPS, cu, sv)), v.times(sin, v.apply(VADDPS, cu, sv))}
 		one := [2]Op{v.times(cos, v.apply(VADDPS, su, cv)), v.times(sin, v.apply(VSUBPS, su, cv))}
-		mask := v.decide(g, v.norm(zero), v.norm(one), at(masks, maskByte(group*groupBytes+part)))
+		mask := v.decide(g, v.norm(zero), v.norm(one), At(masks, maskByte(group*groupBytes+part)))
 		for i := range window {
 			if v.wide() {
 				VBLENDMPS(one[i], zero[i], mask, window[i])
@@ -164,14 +166,14 @@ type block struct {
 }
 
 func (v isa) drawDeep() {
-	begin("drawDeep"+v.name, "func(masks []uint64, gates []float32, window []lanes, register []lanes, random *generator)")
+	Begin("drawDeep"+v.name, "func(masks []uint64, gates []float32, window []lanes, register []lanes, random *generator)")
 	base := func(name string) reg.Register { return Load(Param(name).Base(), GP64()) }
 	b := block{window: base("window"), windowEnd: GP64(), register: base("register"), registerEnd: GP64(),
 		size: Load(Param("window").Len(), GP64()), gates: base("gates"), masks: base("masks")}
 	IMUL3Q(U32(laneBytes), b.size, b.size)
 	LEAQ(Mem{Base: b.window, Index: b.size, Scale: 1}, b.windowEnd)
 	LEAQ(Mem{Base: b.register, Index: b.size, Scale: 2}, b.registerEnd)
-	countdown("qubit", Load(Param("masks").Len(), GP64()), func() {
+	Countdown("qubit", Load(Param("masks").Len(), GP64()), func() {
 		v.bringIn(b)
 		v.rotate(b)
 		for _, part := range v.parts() {
@@ -179,16 +181,16 @@ func (v isa) drawDeep() {
 		}
 		ADDQ(U8(8), b.masks)
 	})
-	end()
+	End()
 }
 
 // bringIn fills the register from the window and a fresh qubit.
 func (v isa) bringIn(b block) {
-	cos, sin, src, dst := v.gate(b.gates, 0), v.gate(b.gates, 1), copyOf(b.window), copyOf(b.register)
-	upTo("bringIn", src, b.windowEnd, func() {
+	cos, sin, src, dst := v.gate(b.gates, 0), v.gate(b.gates, 1), CopyOf(b.window), CopyOf(b.register)
+	UpTo("bringIn", src, b.windowEnd, func() {
 		for i := 0; i < laneBytes; i += v.bytes {
-			w := v.from(VMOVUPS, at(src, i))
-			VMOVUPS(v.times(cos, w), at(dst, i))
+			w := v.from(VMOVUPS, At(src, i))
+			VMOVUPS(v.times(cos, w), At(dst, i))
 			VMOVUPS(v.times(sin, w), Mem{Base: dst, Index: b.size, Scale: 1, Disp: i})
 		}
 		ADDQ(U32(laneBytes), src)
@@ -199,7 +201,7 @@ func (v isa) bringIn(b block) {
 
 // rotate applies CZ and RY for each layer. CZ's sign alternates from one run of pairs to the next.
 func (v isa) rotate(b block) {
-	apart := copyOf(b.size)
+	apart := CopyOf(b.size)
 	Label("layer")
 	SHRQ(U8(1), apart)
 	cos, sin, signedCos, signedSin := v.gate(b.gates, 0), v.gate(b.gates, 1), v.gate(b.gates, 0), v.gate(b.gates, 1)
@@ -224,35 +226,35 @@ func (v isa) measure(b block, part int) {
 	for group := range p {
 		p[group] = [2]reg.VecVirtual{v.zero(), v.zero()}
 	}
-	src := copyOf(b.register)
-	upTo(fmt.Sprint("norm", part), src, b.registerEnd, func() {
+	src := CopyOf(b.register)
+	UpTo(fmt.Sprint("norm", part), src, b.registerEnd, func() {
 		for group := range p {
 			for outcome, sum := range p[group] {
-				a := v.from(VMOVUPS, at(src, outcome*laneBytes+group*groupBytes+part))
+				a := v.from(VMOVUPS, At(src, outcome*laneBytes+group*groupBytes+part))
 				VADDPS(v.times(a, a), sum, sum)
 			}
 		}
 		ADDQ(U32(2*laneBytes), src)
 	})
 
-	state := at(argument("random"), part)
+	state := At(Arg("random"), part)
 	g := v.loadGenerator(state)
 	var masks [groups]reg.Register
 	var scales [groups]reg.VecVirtual
 	for group := range p {
-		masks[group] = v.decide(g, p[group][0], p[group][1], at(b.masks, maskByte(group*groupBytes+part)))
+		masks[group] = v.decide(g, p[group][0], p[group][1], At(b.masks, maskByte(group*groupBytes+part)))
 		scales[group] = v.rescale(v.blend(masks[group], p[group][0], p[group][1]))
 	}
 	for i, word := range g {
 		VMOVUPS(word, state.Offset(i*groupBytes))
 	}
 
-	src, dst := copyOf(b.register), copyOf(b.window)
-	upTo(fmt.Sprint("collapse", part), dst, b.windowEnd, func() {
+	src, dst := CopyOf(b.register), CopyOf(b.window)
+	UpTo(fmt.Sprint("collapse", part), dst, b.windowEnd, func() {
 		for group, mask := range masks {
 			i := group*groupBytes + part
-			chosen := v.blend(mask, v.from(VMOVUPS, at(src, i)), at(src, laneBytes+i))
-			VMOVUPS(v.times(chosen, scales[group]), at(dst, i))
+			chosen := v.blend(mask, v.from(VMOVUPS, At(src, i)), At(src, laneBytes+i))
+			VMOVUPS(v.times(chosen, scales[group]), At(dst, i))
 		}
 		ADDQ(U32(2*laneBytes), src)
 		ADDQ(U32(laneBytes), dst)

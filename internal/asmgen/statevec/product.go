@@ -4,6 +4,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	. "github.com/slackfree/slackfree/internal/asmgen/emit"
 )
 
 // The product kernels work on bands of four rows. They hold a tile of
@@ -29,7 +31,7 @@ func products() {
 }
 
 func newBand() *band {
-	b := &band{table: arg("table"), low: GP64(), high: arg("high"), row: arg("cols"), threeRows: GP64(), highRow: arg("rows")}
+	b := &band{table: Arg("table"), low: GP64(), high: Arg("high"), row: Arg("cols"), threeRows: GP64(), highRow: Arg("rows")}
 	SHLQ(U8(3), b.row)
 	SHLQ(U8(3), b.highRow)
 	LEAQ(Mem{Base: b.row, Index: b.row, Scale: 2}, b.threeRows)
@@ -39,19 +41,19 @@ func newBand() *band {
 // cell returns the address of vector c of the tile's row r in the table.
 func (b *band) cell(r, c int) Mem {
 	return [bandRows]Mem{
-		at(b.table, 0), indexed(b.table, b.row, 0),
-		{Base: b.table, Index: b.row, Scale: 2}, indexed(b.table, b.threeRows, 0),
+		At(b.table, 0), Indexed(b.table, b.row, 0),
+		{Base: b.table, Index: b.row, Scale: 2}, Indexed(b.table, b.threeRows, 0),
 	}[r].Offset(c * width)
 }
 
 // walk emits the loops over bands and their tiles. Before and after may be nil.
 func (b *band) walk(before func(), each func(psi tile), after func()) {
-	count, left := arg("count"), GP64()
+	count, left := Arg("count"), GP64()
 	Label("band")
 	if before != nil {
 		before()
 	}
-	MOVQ(argMem("low"), b.low)
+	MOVQ(ArgMem("low"), b.low)
 	MOVQ(b.row, left)
 	Label("tile")
 	each(b.amplitudes())
@@ -72,17 +74,17 @@ func (b *band) walk(before func(), each func(psi tile), after func()) {
 func loadRow(from scalar) []vector {
 	row := make([]vector, lanes/2)
 	for c := range row {
-		row[c] = load(at(from, c*width))
+		row[c] = load(At(from, c*width))
 	}
 	return row
 }
 
 // amplitudes sums the tile over the rank.
 func (b *band) amplitudes() (psi tile) {
-	low, high, left := copyOf(b.low), copyOf(b.high), arg("rank")
+	low, high, left := CopyOf(b.low), CopyOf(b.high), Arg("rank")
 	first := loadRow(low)
 	for r := range psi {
-		h := broadcast(at(high, 8*r))
+		h := broadcast(At(high, 8*r))
 		for _, l := range first {
 			psi[r] = append(psi[r], times(l, h))
 		}
@@ -94,7 +96,7 @@ func (b *band) amplitudes() (psi tile) {
 	ADDQ(b.highRow, high)
 	next := loadRow(low)
 	for r := range psi {
-		h := broadcast(at(high, 8*r))
+		h := broadcast(At(high, 8*r))
 		for c, l := range next {
 			VFMADD231PD(l, h, psi[r][c])
 		}
@@ -116,7 +118,7 @@ func expect() {
 		}
 	}, nil)
 	returnSum(0, sums...)
-	end()
+	End()
 }
 
 // squares writes to the table instead of reading it.
@@ -130,7 +132,7 @@ func squares() {
 			}
 		}
 	}, nil)
-	end()
+	End()
 }
 
 // pull keeps a band's share of dHigh in work, one vector for each rank and
@@ -142,7 +144,7 @@ func pull() {
 		none := zero()
 		overWork("clear", func(work scalar) {
 			for r := range bandRows {
-				VMOVUPD(none, at(work, r*width))
+				VMOVUPD(none, At(work, r*width))
 			}
 		})
 	}, func(lam tile) {
@@ -151,28 +153,28 @@ func pull() {
 				VMULPD(b.cell(r, c), a, a)
 			}
 		}
-		low, high, gap := copyOf(b.low), copyOf(b.high), arg("dLow")
-		SUBQ(argMem("low"), gap)
+		low, high, gap := CopyOf(b.low), CopyOf(b.high), Arg("dLow")
+		SUBQ(ArgMem("low"), gap)
 		overWork("spread", func(work scalar) {
 			pullHigh(lam, low, work)
-			pullLow(lam, high, indexed(low, gap, 0))
+			pullLow(lam, high, Indexed(low, gap, 0))
 			ADDQ(b.row, low)
 			ADDQ(b.highRow, high)
 		})
 	}, func() {
-		dHigh := arg("dHigh")
-		SUBQ(argMem("high"), dHigh)
+		dHigh := Arg("dHigh")
+		SUBQ(ArgMem("high"), dHigh)
 		ADDQ(b.high, dHigh)
 		overWork("gather", func(work scalar) {
-			VMOVUPD(rowSums(work), at(dHigh, 0))
+			VMOVUPD(rowSums(work), At(dHigh, 0))
 			ADDQ(b.highRow, dHigh)
 		})
 	})
-	end()
+	End()
 }
 
 func overWork(label string, body func(work scalar)) {
-	work, left := arg("work"), arg("rank")
+	work, left := Arg("work"), Arg("rank")
 	Label(label)
 	body(work)
 	ADDQ(U32(bandRows*width), work)
@@ -183,11 +185,11 @@ func overWork(label string, body func(work scalar)) {
 func pullHigh(lam tile, low, work scalar) {
 	row := loadRow(low)
 	for r := range lam {
-		sum := load(at(work, r*width))
+		sum := load(At(work, r*width))
 		for c, l := range row {
 			VFMADD231PD(l, lam[r][c], sum)
 		}
-		VMOVUPD(sum, at(work, r*width))
+		VMOVUPD(sum, At(work, r*width))
 	}
 }
 
@@ -197,7 +199,7 @@ func pullLow(lam tile, high scalar, dLow Mem) {
 		sums[c] = load(dLow.Offset(c * width))
 	}
 	for r := range lam {
-		h := broadcast(at(high, 8*r))
+		h := broadcast(At(high, 8*r))
 		for c, sum := range sums {
 			VFMADD231PD(h, lam[r][c], sum)
 		}
@@ -211,7 +213,7 @@ func pullLow(lam tile, high scalar, dLow Mem) {
 func rowSums(work scalar) reg.Register {
 	var row [bandRows]reg.Register
 	for r := range row {
-		row[r] = narrow(load(at(work, r*width)))
+		row[r] = narrow(load(At(work, r*width)))
 	}
 	VHADDPD(row[1], row[0], row[0])
 	VHADDPD(row[3], row[2], row[2])

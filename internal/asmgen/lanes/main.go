@@ -1,24 +1,22 @@
-// Command gen writes the vector kernels of package lanes.
+// Command lanes writes the vector kernels of package lanes.
 package main
 
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	. "github.com/slackfree/slackfree/internal/asmgen/emit"
 )
 
 func main() {
-	build.ConstraintExpr("!noasm")
+	build.ConstraintExpr(Tags)
 	addAVX512()
 	addAVX2()
 	chargeAVX512()
 	chargeAVX2()
 	build.Generate()
 }
-
-func argument(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
-
-func at(base reg.Register, offset int) operand.Mem { return operand.Mem{Base: base, Disp: offset} }
 
 // repeat runs body while count, which falls by step each time, is above zero.
 func repeat(label string, count reg.Register, step int, body func()) {
@@ -28,17 +26,12 @@ func repeat(label string, count reg.Register, step int, body func()) {
 	build.JG(operand.LabelRef(label))
 }
 
-func finish() {
-	build.VZEROUPPER()
-	build.RET()
-}
-
 const addSignature = "func(dst *int32, masks *uint64, blocks, stride int, terms *int32, count int)"
 
 // addLoops holds the lanes of some blocks in registers while it passes over the
 // terms. add takes one block's lanes, a term's mask there and its coefficient.
 func addLoops(block int, vector func() reg.VecVirtual, add func(sums []reg.VecVirtual, bits operand.Mem, coef reg.Register)) {
-	dst, masks, blocks, stride := argument("dst"), argument("masks"), argument("blocks"), argument("stride")
+	dst, masks, blocks, stride := Arg("dst"), Arg("masks"), Arg("blocks"), Arg("stride")
 	build.SHLQ(operand.U8(3), stride)
 	coef := vector()
 	size := int(coef.Size())
@@ -46,7 +39,7 @@ func addLoops(block int, vector func() reg.VecVirtual, add func(sums []reg.VecVi
 	repeat("blocks", blocks, block, func() {
 		for i := range sums {
 			sums[i] = vector()
-			build.VMOVUPS(at(dst, i*size), sums[i])
+			build.VMOVUPS(At(dst, i*size), sums[i])
 		}
 		starts := make([]reg.Register, block)
 		for b := range starts {
@@ -54,27 +47,26 @@ func addLoops(block int, vector func() reg.VecVirtual, add func(sums []reg.VecVi
 			build.MOVQ(masks, starts[b])
 			build.ADDQ(stride, masks)
 		}
-		term, count := argument("terms"), argument("count")
+		term, count := Arg("terms"), Arg("count")
 		repeat("terms", count, 1, func() {
 			bit := build.GP64()
-			build.MOVLQSX(at(term, 0), bit)
-			build.VPBROADCASTD(at(term, 4), coef)
+			build.MOVLQSX(At(term, 0), bit)
+			build.VPBROADCASTD(At(term, 4), coef)
 			for b, start := range starts {
 				add(sums[b*256/size:(b+1)*256/size], operand.Mem{Base: start, Index: bit, Scale: 8}, coef)
 			}
 			build.ADDQ(operand.U8(8), term)
 		})
 		for i := range sums {
-			build.VMOVUPS(sums[i], at(dst, i*size))
+			build.VMOVUPS(sums[i], At(dst, i*size))
 		}
 		build.ADDQ(operand.U32(block*256), dst)
 	})
-	finish()
+	End()
 }
 
 func addAVX512() {
-	build.TEXT("addAVX512", build.NOSPLIT, addSignature)
-	build.Pragma("noescape")
+	Begin("addAVX512", addSignature)
 	addLoops(4, build.ZMM, func(sums []reg.VecVirtual, bits operand.Mem, coef reg.Register) {
 		for i, sum := range sums {
 			mask := build.K()
@@ -91,8 +83,7 @@ func addAVX2() {
 	for i := range 16 {
 		build.DATA(4*i, operand.U32(1<<i))
 	}
-	build.TEXT("addAVX2", build.NOSPLIT, addSignature)
-	build.Pragma("noescape")
+	Begin("addAVX2", addSignature)
 	selectors := [2]reg.VecVirtual{build.YMM(), build.YMM()}
 	for i, s := range selectors {
 		build.VMOVDQU(powers.Offset(32*i), s)
@@ -119,8 +110,7 @@ type charge struct {
 
 // chargeLoop calls body for each vector of g.
 func chargeLoop(name string, vector func() reg.VecVirtual, body func(c charge)) {
-	build.TEXT(name, build.NOSPLIT, "func(loss *float64, above, below *uint64, values *int32, blocks int, lower, upper int32, jump, slope, tilt float64)")
-	build.Pragma("noescape")
+	Begin(name, "func(loss *float64, above, below *uint64, values *int32, blocks int, lower, upper int32, jump, slope, tilt float64)")
 	whole := func(name string) reg.VecVirtual {
 		v, x := vector(), build.XMM()
 		build.VMOVD(build.Load(build.Param(name), build.GP32()), x)
@@ -129,17 +119,13 @@ func chargeLoop(name string, vector func() reg.VecVirtual, body func(c charge)) 
 	}
 	fraction := func(name string) reg.VecVirtual {
 		v := vector()
-		place, err := build.Param(name).Resolve()
-		if err != nil {
-			panic(err)
-		}
-		build.VBROADCASTSD(place.Addr, v)
+		build.VBROADCASTSD(ArgMem(name), v)
 		return v
 	}
-	c := charge{argument("loss"), argument("above"), argument("below"), argument("values"),
+	c := charge{Arg("loss"), Arg("above"), Arg("below"), Arg("values"),
 		whole("lower"), whole("upper"), fraction("jump"), fraction("slope"), fraction("tilt")}
 	width := int(c.lower.Size()) / 4
-	shots := argument("blocks")
+	shots := Arg("blocks")
 	build.SHLQ(operand.U8(6), shots)
 	repeat("shots", shots, width, func() {
 		body(c)
@@ -148,14 +134,14 @@ func chargeLoop(name string, vector func() reg.VecVirtual, body func(c charge)) 
 		build.ADDQ(operand.U8(width/8), c.above)
 		build.ADDQ(operand.U8(width/8), c.below)
 	})
-	finish()
+	End()
 }
 
 // distance returns g and how far it lies outside the bounds, negative inside.
 func (c charge) distance(vector func() reg.VecVirtual) (g, v reg.VecVirtual) {
 	g, v = vector(), vector()
 	short := vector()
-	build.VMOVUPS(at(c.g, 0), g)
+	build.VMOVUPS(At(c.g, 0), g)
 	build.VPSUBD(c.upper, g, v)
 	build.VPSUBD(g, c.lower, short)
 	build.VPMAXSD(short, v, v)
@@ -170,7 +156,7 @@ func (c charge) prices(g, v reg.VecVirtual) {
 }
 
 func (c charge) pay(price reg.VecVirtual, half int) {
-	loss := at(c.loss, half*int(price.Size()))
+	loss := At(c.loss, half*int(price.Size()))
 	build.VADDPD(loss, price, price)
 	build.VMOVUPD(price, loss)
 }
@@ -181,8 +167,8 @@ func chargeAVX512() {
 		over, under, broken := build.K(), build.K(), build.K()
 		build.VPCMPGTD(c.upper, g, over)
 		build.VPCMPGTD(g, c.lower, under)
-		build.KMOVW(over, at(c.above, 0))
-		build.KMOVW(under, at(c.below, 0))
+		build.KMOVW(over, At(c.above, 0))
+		build.KMOVW(under, At(c.below, 0))
 		build.KORW(over, under, broken)
 		for half := range 2 {
 			if half == 1 {
@@ -190,7 +176,7 @@ func chargeAVX512() {
 				build.KSHIFTRW(operand.U8(8), broken, broken)
 			}
 			price, fine := build.ZMM(), build.ZMM()
-			build.VCVTDQ2PD(at(c.g, 32*half), price)
+			build.VCVTDQ2PD(At(c.g, 32*half), price)
 			build.VCVTDQ2PD(v.AsY(), fine)
 			c.prices(price, fine)
 			build.VADDPD(fine, price, broken, price)
@@ -208,7 +194,7 @@ func chargeAVX2() {
 		for i, mask := range []reg.VecVirtual{over, under} {
 			bits := build.GP32()
 			build.VMOVMSKPS(mask, bits)
-			build.MOVB(bits.As8(), at([]reg.Register{c.above, c.below}[i], 0))
+			build.MOVB(bits.As8(), At([]reg.Register{c.above, c.below}[i], 0))
 		}
 		build.VPOR(over, under, broken)
 		for half := range 2 {
@@ -217,7 +203,7 @@ func chargeAVX2() {
 				build.VEXTRACTI128(operand.U8(1), broken, broken.AsX())
 			}
 			price, fine, mask := build.YMM(), build.YMM(), build.YMM()
-			build.VCVTDQ2PD(at(c.g, 16*half), price)
+			build.VCVTDQ2PD(At(c.g, 16*half), price)
 			build.VCVTDQ2PD(v.AsX(), fine)
 			c.prices(price, fine)
 			build.VPMOVSXDQ(broken.AsX(), mask)

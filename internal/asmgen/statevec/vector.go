@@ -3,6 +3,8 @@ package main
 import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
+
+	. "github.com/slackfree/slackfree/internal/asmgen/emit"
 )
 
 func elementwise() {
@@ -17,60 +19,60 @@ func elementwise() {
 
 func scale() {
 	begin("scale", "(dst, a *float64, s float64, n int)")
-	dst, a, s := arg("dst"), arg("a"), broadcast(argMem("s"))
+	dst, a, s := Arg("dst"), Arg("a"), broadcast(ArgMem("s"))
 	overSlice(func(i scalar, k int) {
-		VMOVUPD(times(indexed(a, i, k*width), s), indexed(dst, i, k*width))
+		VMOVUPD(times(Indexed(a, i, k*width), s), Indexed(dst, i, k*width))
 	})
-	end()
+	End()
 }
 
 func mul() {
 	begin("mul", "(dst, a, b *float64, n int)")
-	dst, a, b := arg("dst"), arg("a"), arg("b")
+	dst, a, b := Arg("dst"), Arg("a"), Arg("b")
 	overSlice(func(i scalar, k int) {
-		VMOVUPD(times(indexed(a, i, k*width), load(indexed(b, i, k*width))), indexed(dst, i, k*width))
+		VMOVUPD(times(Indexed(a, i, k*width), load(Indexed(b, i, k*width))), Indexed(dst, i, k*width))
 	})
-	end()
+	End()
 }
 
 func mulAdd() {
 	begin("mulAdd", "(dst, a, b *float64, s float64, n int)")
-	dst, a, b, s := arg("dst"), arg("a"), arg("b"), broadcast(argMem("s"))
+	dst, a, b, s := Arg("dst"), Arg("a"), Arg("b"), broadcast(ArgMem("s"))
 	overSlice(func(i scalar, k int) {
-		sum := load(indexed(dst, i, k*width))
-		VFMADD231PD(indexed(b, i, k*width), times(indexed(a, i, k*width), s), sum)
-		VMOVUPD(sum, indexed(dst, i, k*width))
+		sum := load(Indexed(dst, i, k*width))
+		VFMADD231PD(Indexed(b, i, k*width), times(Indexed(a, i, k*width), s), sum)
+		VMOVUPD(sum, Indexed(dst, i, k*width))
 	})
-	end()
+	End()
 }
 
 func add() {
 	begin("add", "(dst, a *float64, s float64, n int)")
-	dst, a, s := arg("dst"), arg("a"), broadcast(argMem("s"))
+	dst, a, s := Arg("dst"), Arg("a"), broadcast(ArgMem("s"))
 	overSlice(func(i scalar, k int) {
-		x := load(indexed(dst, i, k*width))
-		VFMADD231PD(indexed(a, i, k*width), s, x)
-		VMOVUPD(x, indexed(dst, i, k*width))
+		x := load(Indexed(dst, i, k*width))
+		VFMADD231PD(Indexed(a, i, k*width), s, x)
+		VMOVUPD(x, Indexed(dst, i, k*width))
 	})
-	end()
+	End()
 }
 
 func sum() {
 	begin("sum", "(a *float64, n int) float64")
-	a, sums := arg("a"), zeros(step/lanes)
-	overSlice(func(i scalar, k int) { VADDPD(indexed(a, i, k*width), sums[k], sums[k]) })
+	a, sums := Arg("a"), zeros(step/lanes)
+	overSlice(func(i scalar, k int) { VADDPD(Indexed(a, i, k*width), sums[k], sums[k]) })
 	returnSum(0, sums...)
-	end()
+	End()
 }
 
 func dot() {
 	begin("dot", "(a, b *float64, n int) float64")
-	a, b, sums := arg("a"), arg("b"), zeros(step/lanes)
+	a, b, sums := Arg("a"), Arg("b"), zeros(step/lanes)
 	overSlice(func(i scalar, k int) {
-		VFMADD231PD(indexed(a, i, k*width), load(indexed(b, i, k*width)), sums[k])
+		VFMADD231PD(Indexed(a, i, k*width), load(Indexed(b, i, k*width)), sums[k])
 	})
 	returnSum(0, sums...)
-	end()
+	End()
 }
 
 // flip copies a round's 16 sign bits to every lane and shifts each lane's own
@@ -83,22 +85,22 @@ func flip() {
 	DATA(8*step, U64(1<<63))
 
 	begin("flip", "(v *float64, signs *uint64, n int)")
-	v, signs, top := arg("v"), arg("signs"), broadcast(shifts.Offset(8*step))
+	v, signs, top := Arg("v"), Arg("signs"), broadcast(shifts.Offset(8*step))
 	var shift []vector
 	for k := range step / lanes {
 		shift = append(shift, load(shifts.Offset(k*width)))
 	}
 	overRounds(func(i scalar) {
 		bits := vec()
-		VPBROADCASTW(at(signs, 0), bits)
+		VPBROADCASTW(At(signs, 0), bits)
 		ADDQ(U8(step/8), signs)
 		for k := range shift {
 			x := vec()
 			VPSLLVQ(shift[k], bits, x)
 			VANDPD(top, x, x)
-			VXORPD(indexed(v, i, k*width), x, x)
-			VMOVUPD(x, indexed(v, i, k*width))
+			VXORPD(Indexed(v, i, k*width), x, x)
+			VMOVUPD(x, Indexed(v, i, k*width))
 		}
 	})
-	end()
+	End()
 }

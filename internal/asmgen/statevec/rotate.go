@@ -6,6 +6,8 @@ import (
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
+
+	. "github.com/slackfree/slackfree/internal/asmgen/emit"
 )
 
 // The signatures of all rotation kernels. Free is the mask of the index bits to
@@ -65,20 +67,20 @@ func butterfly(x []vector, q int, tan vector) {
 func scaledOrNot(coef scalar, loop func(label string, read func(Mem) vector)) {
 	one := GP64()
 	MOVQ(U64(math.Float64bits(1)), one)
-	CMPQ(one, at(coef, 24))
+	CMPQ(one, At(coef, 24))
 	JNE(LabelRef("rescale"))
 	loop("plain", func(m Mem) vector { return load(m) })
-	end()
+	End()
 	Label("rescale")
-	scale := broadcast(at(coef, 24))
+	scale := broadcast(At(coef, 24))
 	loop("scaled", func(m Mem) vector { return times(m, scale) })
-	end()
+	End()
 }
 
 // overSubsets emits a loop over the byte offsets of the indices within the mask
 // free, in steps of at least size numbers.
 func overSubsets(label string, size int, body func(i scalar)) {
-	free, i := arg("free"), GP64()
+	free, i := Arg("free"), GP64()
 	ANDQ(I8(-size), free)
 	SHLQ(U8(3), free)
 	XORQ(i, i)
@@ -91,10 +93,10 @@ func overSubsets(label string, size int, body func(i scalar)) {
 
 // corners returns the addresses of the 2^qubits numbers that mix with base's.
 func corners(base scalar, qubits int) []scalar {
-	stride, list := arg("stride"), []scalar{base}
+	stride, list := Arg("stride"), []scalar{base}
 	for q := range qubits {
 		s := GP64()
-		MOVQ(at(stride, 8*q), s)
+		MOVQ(At(stride, 8*q), s)
 		for _, from := range list {
 			to := GP64()
 			LEAQ(Mem{Base: from, Index: s, Scale: 8}, to)
@@ -106,10 +108,10 @@ func corners(base scalar, qubits int) []scalar {
 
 func turnLow(signs Mem) {
 	begin("turnLow", turnSignature)
-	v, coef := arg("v"), arg("coef")
+	v, coef := Arg("v"), Arg("coef")
 	var tan [3]vector
 	for q := range tan {
-		if tan[q] = broadcast(at(coef, 8*q)); q < inLanes() {
+		if tan[q] = broadcast(At(coef, 8*q)); q < inLanes() {
 			VMULPD(signs.Offset(q*width), tan[q], tan[q])
 		}
 	}
@@ -117,7 +119,7 @@ func turnLow(signs Mem) {
 		overSubsets(label, step, func(i scalar) {
 			x := make([]vector, step/lanes)
 			for k := range x {
-				x[k] = read(indexed(v, i, k*width))
+				x[k] = read(Indexed(v, i, k*width))
 			}
 			for q := range inLanes() {
 				for k := range x {
@@ -128,7 +130,7 @@ func turnLow(signs Mem) {
 				butterfly(x, 0, tan[2])
 			}
 			for k := range x {
-				VMOVUPD(x[k], indexed(v, i, k*width))
+				VMOVUPD(x[k], Indexed(v, i, k*width))
 			}
 		})
 	})
@@ -136,22 +138,22 @@ func turnLow(signs Mem) {
 
 func turn(qubits int) {
 	begin(fmt.Sprint("turn", qubits), turnSignature)
-	coef, v := arg("coef"), corners(arg("v"), qubits)
+	coef, v := Arg("coef"), corners(Arg("v"), qubits)
 	tan := make([]vector, qubits)
 	for q := range tan {
-		tan[q] = broadcast(at(coef, 8*q))
+		tan[q] = broadcast(At(coef, 8*q))
 	}
 	scaledOrNot(coef, func(label string, read func(Mem) vector) {
 		overSubsets(label, lanes, func(i scalar) {
 			x := make([]vector, len(v))
 			for k := range x {
-				x[k] = read(indexed(v[k], i, 0))
+				x[k] = read(Indexed(v[k], i, 0))
 			}
 			for q := range tan {
 				butterfly(x, q, tan[q])
 			}
 			for k := range x {
-				VMOVUPD(x[k], indexed(v[k], i, 0))
+				VMOVUPD(x[k], Indexed(v[k], i, 0))
 			}
 		})
 	})
@@ -159,13 +161,13 @@ func turn(qubits int) {
 
 func slopeLow(signs Mem) {
 	begin("slopeLow", slopeSignature)
-	psi, lam := arg("psi"), arg("lam")
+	psi, lam := Arg("psi"), Arg("lam")
 	sums := [3][]vector{zeros(2), zeros(2), zeros(2)}
 	overSubsets("round", step, func(i scalar) {
 		for k := 0; k < step/lanes; k += 2 {
-			x := []vector{load(indexed(psi, i, k*width)), load(indexed(psi, i, (k+1)*width))}
+			x := []vector{load(Indexed(psi, i, k*width)), load(Indexed(psi, i, (k+1)*width))}
 			for j := range x {
-				l := load(indexed(lam, i, (k+j)*width))
+				l := load(Indexed(lam, i, (k+j)*width))
 				for q := range inLanes() {
 					VFMADD231PD(partner(x[j], q), l, sums[q][j])
 				}
@@ -183,7 +185,7 @@ func slopeLow(signs Mem) {
 			returnSum(q, sums[q]...)
 		}
 	}
-	end()
+	End()
 }
 
 // addSlope adds l times the partner of x[k] in bit q to one of two sums, with
@@ -198,18 +200,18 @@ func addSlope(x []vector, k, q int, l vector, sums []vector) {
 
 func slope(qubits int) {
 	begin(fmt.Sprint("slope", qubits), slopeSignature)
-	psi, gap := corners(arg("psi"), qubits), arg("lam")
+	psi, gap := corners(Arg("psi"), qubits), Arg("lam")
 	SUBQ(psi[0], gap)
 	sums := [3][]vector{zeros(2), zeros(2), zeros(2)}
 	overSubsets("round", lanes, func(i scalar) {
-		j := copyOf(i)
+		j := CopyOf(i)
 		ADDQ(gap, j)
 		x := make([]vector, len(psi))
 		for k := range x {
-			x[k] = load(indexed(psi[k], i, 0))
+			x[k] = load(Indexed(psi[k], i, 0))
 		}
 		for k := range x {
-			l := load(indexed(psi[k], j, 0))
+			l := load(Indexed(psi[k], j, 0))
 			for q := range qubits {
 				addSlope(x, k, q, l, sums[q])
 			}
@@ -218,5 +220,5 @@ func slope(qubits int) {
 	for q := range sums {
 		returnSum(q, sums[q]...)
 	}
-	end()
+	End()
 }

@@ -1,4 +1,4 @@
-module github.com/slackfree/slackfree/internal/sim/chain/gen
+module github.com/slackfree/slackfree/internal/asmgen
 
 go 1.26.8
 

@@ -6,6 +6,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	. "github.com/slackfree/slackfree/internal/asmgen/emit"
 )
 
 // An isa is an instruction set, and hides how the two differ.
@@ -52,40 +54,14 @@ func declareConstants() {
 	}
 }
 
-func argument(name string) reg.Register { return Load(Param(name), GP64()) }
-
-func copyOf(r reg.Register) reg.Register {
-	c := GP64()
-	MOVQ(r, c)
-	return c
-}
-
-func at(base reg.Register, offset int) Mem { return Mem{Base: base, Disp: offset} }
-
-// countdown runs body count times, at least once, and uses count up.
-func countdown(label string, count reg.Register, body func()) {
-	Label(label)
-	body()
-	DECQ(count)
-	JNZ(LabelRef(label))
-}
-
-// upTo runs body, at least once, until it has moved cursor to limit.
-func upTo(label string, cursor, limit reg.Register, body func()) {
-	Label(label)
-	body()
-	CMPQ(cursor, limit)
-	JB(LabelRef(label))
-}
-
 // overPairs runs pair on the rows from start up to limit whose index has the
 // bit of apart clear, each with its partner, and afterRun after each run of them.
 func overPairs(start, limit, apart reg.Register, rowBytes int, pair func(zero, one Mem), afterRun func()) {
-	cursor, runEnd := copyOf(start), GP64()
-	upTo("run", cursor, limit, func() {
+	cursor, runEnd := CopyOf(start), GP64()
+	UpTo("run", cursor, limit, func() {
 		LEAQ(Mem{Base: cursor, Index: apart, Scale: 1}, runEnd)
-		upTo("pair", cursor, runEnd, func() {
-			pair(at(cursor, 0), Mem{Base: cursor, Index: apart, Scale: 1})
+		UpTo("pair", cursor, runEnd, func() {
+			pair(At(cursor, 0), Mem{Base: cursor, Index: apart, Scale: 1})
 			ADDQ(U32(rowBytes), cursor)
 		})
 		afterRun()
@@ -165,7 +141,7 @@ func (v isa) storeBits(mask reg.Register, dst Mem) {
 
 // firstLanes returns the mask of the first count float64 lanes.
 func (v isa) firstLanes(count reg.Register) reg.Register {
-	ramp, back := GP64(), copyOf(count)
+	ramp, back := GP64(), CopyOf(count)
 	LEAQ(maskRamp, ramp)
 	NEGQ(back)
 	lanes := v.from(VMOVUPD, Mem{Base: ramp, Index: back, Scale: 8, Disp: 64})
