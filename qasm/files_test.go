@@ -9,6 +9,7 @@ import (
 
 	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/format/openqasm"
 	"github.com/slackfree/slackfree/internal/sim/gates/gatestest"
 	"github.com/slackfree/slackfree/qasm"
 )
@@ -16,22 +17,22 @@ import (
 func TestOtherToolsFiles(t *testing.T) {
 	dir := testkit.Path(t, "data", "qasm")
 	var expected map[string]struct{ Inputs, Probabilities map[string]float64 }
-	if err := json.Unmarshal(readFile(t, filepath.Join(dir, "expected.json")), &expected); err != nil {
+	if err := json.Unmarshal(testkit.Must(os.ReadFile(filepath.Join(dir, "expected.json")))(t), &expected); err != nil {
 		t.Fatal(err)
 	}
-	conditions := map[string]int{"spec_adder.qasm": 34, "spec_teleport.qasm": 20} // the line of the first "if"
+	conditions := map[string]int{"spec_teleport.qasm": 20} // the line of the first "if"
 	for name, want := range expected {
 		t.Run(name, func(t *testing.T) {
-			c, err := qasm.Parse(name, readFile(t, filepath.Join(dir, name)))
+			text := testkit.Must(os.ReadFile(filepath.Join(dir, name)))(t)
+			c, err := qasm.Parse(name, text)
 			if line, ok := conditions[name]; ok {
 				if e := new(fault.Error); !errors.As(err, &e) || e.Line != line {
 					t.Fatalf("got %v, want a refusal at line %d", err, line)
 				}
-				return
+				deferred := testkit.Must(openqasm.Options{Defer: true}.Read(name, text))(t)
+				c, err = deferred.Circuit, nil
 			}
-			if err != nil {
-				t.Fatal(err)
-			}
+			testkit.Check(t, err)
 			var values []float64
 			for _, p := range c.Params() {
 				values = append(values, want.Inputs[p])
@@ -39,13 +40,4 @@ func TestOtherToolsFiles(t *testing.T) {
 			gatestest.Equal(t, gatestest.Probabilities(t, c, values), want.Probabilities, 1e-9)
 		})
 	}
-}
-
-func readFile(t *testing.T, path string) []byte {
-	t.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return data
 }

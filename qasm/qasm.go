@@ -18,8 +18,11 @@ import (
 //
 // The circuit's parameters are the inputs, in declared order. Qubits and
 // classical bits are numbered in declared order across registers, and a text
-// that measures nothing is taken to measure every qubit. Division is always
-// real: 3/2 is 1.5. Conditions, and gates after a measurement, are refused, as
+// that measures nothing is taken to measure every qubit. Classical code runs as
+// the text is read, so loops, subroutines and conditions on constants leave only
+// their gates. In an angle 3/2 is 1.5, and in an index or an integer it is 1.
+//
+// A condition on a measured bit, and a gate after a measurement, are refused, as
 // is a text over 32 MiB or one that expands past a million gates.
 func Parse(name string, src []byte) (*circuit.Circuit, error) {
 	text, err := textio.Read(name, bytes.NewReader(src), openqasm.MaxBytes)

@@ -58,17 +58,16 @@ func TestReadings(t *testing.T) {
 
 func TestRefusalsNameThePlace(t *testing.T) {
 	for body, want := range map[string]string{
-		"rx(beta) q[0];":                     "beta",
-		"gate g(t) a { rx(t) a; } g q[0];":   "g",
-		"frob q[0];":                         "frob",
-		"x q[2];":                            "q",
-		"cx q[0], q[0];":                     "cx",
-		"c[0] = measure q[0]; x q[0];":       "measure",
-		"if (c[0]) x q[0];":                  "if",
-		"input float a; rx(a*a) q[0];":       "input",
-		"gate g a { g a; } g q[0];":          "g",
-		"rx(1/0) q[0];":                      "",
-		"def f(qubit a) { x a; } f(q[0]);\n": "def",
+		"rx(beta) q[0];":                   "beta",
+		"gate g(t) a { rx(t) a; } g q[0];": "g",
+		"frob q[0];":                       "frob",
+		"x q[2];":                          "q",
+		"cx q[0], q[0];":                   "cx",
+		"c[0] = measure q[0]; x q[0];":     "measure",
+		"c = measure q; if (c[0]) x q[0];": "if",
+		"input float a; rx(a*a) q[0];":     "input",
+		"gate g a { g a; } g q[0];":        "g",
+		"rx(1/0) q[0];":                    "",
 	} {
 		_, err := qasm.Parse("in", []byte(three+body))
 		if e, ok := errors.AsType[*fault.Error](err); !ok || e.Line != 4 || !strings.Contains(e.Msg, want) {

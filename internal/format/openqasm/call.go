@@ -6,22 +6,9 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/internal/sim/gates"
 )
-
-// A definition says what a gate's name means.
-type definition struct {
-	name           string
-	angles, qubits int
-	body           []call
-	height         int // of the definitions nested in body
-	opaque         bool
-	builtIn        bool
-
-	primitive *primitive   // instead of a body
-	same      circuit.Gate // the IR's gate of this name, if the body equals it
-}
 
 // A call is a gate with its modifiers and arguments.
 type call struct {
@@ -42,8 +29,11 @@ func (r *reader) callHead(scratch []expr) call {
 	}
 	c.gate = r.lookUp(r.name("a gate's name"))
 	c.angles = r.angleList(scratch)
+	if c.gate.lastAngle != nil && len(c.angles) == c.gate.angles-1 {
+		c.angles = append(c.angles, *c.gate.lastAngle)
+	}
 	if len(c.angles) != c.gate.angles {
-		r.failf("gate %s takes %s but is given %d", quote(c.gate.name), count(c.gate.angles, "angle"), len(c.angles))
+		r.failf("gate %s takes %s but is given %d", quote(c.gate.name), wording.Count(c.gate.angles, "angle"), len(c.angles))
 	}
 	return c
 }
@@ -57,9 +47,9 @@ func (r *reader) modifier(c *call) bool {
 	case "pow":
 		r.next()
 		r.expect("(")
-		e := r.expression()
+		e := r.angle()
 		r.expect(")")
-		if e.formula != nil || len(e.Terms) > 0 {
+		if e.formula != nil || !e.isFixed() {
 			r.failf(`"pow" with a variable exponent is not supported; use a number`)
 		}
 		if c.power != math.Trunc(c.power) {
@@ -87,21 +77,23 @@ func (r *reader) modifier(c *call) bool {
 	return true
 }
 
+func (r *reader) angle() expr {
+	e := r.realExpression()
+	e.value = r.number(e.value)
+	return e
+}
+
 func (r *reader) angleList(angles []expr) []expr {
-	if !r.accept("(") {
+	if r.tok.text != "(" {
 		return angles
 	}
-	for r.tok.text != ")" {
+	r.commaList("(", ")", func() {
 		if len(angles) == maxWidth {
 			r.failf("a gate is given over %d angles; split it", maxWidth)
 		}
-		angles = append(angles, r.expression())
+		angles = append(angles, r.angle())
 		r.step(len(angles[len(angles)-1].Terms))
-		if !r.accept(",") {
-			break
-		}
-	}
-	r.expect(")")
+	})
 	return angles
 }
 
@@ -129,58 +121,77 @@ func (r *reader) checkArity(c *call, given int) {
 	want := len(c.controls) + c.gate.qubits
 	// A global phase may list qubits, as PennyLane writes it.
 	if given != want && (c.gate.qubits > 0 || given < want) {
-		r.failf("gate %s takes %s here but is given %d", quote(c.gate.name), count(want, "qubit"), given)
+		r.failf("gate %s takes %s here but is given %d", quote(c.gate.name), wording.Count(want, "qubit"), given)
 	}
 }
 
 // gateCall reads a call outside a definition, and applies it across any registers.
 func (r *reader) gateCall() {
-	var scratch [4]expr
-	c := r.callHead(scratch[:0])
-	operands := r.operandList()
+	var angles [4]expr
+	var scratch [4]operand
+	c := r.callHead(angles[:0])
+	operands := r.qubitOperands(scratch[:0])
 	r.checkArity(&c, len(operands))
-	width := -1
-	for _, o := range operands {
-		if !o.single && width >= 0 && len(o.items) != width {
-			r.failf("gate %s is given registers of sizes %d and %d; make them equal", quote(c.gate.name), width, len(o.items))
-		} else if !o.single {
-			width = len(o.items)
-		}
-	}
-	r.angles = r.angles[:0]
-	for _, e := range c.angles {
-		r.angles = append(r.angles, e.Angle)
-	}
-	for i := range max(width, -width) {
-		r.calls++
+	for i := range r.broadcast(c.gate, operands) {
 		r.wires = r.wires[:0]
-		for place, o := range operands {
-			q := o.items[min(i, len(o.items)-1)]
-			if place < len(c.controls)+c.gate.qubits {
-				r.claim(c.gate, q)
-			}
-			r.wires = append(r.wires, q)
+		for _, o := range operands {
+			r.wires = append(r.wires, o.items[min(i, len(o.items)-1)])
 		}
-		r.record(Call{Name: c.gate.name, Qubits: r.wires, Angles: r.angles, Modified: c.modified})
-		r.apply(&c, r.angles, r.wires, frame{})
+		r.angles = r.angles[:0]
+		r.applyAtEachOutcome(&c, c.angles)
 	}
 }
 
-// claim checks that a gate may act on qubit q.
-func (r *reader) claim(d *definition, q int) {
-	s := &r.qubits[q]
-	if s.call == r.calls {
-		r.failf("gate %s is given %s twice; use different qubits", quote(d.name), r.qubitName(q))
+// broadcast returns how many times a gate is applied: the size of its registers, or 1.
+func (r *reader) broadcast(d *definition, operands []operand) int {
+	size := -1
+	for _, o := range operands {
+		if o.single() {
+			continue
+		}
+		if size >= 0 && len(o.items) != size {
+			r.failf("gate %s is given registers of sizes %d and %d; make them equal", quote(d.name), size, len(o.items))
+		}
+		size = len(o.items)
 	}
-	s.call = r.calls
-	if d.primitive == nil && len(d.body) == 0 {
+	if size < 0 {
+		return 1
+	}
+	return size
+}
+
+// applyAtEachOutcome applies a call to r.wires, with r.angles and then the rest.
+// An angle that depends on measurements gives one controlled gate for each of its values.
+func (r *reader) applyAtEachOutcome(c *call, rest []expr) {
+	for i, e := range rest {
+		if e.split == nil {
+			r.angles = append(r.angles, e.Angle)
+			continue
+		}
+		before := len(r.angles)
+		r.forEachOutcome(e.value, func(v value) {
+			r.angles = append(r.angles[:before], v.Angle)
+			r.applyAtEachOutcome(c, rest[i+1:])
+		})
 		return
 	}
-	if s.measured > 0 {
-		r.failf(`gate %s acts on %s after its "measure" on line %d; mid-circuit measurement is not supported, so measure last`,
-			quote(d.name), r.qubitName(q), s.measured)
+	r.applyTo(c, r.angles, r.wires)
+}
+
+// applyTo checks a call's qubits, records it and applies it.
+func (r *reader) applyTo(c *call, angles []circuit.Angle, qubits []int) {
+	r.calls++
+	for _, q := range qubits[:len(c.controls)+c.gate.qubits] {
+		if r.qubits[q].call == r.calls {
+			r.failf("gate %s is given %s twice; use different qubits", quote(c.gate.name), r.qubitName(q))
+		}
+		r.qubits[q].call = r.calls
+		if c.gate.primitive != nil || len(c.gate.body) > 0 {
+			r.disturb(q)
+		}
 	}
-	s.changed = true
+	r.record(Call{Name: c.gate.name, Qubits: qubits, Angles: angles, Modified: c.modified})
+	r.conditionally(c, angles, qubits)
 }
 
 func (r *reader) record(c Call) {
@@ -191,117 +202,8 @@ func (r *reader) record(c Call) {
 	if len(r.prog.Calls) == maxGates {
 		r.tooManyGates()
 	}
-	c.Qubits, c.Angles, c.Line = slices.Clone(c.Qubits), slices.Clone(c.Angles), r.at
+	c.Qubits = slices.Clone(c.Qubits)
+	c.Angles = slices.Clone(c.Angles)
+	c.Line, c.Verbatim = r.at, r.verbatim
 	r.prog.Calls = append(r.prog.Calls, c)
-}
-
-// define reads a gate or opaque declaration.
-func (r *reader) define() {
-	d := &definition{opaque: r.global() == "opaque"}
-	d.name = r.name("a gate's name")
-	if r.defined[d.name] != nil {
-		r.failf("gate %s is defined twice; rename one", quote(d.name))
-	}
-	r.keep(2)
-	if r.accept("(") {
-		r.formals = r.formalList(")")
-		r.expect(")")
-	}
-	qubits := r.formalList("{")
-	d.angles, d.qubits = len(r.formals), len(qubits)
-	if d.opaque {
-		r.feature("opaque")
-		r.expect(";")
-	} else {
-		r.gateBody(d, qubits)
-	}
-	r.formals = nil
-	if d.opaque && d.name == "delay" { // Qiskit declares it so in OpenQASM 2
-		return
-	}
-	r.recognise(d)
-	r.defined[d.name] = d
-	r.prog.Defined = append(r.prog.Defined, d.name)
-}
-
-func (r *reader) formalList(end string) map[string]int {
-	places := map[string]int{}
-	for r.tok.text != end {
-		name := r.name("an argument's name")
-		if _, twice := places[name]; twice {
-			r.failf("argument %s is listed twice; rename one", quote(name))
-		}
-		r.keep(1)
-		places[name] = len(places)
-		if !r.accept(",") {
-			break
-		}
-	}
-	return places
-}
-
-func (r *reader) gateBody(d *definition, qubits map[string]int) {
-	r.expect("{")
-	for r.tok.text != "}" && r.tok.kind != endToken {
-		r.at = r.tok.line
-		if r.accept(";") {
-			continue
-		}
-		if r.accept("barrier") {
-			r.formalQubits(d, qubits)
-			continue
-		}
-		c := r.callHead(nil)
-		c.qubits = r.formalQubits(d, qubits)
-		r.checkArity(&c, len(c.qubits))
-		r.keep(1 + len(c.angles)/2 + len(c.qubits)/8)
-		for _, e := range c.angles {
-			r.keep(len(e.Terms) / 4)
-		}
-		if d.height = max(d.height, c.gate.height+1); d.height > maxNesting {
-			r.failf("gate definitions nest over %d deep; flatten them", maxNesting)
-		}
-		d.body = append(d.body, c)
-	}
-	r.expect("}")
-}
-
-func (r *reader) formalQubits(d *definition, qubits map[string]int) []int {
-	var places []int
-	for r.tok.text != ";" {
-		name := r.name("a qubit argument")
-		place, ok := qubits[name]
-		if !ok {
-			r.failf("%s is not a qubit argument of gate %s; add it to the gate's list", quote(name), quote(d.name))
-		}
-		r.step(1 + len(places)/16)
-		if slices.Contains(places, place) {
-			r.failf("a gate is given %s twice; use different qubits", quote(name))
-		}
-		places = append(places, place)
-		if !r.accept(",") {
-			break
-		}
-	}
-	r.expect(";")
-	return places
-}
-
-// recognise notes when a definition only spells out the IR's gate of the same
-// name, as files for ECR devices must. Such a gate is then kept whole.
-func (r *reader) recognise(d *definition) {
-	p := primitives[d.name]
-	if p == nil || d.opaque || d.angles > 0 || p.takesAngle() || d.qubits != p.gate.Arity() {
-		return
-	}
-	trial := expander{at: r.at, steps: r.steps}
-	qubits := sequence(0, 1, d.qubits)
-	trial.expand(d, nil, qubits, frame{})
-	r.steps = trial.steps
-	if trial.terms > 0 || trial.gates > 100 {
-		return
-	}
-	if gates.Same(d.qubits, trial.out.ops(), []circuit.Op{{Gate: p.gate, Qubits: qubits}}, nil) {
-		d.same = p.gate
-	}
 }

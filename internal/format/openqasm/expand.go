@@ -1,7 +1,6 @@
 package openqasm
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -13,8 +12,11 @@ import (
 type expander struct {
 	out    tape
 	at     int             // the line of the statement being read
+	word   string          // its first word
 	angles []circuit.Angle // a stack of the arguments of open calls
 	wires  []int           // likewise
+
+	deferring bool // measurements may come in mid-circuit
 
 	steps, kept, gates, terms int
 }
@@ -40,13 +42,6 @@ func (x *expander) keep(n int) {
 
 func (x *expander) tooManyGates() {
 	refuse(x.at, "the circuit expands past the limit of %d gates; use a smaller one", maxGates)
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
 }
 
 // apply applies a call's modifiers, and then its gate.
@@ -95,8 +90,8 @@ func (x *expander) expand(d *definition, angles []circuit.Angle, qubits []int, f
 			c = &d.body[len(d.body)-1-i]
 		}
 		x.step(1 + len(c.angles) + len(c.qubits)/4)
-		for _, e := range c.angles {
-			x.angles = append(x.angles, x.evaluate(e, angles).Angle)
+		for k := range c.angles {
+			x.angles = append(x.angles, x.evaluate(&c.angles[k], angles).Angle)
 		}
 		for _, place := range c.qubits {
 			x.wires = append(x.wires, qubits[place])
@@ -119,55 +114,4 @@ func (x *expander) emit(g circuit.Gate, angle circuit.Angle, qubits ...int) {
 func (x *expander) barrier(qubits []int) {
 	x.gates += len(qubits) / 2 // for their memory
 	x.emit(circuit.Barrier, circuit.Angle{}, qubits...)
-}
-
-// A tape holds operations in less than half the memory that the IR
-// takes, so that a text that passes a limit is cheap to refuse.
-type tape struct {
-	chunks [][]entry
-	qubits []int32
-	terms  []circuit.Term
-}
-
-type entry struct {
-	constant      float64
-	qubits, terms int32 // how many
-	gate          circuit.Gate
-}
-
-func (t *tape) add(g circuit.Gate, angle circuit.Angle, qubits []int) {
-	n := len(t.chunks)
-	if n == 0 || len(t.chunks[n-1]) == cap(t.chunks[n-1]) {
-		t.chunks = append(t.chunks, make([]entry, 0, 64<<min(n, 8)))
-		n++
-	}
-	t.chunks[n-1] = append(t.chunks[n-1], entry{angle.Const, int32(len(qubits)), int32(len(angle.Terms)), g})
-	for _, q := range qubits {
-		t.qubits = append(t.qubits, int32(q))
-	}
-	t.terms = append(t.terms, angle.Terms...)
-}
-
-func (t *tape) ops() []circuit.Op {
-	total := 0
-	for _, chunk := range t.chunks {
-		total += len(chunk)
-	}
-	ops, qubits, terms := make([]circuit.Op, 0, total), make([]int, len(t.qubits)), t.terms
-	for i, q := range t.qubits {
-		qubits[i] = int(q)
-	}
-	for _, chunk := range t.chunks {
-		for _, e := range chunk {
-			op := circuit.Op{Gate: e.gate, Angle: circuit.Const(e.constant)}
-			if e.qubits > 0 {
-				op.Qubits, qubits = qubits[:e.qubits:e.qubits], qubits[e.qubits:]
-			}
-			if e.terms > 0 {
-				op.Angle.Terms, terms = terms[:e.terms:e.terms], terms[e.terms:]
-			}
-			ops = append(ops, op)
-		}
-	}
-	return ops
 }

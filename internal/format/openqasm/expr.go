@@ -2,16 +2,12 @@ package openqasm
 
 import (
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/slackfree/slackfree/circuit"
 )
-
-// A value is affine in the inputs.
-type value struct {
-	circuit.Angle
-	integer bool // made of integers alone, so that it may divide as one
-}
 
 // An expr is a value, or inside a gate definition a formula in the gate's angles.
 type expr struct {
@@ -27,8 +23,6 @@ type formula struct {
 	height      int
 }
 
-func number(x float64) expr { return expr{value: value{Angle: circuit.Const(x)}} }
-
 func (e expr) height() int {
 	if e.formula == nil {
 		return 0
@@ -36,57 +30,91 @@ func (e expr) height() int {
 	return e.formula.height
 }
 
-var constants = map[string]float64{
-	"pi": math.Pi, "π": math.Pi, "tau": 2 * math.Pi, "τ": 2 * math.Pi, "euler": math.E, "ℇ": math.E,
-}
-
-var functions = map[string]func(float64) float64{
-	"sin": math.Sin, "cos": math.Cos, "tan": math.Tan, "exp": math.Exp, "ln": math.Log, "log": math.Log,
-	"asin": math.Asin, "acos": math.Acos, "atan": math.Atan, "arcsin": math.Asin, "arccos": math.Acos,
-	"arctan": math.Atan, "sqrt": math.Sqrt, "floor": math.Floor, "ceiling": math.Ceil, "abs": math.Abs,
-	"int": math.Trunc, "float": func(x float64) float64 { return x },
-}
-
-func (r *reader) expression() expr {
-	e := r.product()
-	for r.tok.text == "+" || r.tok.text == "-" {
-		op := r.next().text
-		e = r.combine(op, e, r.product())
+// rank says how tightly a binary operator binds. It is 0 for any other token.
+func rank(op string) int {
+	switch op {
+	case "||":
+		return 1
+	case "&&":
+		return 2
+	case "|":
+		return 3
+	case "^":
+		return 4
+	case "&":
+		return 5
+	case "==", "!=":
+		return 6
+	case "<", "<=", ">", ">=":
+		return 7
+	case "<<", ">>":
+		return 8
+	case "+", "-":
+		return 9
+	case "*", "/", "%":
+		return 10
 	}
+	return 0
+}
+
+// realExpression reads an angle or a float, in which 3/2 is 1.5.
+func (r *reader) realExpression() expr { return r.expressionOf(valueType{kind: floatKind}) }
+
+// integerExpression reads an index, a size or a condition, in which 3/2 is 1.
+func (r *reader) integerExpression() expr { return r.expressionOf(valueType{kind: intKind}) }
+
+func (r *reader) expressionOf(t valueType) expr {
+	outer := r.integral
+	r.integral = t.isInteger()
+	e := r.binary(1)
+	r.integral = outer
 	return e
 }
 
-func (r *reader) product() expr {
-	e := r.signed()
-	for r.tok.text == "*" || r.tok.text == "/" || r.tok.text == "%" {
+// binary reads operands that are joined by operators of at least the given rank.
+func (r *reader) binary(least int) expr {
+	e := r.unary()
+	for rank(r.tok.text) >= least {
 		op := r.next().text
-		right := r.signed()
-		if op == "/" && r.opts.IntegerDivision && r.prog.Version == 3 {
-			op = "//"
+		if (op == "&&" || op == "||") && e.formula == nil && e.isFixed() && (e.Const != 0) == (op == "||") {
+			r.skipOperand(rank(op))
+			e.value = truth(e.Const != 0)
+			continue
 		}
-		e = r.combine(op, e, right)
+		e = r.combine(r.meaning(op), e, r.binary(rank(op)+1))
 	}
 	return e
 }
 
-// signed reads a power with any signs before it: −2**2 is −4.
-func (r *reader) signed() expr {
+// meaning returns the operation that op stands for here.
+func (r *reader) meaning(op string) string {
+	switch {
+	case op == "/" && r.prog.Version == 3 && (r.integral || r.opts.IntegerDivision):
+		return "//"
+	case op == "^" && !r.integral:
+		r.failf(`"^" is exclusive or in OpenQASM 3, and makes no angle; write "**" for a power`)
+	}
+	return op
+}
+
+// unary reads a power with any signs before it: −2**2 is −4.
+func (r *reader) unary() expr {
 	r.enter()
 	var e expr
-	switch {
-	case r.accept("-"):
-		minus := number(-1)
-		minus.integer = true
-		e = r.combine("*", minus, r.signed())
-	case r.accept("+"):
-		e = r.signed()
+	switch op := r.tok.text; op {
+	case "-":
+		r.next()
+		e = r.combine("*", expr{value: integer(-1)}, r.unary())
+	case "+":
+		r.next()
+		e = r.unary()
+	case "!", "~":
+		r.next()
+		e = r.combine(op, r.unary(), expr{})
 	default:
 		e = r.primary()
-		if r.tok.text == "^" && r.prog.Version == 3 {
-			r.failf(`"^" is exclusive or in OpenQASM 3 and is not supported; write "**" for a power`)
-		}
-		if r.accept("**") || r.accept("^") {
-			e = r.combine("**", e, r.signed())
+		if r.accept("**") || r.prog.Version == 2 && r.accept("^") {
+			e = r.combine("**", e, r.unary())
 		}
 	}
 	r.depth--
@@ -94,65 +122,121 @@ func (r *reader) signed() expr {
 }
 
 func (r *reader) primary() expr {
-	switch t := r.next(); {
-	case t.kind == numberToken:
-		return r.literal(t)
-	case t.kind == nameToken && r.tok.text == "(":
-		if functions[t.text] == nil {
-			r.failf("function %s is not supported; write its value instead", t)
-		}
-		r.feature("function")
-		r.next()
-		e := r.expression()
-		r.expect(")")
-		return r.combine(t.text, e, expr{})
-	case t.kind == nameToken:
-		return r.variable(t)
-	case t.text == "(":
-		e := r.expression()
-		r.expect(")")
-		return e
-	default:
-		refuse(t.line, "expected a number or a name before %s", t)
-		return expr{}
+	if r.tok.kind == nameToken {
+		return r.named()
 	}
+	t := r.next()
+	switch {
+	case t.kind == numberToken:
+		return expr{value: r.literal(t)}
+	case t.kind == stringToken:
+		return expr{value: r.bitString(t)}
+	case t.text != "(":
+		refuse(t.line, "expected a number or a name before %s", t)
+	}
+	e := r.binary(1)
+	r.expect(")")
+	return e
 }
 
-func (r *reader) literal(t token) expr {
-	integer := true
-	for i := range len(t.text) {
-		integer = integer && (isDigit(t.text[i]) || t.text[i] == '_')
-	}
+func (r *reader) literal(t token) value {
 	x, err := strconv.ParseFloat(t.text, 64)
+	if err == nil && strings.ContainsAny(t.text, ".eEpP") {
+		return float(x)
+	}
 	if err != nil {
 		n, err := strconv.ParseInt(t.text, 0, 64)
 		if err != nil {
 			r.failf("%s is not a finite number; correct it", t)
 		}
-		x, integer = float64(n), true
+		x = float64(n)
 	}
-	return expr{value: value{circuit.Const(x), integer}}
+	return valueType{kind: intKind}.hold(x)
 }
 
-func (r *reader) variable(t token) expr {
-	if i, ok := r.formals[t.text]; ok {
+// bitString reads a string such as "0011", whose last digit is bit 0.
+func (r *reader) bitString(t token) value {
+	digits := strings.ReplaceAll(t.text[1:len(t.text)-1], "_", "")
+	if digits == "" || len(digits) > maxWidth || strings.Trim(digits, "01") != "" {
+		r.failf("%s is not a string of 1 to %d bits; use only 0 and 1", t, maxWidth)
+	}
+	r.step(len(digits))
+	bits := make([]value, len(digits))
+	for i := range bits {
+		bits[i] = truth(digits[i] == '1')
+	}
+	slices.Reverse(bits)
+	return bitList(bits)
+}
+
+// named reads an operand that starts with a name.
+func (r *reader) named() expr {
+	name := r.tok
+	if i, ok := r.formals[name.text]; ok && r.ahead().text != "(" {
+		r.next()
 		r.keep(1)
 		return expr{formula: &formula{angle: i}}
 	}
-	if s := r.symbols[t.text]; s != nil && s.kind == numberSymbol {
-		return expr{value: s.value}
+	if r.routines[name.text] != nil {
+		return expr{value: r.resultOfCall()}
 	}
-	x, ok := constants[t.text]
+	if r.symbol(name.text) != nil && r.ahead().text != "(" {
+		return expr{value: r.read(r.place())}
+	}
+	if _, isType := typeNames[name.text]; isType {
+		return r.cast()
+	}
+	if r.next(); r.accept("(") {
+		e := r.function(name)
+		r.expect(")")
+		return e
+	}
+	v, ok := constants[name.text]
 	switch {
 	case ok:
-	case r.symbols[t.text] != nil:
-		r.failf("%s is a register, and its value cannot be used; use a number or an input", t)
 	case r.prog.Version == 2:
-		r.failf("%s is not declared, and OpenQASM 2 has no inputs; write its value, or use OpenQASM 3", t)
+		r.failf("%s is not declared, and OpenQASM 2 has no inputs; write its value, or use OpenQASM 3", name)
 	default:
-		r.failf(`%s is not declared; add "input float %.60s;" or write its value`, t, t.text)
+		r.failf(`%s is not declared; add "input float %.60s;" or write its value`, name, name.text)
 	}
-	return number(x)
+	return expr{value: v}
+}
+
+func (r *reader) cast() expr {
+	r.feature("function")
+	name := r.tok.text
+	t := r.valueType()
+	r.expect("(")
+	e := r.expressionOf(t)
+	r.expect(")")
+	switch {
+	case e.formula == nil:
+		return expr{value: r.convert(e.value, t)}
+	case functions[name] == nil:
+		r.failf("a gate's angle cannot be cast to %s; use int or float", name)
+	}
+	return r.combine(name, e, expr{})
+}
+
+// binaryFunctions gives the operation of each function of two numbers.
+var binaryFunctions = map[string]string{"mod": "%", "pow": "**", "rotl": "rotl", "rotr": "rotr"}
+
+// function reads the arguments of a built-in function, and applies it.
+func (r *reader) function(name token) expr {
+	r.feature("function")
+	switch op := binaryFunctions[name.text]; {
+	case op != "":
+		first := r.binary(1)
+		r.expect(",")
+		return r.combine(op, first, r.binary(1))
+	case name.text == "sizeof":
+		return expr{value: r.sizeOf()}
+	case name.text == "popcount":
+		return r.combine(name.text, r.integerExpression(), expr{})
+	case functions[name.text] == nil:
+		r.failf("function %s is not supported; write its value instead", name)
+	}
+	return r.combine(name.text, r.realExpression(), expr{})
 }
 
 // combine applies op now if it can, and otherwise leaves a formula.
@@ -160,7 +244,7 @@ func (r *reader) combine(op string, a, b expr) expr {
 	if a.formula == nil && b.formula == nil {
 		return expr{value: r.arithmetic(op, a.value, b.value)}
 	}
-	r.keep(1)
+	r.keep(1 + len(a.items) + len(b.items))
 	f := &formula{op: op, left: a, right: b, height: 1 + max(a.height(), b.height())}
 	if f.height > 10*maxNesting {
 		r.failf("an angle has over %d operations; simplify it", 10*maxNesting)
@@ -170,76 +254,25 @@ func (r *reader) combine(op string, a, b expr) expr {
 
 // whole reads an expression that must be a fixed integer.
 func (r *reader) whole(what string) int {
-	e := r.expression()
-	if e.formula != nil || len(e.Terms) > 0 || e.Const != math.Trunc(e.Const) {
+	e := r.integerExpression()
+	v := r.number(e.value)
+	if e.formula != nil || !v.isFixed() || v.Const != math.Trunc(v.Const) {
 		r.failf("%s is not a fixed whole number; write one", what)
 	}
-	if math.Abs(e.Const) > 1<<40 {
-		r.failf("%s is %g, which is too large; use a smaller number", what, e.Const)
+	if math.Abs(v.Const) > 1<<40 {
+		r.failf("%s is %g, which is too large; use a smaller number", what, v.Const)
 	}
-	return int(e.Const)
+	return int(v.Const)
 }
 
 // evaluate returns the value of e at a gate's angles.
-func (x *expander) evaluate(e expr, angles []circuit.Angle) value {
+func (x *expander) evaluate(e *expr, angles []circuit.Angle) value {
 	switch f := e.formula; {
 	case f == nil:
 		return e.value
 	case f.op == "":
 		return value{Angle: angles[f.angle]}
 	default:
-		return x.arithmetic(f.op, x.evaluate(f.left, angles), x.evaluate(f.right, angles))
+		return x.arithmetic(f.op, x.evaluate(&f.left, angles), x.evaluate(&f.right, angles))
 	}
-}
-
-func (x *expander) arithmetic(op string, a, b value) value {
-	x.step(1 + len(a.Terms) + len(b.Terms))
-	v := value{integer: a.integer && b.integer}
-	switch fixedA, fixedB := len(a.Terms) == 0, len(b.Terms) == 0; {
-	case fixedA && fixedB:
-		v.Const = calculate(op, a.Const, b.Const, v.integer)
-	case op == "+":
-		v.Angle = a.Plus(b.Angle)
-	case op == "-":
-		v.Angle = a.Plus(b.Times(-1))
-	case op == "*" && fixedA:
-		v.Angle = b.Times(a.Const)
-	case op == "*" && fixedB:
-		v.Angle = a.Times(b.Const)
-	case (op == "/" || op == "//") && fixedB:
-		v.Angle = a.Times(1 / b.Const)
-	case op == "float", op == "**" && fixedB && b.Const == 1:
-		v.Angle = a.Angle
-	default:
-		refuse(x.at, "%q makes an angle that is not linear in the inputs; use sums of inputs times numbers", op)
-	}
-	size := math.Abs(v.Const)
-	for _, t := range v.Terms {
-		size += math.Abs(t.Coef)
-	}
-	if !(size <= math.MaxFloat64) {
-		refuse(x.at, "%q gives no finite number here; check for a division by zero or an overflow", op)
-	}
-	return v
-}
-
-func calculate(op string, a, b float64, integers bool) float64 {
-	switch op {
-	case "+":
-		return a + b
-	case "-":
-		return a - b
-	case "*":
-		return a * b
-	case "/", "//":
-		if op == "//" && integers {
-			return math.Floor(a / b)
-		}
-		return a / b
-	case "%":
-		return math.Mod(a, b)
-	case "**":
-		return math.Pow(a, b)
-	}
-	return functions[op](a)
 }

@@ -55,6 +55,12 @@ func (l *lexer) next() token {
 	return t
 }
 
+// ahead returns the token after the current one.
+func (l lexer) ahead() token {
+	l.next()
+	return l.tok
+}
+
 // accept moves past the current token if it is text.
 func (l *lexer) accept(text string) bool {
 	if l.tok.text != text {
@@ -68,6 +74,17 @@ func (l *lexer) expect(text string) {
 	if !l.accept(text) {
 		refuse(l.lastLine, "expected %q before %s", text, l.tok)
 	}
+}
+
+// commaList reads brackets, and calls item for each thing in them.
+func (l *lexer) commaList(open, end string, item func()) {
+	l.expect(open)
+	for l.tok.text != end {
+		if item(); !l.accept(",") {
+			break
+		}
+	}
+	l.expect(end)
 }
 
 // name reads an identifier; what says which kind is due.
@@ -158,11 +175,21 @@ func (l *lexer) scan() tokenKind {
 	case c < ' ' || c > '~':
 		r, _ := utf8.DecodeRuneInString(l.src[l.pos:])
 		refuse(l.line, "the character %q (%U) is not OpenQASM; retype it in plain ASCII", r, r)
-	case c == '-' && l.peek(1) == '>', (c == '*' || c == '+') && l.peek(1) == c:
+	}
+	l.scanMark()
+	return markToken
+}
+
+// scanMark takes the longest operator, such as "->", "<=" or "<<=".
+func (l *lexer) scanMark() {
+	c := l.peek(0)
+	l.pos++
+	if next := l.peek(0); c == '-' && next == '>' || next == c && strings.IndexByte("*+<>&|", c) >= 0 {
 		l.pos++
 	}
-	l.pos++
-	return markToken
+	if l.peek(0) == '=' && strings.IndexByte("=!<>+-*/%&|^", c) >= 0 {
+		l.pos++
+	}
 }
 
 func (l *lexer) scanName() bool {

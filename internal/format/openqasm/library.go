@@ -2,6 +2,7 @@ package openqasm
 
 import (
 	_ "embed" // for library.inc
+	"math"
 	"strings"
 	"sync"
 )
@@ -36,6 +37,7 @@ var library = sync.OnceValue(func() map[string]*definition {
 		d.builtIn = true
 		gates[name] = d
 	}
+	gates["ms"].lastAngle = &expr{value: float(math.Pi / 2)}
 	return gates
 })
 

@@ -1,6 +1,7 @@
 // Package openqasm reads OpenQASM 2 and 3 into the circuit IR.
 //
-// The reader interprets the text in one pass: it unrolls loops, expands gate
+// The reader interprets the text as it reads it. It runs the classical code,
+// so that branches, loops and subroutines leave only their gates, expands gate
 // definitions and modifiers into the IR's gates, and keeps angles affine in the
 // file's inputs. Qubits and classical bits are numbered in declared order
 // across registers. Whatever cannot be a circuit with final measurements is
@@ -28,6 +29,9 @@ const (
 	maxKept     = 400_000    // names, and the parts of gate definitions
 	maxTerms    = 2_000_000  // uses of inputs in the expanded gates
 	maxSteps    = 10_000_000 // of loops, calls and arithmetic, which may add no gate
+
+	maxDimensions   = 7 // of an array
+	maxMatrixQubits = 5 // that a matrix in a pragma acts on
 )
 
 // A Program is a circuit, and how its text was written.
@@ -39,15 +43,18 @@ type Program struct {
 	Registers []Register // classical, in order
 	Defined   []string   // the gates that the text defines
 	Measures  bool       // false: no bit is written, and Circuit reads every qubit
+	Spares    int        // how many of Circuit's qubits, the last, were added by Options.Defer
 
 	// Features lists what the text uses that not every importer takes: the
-	// keywords "const", "for", "let", "box", "output", "opaque", "pragma",
-	// "ctrl", "negctrl", "inv" and "pow", "variable" for any other classical
-	// variable, and "function" for a call such as sin(x).
+	// keywords "const", "for", "while", "if", "switch", "break", "continue",
+	// "return", "end", "def", "array", "duration", "stretch", "let", "box",
+	// "output", "opaque", "pragma", "ctrl", "negctrl", "inv" and "pow";
+	// "variable" for any other classical variable; "assignment" for giving bits
+	// anything but a measurement; and "function" for a cast or a call such as sin(x).
 	Features []string
 }
 
-// A Call is a gate, "measure", "reset", "barrier" or "delay", as it was named.
+// A Call is a gate, "measure", "reset", "barrier", "delay" or "nop", as it was named.
 type Call struct {
 	Name   string
 	Qubits []int
@@ -55,6 +62,11 @@ type Call struct {
 	Line   int
 
 	Modified bool // by ctrl, negctrl, inv or pow; Qubits starts with the controls
+	Verbatim bool // in a box that follows "pragma braket verbatim"
+
+	// A delay's length, in the Unit "s" or "dt". Both are zero unless it is a plain number.
+	Duration float64
+	Unit     string
 }
 
 // A Register is a classical register.
@@ -70,6 +82,9 @@ type Options struct {
 	IntegerDivision bool
 	// NoCalls leaves Program.Calls empty, which saves memory.
 	NoCalls bool
+	// Defer takes measurements, resets and conditions on measured bits in
+	// mid-circuit, by moving each result onto a spare qubit until the end.
+	Defer bool
 }
 
 // Read reads UTF-8 text. Faults carry name and a line.
@@ -105,38 +120,61 @@ func refuse(line int, format string, args ...any) {
 	panic(refusal{line, fmt.Sprintf(format, args...)})
 }
 
-// A reader holds the state of one pass.
+// A reader holds the state of one reading.
 type reader struct {
 	lexer
 	expander
+	callState
 	opts Options
 	prog Program
 
-	builtin map[string]*definition
-	defined map[string]*definition
-	symbols map[string]*symbol
-	locals  []string       // names declared in the open blocks
-	formals map[string]int // the angles of the gate being defined
-	depth   int
+	builtin  map[string]*definition
+	defined  map[string]*definition
+	routines map[string]*routine
+	defining bool           // a gate's definition is being read
+	formals  map[string]int // its angles
 
-	inputs   []string
+	globals map[string]*symbol
+	shadows []shadow // of the names that the open blocks declare
+	scopes  int      // open blocks
+	depth   int      // open blocks and brackets
+	leaving string   // the keyword, such as "break", whose jump is under way
+
+	inputs     []string
+	cells      []cell // of the variables in scope
+	outputs    []output
+	outputBits int
+
 	qubits   []qubitState
-	bits     []int // the qubit that each classical bit reads, or −1
 	physical bool
-	operands []operand // scratch for one statement
 	calls    int       // stamps qubitState.call
+	records  []int     // the qubit that holds each measurement's result
+	when     []outcome // what the open conditions ask of those
+
+	bases        map[int]basis // that result pragmas read qubits in
+	verbatim     bool          // within a verbatim box
+	verbatimNext bool          // the next box is one
 }
 
-type qubitState struct {
-	changed  bool // some gate has acted on it
-	measured int  // the line that measured it
-	call     int  // the last call that named it
+// A callState is the part of a reader that a subroutine starts afresh.
+type callState struct {
+	locals   map[string]*symbol
+	exits    exits
+	active   activation
+	integral bool // the expression being read makes a whole number
 }
 
 func newReader(src string, o Options, builtin map[string]*definition) *reader {
 	return &reader{
-		lexer: lexer{src: src, line: 1}, opts: o, builtin: builtin,
-		defined: map[string]*definition{}, symbols: map[string]*symbol{},
+		lexer:     lexer{src: src, line: 1},
+		expander:  expander{deferring: o.Defer},
+		callState: callState{locals: map[string]*symbol{}, exits: exits{loop: -1, routine: -1}},
+		opts:      o,
+		builtin:   builtin,
+		defined:   map[string]*definition{},
+		routines:  map[string]*routine{},
+		globals:   map[string]*symbol{},
+		bases:     map[int]basis{},
 	}
 }
 
@@ -160,12 +198,22 @@ func (r *reader) build() (*circuit.Circuit, error) {
 	if len(r.qubits) == 0 {
 		return nil, fault.Badf(`no qubits are declared; an OpenQASM circuit needs a line such as "qubit[2] q;"`)
 	}
-	b := circuit.NewBuilder(len(r.qubits)).Add(r.out.ops()...)
+	r.changeBases()
+	declared := len(r.qubits)
+	measured := r.readOut()
+	if !r.prog.Measures {
+		measured = sequence(0, 1, declared)
+	}
+	for bit, q := range measured {
+		if q >= maxWidth {
+			measured[bit] += declared - maxWidth
+		}
+	}
+	r.out.renumber(maxWidth, declared)
+
+	b := circuit.NewBuilder(declared + r.prog.Spares).Add(r.out.ops()...).Measure(measured...)
 	for _, name := range r.inputs {
 		b.Param(name)
-	}
-	if r.prog.Measures {
-		b.Measure(r.bits...)
 	}
 	if r.physical {
 		b.Physical()

@@ -3,25 +3,19 @@ package openqasm
 import (
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 )
 
-// unsupported gives the remedy for each statement that is refused.
-var unsupported = map[string]string{}
-
-func init() {
-	for remedy, words := range map[string]string{
-		"remove the condition, since measurements come last": "if else switch while break continue end",
-		`write it as a "gate"`:                               "def extern return",
-		"remove the pulse-level code":                        "defcal defcalgrammar cal",
-		"use float or int":                                   "array bool complex",
-		"remove the timing":                                  "duration stretch",
-		"move it to the top of the file":                     "OPENQASM",
-	} {
-		for word := range strings.FieldsSeq(words) {
-			unsupported[word] = remedy
-		}
-	}
+// unsupported gives the remedy for each word that cannot start a statement.
+var unsupported = map[string]string{
+	"extern":        `write it as a "def"`,
+	"defcal":        "remove the pulse-level code",
+	"defcalgrammar": "remove the pulse-level code",
+	"cal":           "remove the pulse-level code",
+	"complex":       "use float or int",
+	"else":          `put it straight after an "if"`,
+	"OPENQASM":      "move it to the top of the file",
 }
 
 func (r *reader) file() {
@@ -39,7 +33,7 @@ func (r *reader) file() {
 		}
 		r.expect(";")
 	}
-	for r.tok.kind != endToken {
+	for r.tok.kind != endToken && r.leaving == "" {
 		r.at = r.tok.line
 		if !r.accept("include") {
 			r.statement()
@@ -66,210 +60,98 @@ func (r *reader) include() string {
 }
 
 func (r *reader) statement() {
-	r.at = r.tok.line
-	switch word := r.tok.text; {
-	case word == ";":
-		r.next()
-	case word == "{":
-		r.block()
-	case word == "@": // an annotation
-		r.restOfLine()
-	case word == "#":
-		r.next()
-		r.pragma()
-	case r.tok.kind != nameToken:
-		r.failf("expected an OpenQASM statement before %s", r.tok)
-	case r.defined[word] != nil || !r.keyword(word) && !r.declaration(word) && !r.assignment(word):
+	r.at, r.word = r.tok.line, r.tok.text
+	switch read := readerOf(r.word); {
+	case r.defined[r.word] != nil:
 		r.gateCall()
-	}
-}
-
-// keyword reads the statement that word starts, if word is a keyword.
-func (r *reader) keyword(word string) bool {
-	switch word {
-	case "measure":
-		r.measure(nil)
-	case "reset", "barrier", "delay":
-		r.directive()
-	case "for":
-		r.loop()
-	case "pragma":
-		r.pragma()
-	case "box":
-		r.feature(r.next().text)
-		r.skipDuration()
-		r.block()
+	case r.routines[r.word] != nil:
+		r.callRoutine()
+		r.expect(";")
+	case r.isAssignment():
+		r.assignment()
+	case read != nil:
+		read(r)
+	case r.tok.kind == nameToken:
+		r.gateCall()
 	default:
-		return false
-	}
-	return true
-}
-
-// pragma skips a pragma, unless it is one that changes the state.
-func (r *reader) pragma() {
-	if r.tok.text != "pragma" {
-		r.failf(`expected "pragma" after "#"; a comment starts with "//"`)
-	}
-	r.feature("pragma")
-	var words []string
-	for word := range strings.FieldsFuncSeq(r.restOfLine(), func(c rune) bool { return c <= ' ' || c == '(' }) {
-		if words = append(words, word); len(words) == 2 {
-			break
-		}
-	}
-	if name := strings.Join(words, " "); name == "braket noise" || name == "braket unitary" {
-		r.failf(`"pragma %s" is not supported; remove it, or write it as gates`, name)
+		r.failf("expected an OpenQASM statement before %s", r.tok)
 	}
 }
 
-func (r *reader) skipDuration() {
-	if !r.accept("[") {
-		return
+// readerOf returns what reads a statement that starts with a keyword or a mark, or nil.
+func readerOf(word string) func(*reader) {
+	switch word {
+	case ";":
+		return func(r *reader) { r.next() }
+	case "@": // an annotation
+		return func(r *reader) { r.restOfLine() }
+	case "{":
+		return (*reader).block
+	case "#", "pragma":
+		return (*reader).pragma
+	case "measure":
+		return (*reader).measureStatement
+	case "reset", "barrier", "delay", "nop":
+		return (*reader).directive
+	case "box":
+		return (*reader).box
+	case "if":
+		return (*reader).ifStatement
+	case "switch":
+		return (*reader).switchStatement
+	case "for":
+		return (*reader).forStatement
+	case "while":
+		return (*reader).whileStatement
+	case "break", "continue", "return", "end":
+		return (*reader).leave
+	case "gate", "opaque":
+		return (*reader).define
+	case "def":
+		return (*reader).defineRoutine
+	case "qubit", "qreg":
+		return (*reader).declareQubits
+	case "bit", "creg":
+		return (*reader).declareBits
+	case "int", "uint", "float", "angle", "bool", "array":
+		return (*reader).declareVariable
+	case "const":
+		return (*reader).declareConstant
+	case "duration", "stretch":
+		return (*reader).declareTiming
+	case "input":
+		return (*reader).declareInput
+	case "output":
+		return (*reader).declareOutput
+	case "let":
+		return (*reader).declareAlias
 	}
-	for r.tok.text != "]" && r.tok.text != ";" && r.tok.kind != endToken {
-		r.next()
-	}
-	r.expect("]")
+	return nil
 }
 
-func (r *reader) block() {
-	r.expect("{")
-	r.enter()
-	outer := len(r.locals)
-	for r.tok.text != "}" && r.tok.kind != endToken {
-		r.statement()
-	}
-	r.expect("}")
-	for _, name := range r.locals[outer:] {
-		delete(r.symbols, name)
-	}
-	r.locals = r.locals[:outer]
-	r.depth--
-}
-
-// loop unrolls a for loop by reading its body once for each value.
-func (r *reader) loop() {
+func (r *reader) box() {
 	r.feature(r.next().text)
-	r.enter()
-	name := r.name("a loop variable")
-	if r.tok.text != "in" { // that was its type
-		r.size(0)
-		name = r.name("a loop variable")
-	}
-	r.expect("in")
-	values := r.loopValues()
-	if len(values) == 0 {
-		r.skipStatement()
-	}
-	body, outer, line := r.lexer, r.symbols[name], r.at
-	counter := &symbol{kind: numberSymbol, value: value{integer: true}}
-	r.symbols[name] = counter
-	for _, v := range values {
-		r.lexer, counter.value.Const = body, float64(v)
-		r.statement()
-		r.at = line
-		r.step(2 + (r.pos-body.pos)/2)
-	}
-	if r.symbols[name] = outer; outer == nil {
-		delete(r.symbols, name)
-	}
-	r.depth--
+	r.skipBrackets()
+	outer := r.verbatim
+	r.verbatim = outer || r.verbatimNext
+	r.verbatimNext = false
+	r.block()
+	r.verbatim = outer
 }
 
-func (r *reader) loopValues() []int {
-	if r.tok.text == "{" {
-		return r.set()
-	}
-	if !r.accept("[") {
-		r.failf(`a "for" loop over %s is not supported; use a range such as [0:3]`, r.tok)
-	}
-	values := r.span(r.whole("the start of a range"), func() int { return r.whole("the end of a range") }, nil)
-	r.expect("]")
-	return values
-}
-
-// skipStatement passes over the body of a loop that never runs.
-func (r *reader) skipStatement() {
-	open, inSet := 0, false
-	for before := ""; r.tok.kind != endToken; {
-		t := r.next().text
-		switch t {
-		case "{":
-			if open++; open == 1 {
-				inSet = before == "in" || before == "["
-			}
-		case "}":
-			open--
-		}
-		if open <= 0 && (t == ";" || t == "}" && !inSet) {
-			return
-		}
-		before = t
-	}
-	r.failf(`this "for" loop is never closed; end it with "}"`)
-}
-
-// assignment reads "c = measure q", if word names a variable that is assigned.
-func (r *reader) assignment(word string) bool {
-	s := r.symbols[word]
-	if s == nil {
-		return false
-	}
-	ahead := r.lexer
-	if ahead.next(); ahead.tok.kind != markToken || ahead.tok.text == "(" || ahead.tok.text == "@" {
-		return false // a gate of the same name
-	}
-	if s.kind == bitSymbol {
-		bits := r.operand(bitSymbol)
-		if r.accept("=") && r.tok.text == "measure" {
-			r.measure(bits.items)
-			return true
-		}
-	}
-	r.failf("assigning to %s is not supported; only a measurement can be assigned, and only to bits", quote(word))
-	return true
-}
-
-// measure reads from the word "measure" on. Without bits, an arrow may give them.
-func (r *reader) measure(bits []int) {
-	r.next()
-	qubits := r.operand(qubitSymbol).items
-	if bits == nil && r.accept("->") {
-		bits = r.operand(bitSymbol).items
-	}
-	r.expect(";")
-	if bits != nil && len(bits) != len(qubits) {
-		r.failf("%d qubits are measured into %d bits; make the sizes equal", len(qubits), len(bits))
-	}
-	for i, q := range qubits {
-		r.record(Call{Name: "measure", Qubits: qubits[i : i+1]})
-		r.qubits[q].measured = r.at
-		if bits != nil {
-			r.bits[bits[i]], r.prog.Measures = q, true
-		}
-	}
-}
-
-// directive reads a reset, barrier or delay.
+// directive reads a reset, or a barrier, delay or nop, which change no probability.
 func (r *reader) directive() {
 	word := r.next().text
+	c := Call{Name: word}
 	if word == "delay" {
-		r.skipDuration()
+		c.Duration, c.Unit = plainDuration(r.lexer)
+		r.skipBrackets()
 		r.angleList(nil)
 	}
-	var qubits []int
-	r.calls++
-	for _, o := range r.operandList() {
-		r.step(len(o.items))
-		for _, q := range o.items {
-			if r.qubits[q].call != r.calls {
-				r.qubits[q].call = r.calls
-				qubits = append(qubits, q)
-			}
-		}
-	}
+	qubits := r.distinct(r.qubitOperands(nil))
 	if word != "reset" {
-		r.record(Call{Name: word, Qubits: qubits})
+		c.Qubits = qubits
+		r.record(c)
 		if word == "barrier" {
 			r.barrier(qubits)
 		}
@@ -279,9 +161,41 @@ func (r *reader) directive() {
 		r.failf(`"reset" needs a qubit; name one`)
 	}
 	for i, q := range qubits {
-		if r.qubits[q].changed {
-			r.failf(`"reset" of %s after a gate is not supported; use a fresh qubit`, r.qubitName(q))
-		}
 		r.record(Call{Name: word, Qubits: qubits[i : i+1]})
+		r.reset(q)
 	}
+}
+
+var secondsIn = map[string]float64{"s": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9}
+
+// plainDuration looks ahead for a duration such as "[20ns]", and returns it in "s" or "dt".
+func plainDuration(l lexer) (length float64, unit string) {
+	if !l.accept("[") {
+		return 0, ""
+	}
+	length, err := strconv.ParseFloat(l.next().text, 64)
+	switch unit = l.next().text; {
+	case err != nil || l.tok.text != "]":
+	case unit == "dt":
+		return length, unit
+	case secondsIn[unit] > 0:
+		return length * secondsIn[unit], "s"
+	}
+	return 0, ""
+}
+
+// distinct lists each qubit of the operands once.
+func (r *reader) distinct(operands []operand) []int {
+	var qubits []int
+	r.calls++
+	for _, o := range operands {
+		r.step(len(o.items))
+		for _, q := range o.items {
+			if r.qubits[q].call != r.calls {
+				r.qubits[q].call = r.calls
+				qubits = append(qubits, q)
+			}
+		}
+	}
+	return qubits
 }
