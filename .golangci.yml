@@ -29,7 +29,7 @@ linters:
   exclusions:
     rules:
       # The assembly generators use avo as it is meant to be used.
-      - path: /gen/
+      - path: asmgen/
         text: dot.imports
 issues:
   max-issues-per-linter: 0
