@@ -28,8 +28,12 @@ type Backend struct {
 	Run      string
 	StateDir string // of the journals; empty for the user's own
 	Fresh    bool   // set the journal aside, and pay for the run again
+	Resume   bool   // refuse to begin a run
 	NoWait   bool   // return [backend.ErrWaiting] once a job is submitted
 	Yes      bool   // consent is given
+
+	// Again is the command that goes on with the run, which its journal keeps.
+	Again CommandLine
 
 	// These are for an emulator that runs in process.
 	Chip      Chip

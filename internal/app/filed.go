@@ -30,6 +30,11 @@ type Job struct {
 	Shots      int       `json:"shots"`
 	QPUSeconds float64   `json:"qpu_seconds"`
 	Journal    string    `json:"journal"`
+	Run        string    `json:"run"`
+	// Line is the run's whole command, and Again the same in parts. Both are empty
+	// for a run that a Go program or the first release began.
+	Line  string      `json:"command_line,omitempty"`
+	Again CommandLine `json:"-"`
 
 	stateDir string
 	run      *journal.Run
@@ -60,6 +65,8 @@ func (j *Job) describe() {
 	c := costOfJob(j.job)
 	j.Circuits, j.Shots, j.QPUSeconds = c.Circuits, c.Shots, c.QPUSeconds
 	j.Journal = j.run.Path
+	j.Run = shortName(j.run)
+	j.Line = j.Again.String()
 }
 
 // Jobs lists every job, oldest run first. A damaged journal gives a warning, and
@@ -76,9 +83,11 @@ func Jobs(stateDir string, f Frontend) ([]*Job, error) {
 	all := []*Job{}
 	for _, run := range runs {
 		var from origin
-		_ = json.Unmarshal(run.Pins[originPin], &from) // a library's run has none
+		var again CommandLine
+		_ = json.Unmarshal(run.Pins[originPin], &from) // a Go program's run has neither
+		_ = json.Unmarshal(run.Pins[commandPin], &again)
 		for _, job := range run.Jobs {
-			j := &Job{stateDir: dir, run: run, job: job, from: from}
+			j := &Job{Again: again, stateDir: dir, run: run, job: job, from: from}
 			j.describe()
 			all = append(all, j)
 		}
@@ -98,6 +107,27 @@ func FindJob(stateDir, name string, f Frontend) (*Job, error) {
 	}
 	return all[i], nil
 }
+
+// FindRun returns the latest job of a run, given its name or any of its jobs.
+func FindRun(stateDir, name string, f Frontend) (*Job, error) {
+	all, err := Jobs(stateDir, f)
+	if err != nil {
+		return nil, err
+	}
+	var found *Job
+	for _, j := range all {
+		if j.Run == name || j.Tag == name || j.Label() == name || found != nil && j.Run == found.Run {
+			found = j
+		}
+	}
+	if found == nil {
+		return nil, fault.Badf("the journal has no run %.80q; see 'slackfree jobs list', and check %s", name, setting("state-dir"))
+	}
+	return found, nil
+}
+
+// shortName is what users know a run by. Its fresh starts share it.
+func shortName(run *journal.Run) string { return fmt.Sprintf("%.10s", run.Name()) }
 
 // withService calls use with the service that has the job, and with no other.
 func (j *Job) withService(ctx context.Context, use func(jobs.Service) error) error {

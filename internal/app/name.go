@@ -69,6 +69,7 @@ type origin struct {
 
 // The names of this package's pins.
 const (
-	originPin = "origin"
-	shotsPin  = "shots"
+	originPin  = "origin"
+	commandPin = "command"
+	shotsPin   = "shots"
 )

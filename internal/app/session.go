@@ -123,6 +123,14 @@ func (s *Session) openRemote(ctx context.Context) (err error) {
 		return err
 	}
 	s.sampler = s.remote
+	if b.Resume && !backend.Resumed(s.remote) {
+		return fault.Badf("no such run has begun, so nothing was submitted; restore its files and settings, or drop %s to begin another", setting("resume"))
+	}
+	if b.Again.Args != nil {
+		if err := s.run.Journal().Pin(commandPin, b.Again); err != nil {
+			return err
+		}
+	}
 	_, err = pin(ctx, s, originPin, func() (origin, error) { return from, nil })
 	return err
 }
@@ -167,18 +175,18 @@ func Once(req backend.Request) Plan {
 	return func() ([]vqe.Batch, error) { return []vqe.Batch{{Request: req, Times: 1}}, nil }
 }
 
-// An UnfinishedError ends a run that leaves jobs at the service. The same request,
-// without Fresh, collects them.
+// An UnfinishedError ends a run that has begun to spend. The same request, without
+// Fresh, goes on with it.
 type UnfinishedError struct {
 	Err  error
-	Jobs []string // their ids, or their tags where they have none yet
+	Jobs []string // the ids, or else the tags, of those that may still be queued or running
 }
 
 func (e *UnfinishedError) Error() string { return e.Err.Error() }
 func (e *UnfinishedError) Unwrap() error { return e.Err }
 
 // Finish closes the session after its work ended with err, which may be nil. It
-// returns err, as an [*UnfinishedError] if jobs may still be queued or running.
+// returns err, as an [*UnfinishedError] if the run can go on.
 func (s *Session) Finish(err error) error {
 	if closeErr := s.close(); closeErr != nil {
 		s.warnf("%w", closeErr)
@@ -192,7 +200,7 @@ func (s *Session) Finish(err error) error {
 			pending = append(pending, jobs.Label(job))
 		}
 	}
-	if len(pending) == 0 {
+	if len(pending) == 0 && (s.Spent().Jobs == 0 || fault.IsBad(err)) {
 		return err
 	}
 	return &UnfinishedError{Err: err, Jobs: pending}

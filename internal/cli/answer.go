@@ -60,11 +60,22 @@ func (a *invocation) explainInfeasible(r *record.Result) {
 	switch {
 	case r.Reference != nil && r.Reference.Proved && r.Reference.Objective == nil:
 		a.notef("The classical check proves that the problem has no feasible answer; try loosening those rows.")
-	case r.StopReason == vqe.StopCap:
-		a.notef("Try raising the cap: the same command goes on from here.")
-	case r.Settings.Penalty != "adaptive":
-		a.notef("Try the default method (--penalty adaptive), more --restarts, or a larger --lambda ROW=V for those rows.")
+	case r.Reference != nil && r.Reference.Objective != nil:
+		a.notef("The problem is feasible: the classical check found an answer of objective %s. %s", wording.Exact(*r.Reference.Objective), remedy(r))
 	default:
-		a.notef("Try --preset thorough, more --restarts or --iterations, or loosening those rows; equalities with large coefficients are the hardest.")
+		a.notef("%s If that fails too, the rows may allow no answer.", remedy(r))
 	}
+}
+
+// remedy says what is likeliest to give a feasible shot.
+func remedy(r *record.Result) string {
+	switch {
+	case r.StopReason == vqe.StopCap:
+		return "Try raising the cap."
+	case r.StopReason == vqe.StopTimeLimit:
+		return "Try a longer --time-limit."
+	case r.Settings.Penalty != "adaptive":
+		return "Try the default method (--penalty adaptive), more --restarts, or a larger --lambda ROW=V for those rows."
+	}
+	return "Try --preset thorough, or more --restarts or --iterations; equalities with large coefficients are the hardest."
 }

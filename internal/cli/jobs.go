@@ -1,14 +1,18 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
@@ -19,7 +23,7 @@ func init() { register(newJobsCommand) }
 func newJobsCommand(a *invocation) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "jobs",
-		Short: "List, show, collect and cancel the jobs in the journal",
+		Short: "List, show, collect and cancel the jobs in the journal, and resume their runs",
 		Example: `  slackfree solve examples/knapsack.json --backend ibm:emulator --max-jobs 3
   slackfree jobs list`,
 		Args: cobra.ArbitraryArgs,
@@ -34,6 +38,7 @@ func newJobsCommand(a *invocation) *cobra.Command {
 	sub("result JOB", "Print a job's counts, or exit 4 if it is still waiting", oneArg("JOB"), a.jobResult)
 	sub("cancel JOB...", "Cancel jobs that are queued or running", cobra.MinimumNArgs(1), a.cancelJobs)
 	sub("resolve TAG JOB|none", "Say whether the service has a job whose submission had no answer", cobra.ExactArgs(2), a.resolveJob)
+	cmd.AddCommand(newResumeCommand(a))
 	return cmd
 }
 
@@ -49,16 +54,27 @@ func (a *invocation) listJobs(context.Context, []string) error {
 	if a.json {
 		return a.printJSON(map[string]any{"jobs": all})
 	}
-	rows := [][]string{{"job", "state", "backend", "sent", "circuits", "shots", "QPU s", "run"}}
-	for _, j := range all {
-		rows = append(rows, []string{j.Label(), j.State, j.Backend, j.Sent.Local().Format(time.DateTime),
-			strconv.Itoa(j.Circuits), strconv.Itoa(j.Shots), fmt.Sprintf("%.1f", j.QPUSeconds), j.Command + " " + j.Source})
-	}
 	if len(all) == 0 {
-		rows = [][]string{{"The journal has no jobs."}}
+		fmt.Fprintln(a.stdout, "The journal has no jobs.")
+		return nil
 	}
-	printTable(a.stdout, rows)
+	jobs := [][]string{{"job", "state", "backend", "sent", "circuits", "shots", "QPU s", "run"}}
+	runs := wording.Table{Header: []string{"run", "command"}}
+	for i, j := range all {
+		jobs = append(jobs, []string{j.Label(), j.State, j.Backend, j.Sent.Local().Format(time.DateTime),
+			strconv.Itoa(j.Circuits), strconv.Itoa(j.Shots), fmt.Sprintf("%.1f", j.QPUSeconds), j.Run})
+		if !slices.ContainsFunc(all[i+1:], func(later *app.Job) bool { return later.Run == j.Run }) {
+			runs.Rows = append(runs.Rows, []string{j.Run, commandOf(j)})
+		}
+	}
+	printTable(a.stdout, jobs)
+	printSection(a.stdout, runs)
 	return nil
+}
+
+// commandOf says as much of a job's command as its journal holds.
+func commandOf(j *app.Job) string {
+	return cmp.Or(j.Line, strings.TrimSpace(j.Command+" "+j.Source), "a Go program")
 }
 
 func (a *invocation) showJob(ctx context.Context, args []string) error {
@@ -77,7 +93,8 @@ func (a *invocation) showJob(ctx context.Context, args []string) error {
 		{"Tag", j.Tag},
 		{"State", j.State},
 		{"Backend", j.Backend + " (" + j.Device + ")"},
-		{"Run", j.Command + " " + j.Source},
+		{"Run", j.Run},
+		{"Command", commandOf(j)},
 		{"Sent", j.Sent.Local().Format(time.DateTime)},
 		{"Size", fmt.Sprintf("%s, %s, %.1f QPU seconds", wording.Count(j.Circuits, "circuit"), wording.Count(j.Shots, "shot"), j.QPUSeconds)},
 	}
@@ -109,6 +126,9 @@ func (a *invocation) jobResult(ctx context.Context, args []string) error {
 		doc["counts"] = result.Counts[0]
 	default:
 		doc["counts"] = result.Counts
+	}
+	if len(result.Counts) > 0 && result.Counts[0].Readout() != nil {
+		doc["readout"] = readoutPairs(result.Counts[0])
 	}
 	return a.printJSON(doc)
 }
@@ -156,4 +176,12 @@ func (a *invocation) resolveJob(ctx context.Context, args []string) error {
 	}
 	fmt.Fprintln(a.stdout, "resolved; the run's own command now goes on")
 	return nil
+}
+
+// readoutPairs gives, for each bit, the chances of reading 0 as 1 and 1 as 0.
+func readoutPairs(c *backend.Counts) (pairs [][2]float64) {
+	for _, r := range c.Readout() {
+		pairs = append(pairs, [2]float64{r.ZeroAsOne, r.OneAsZero})
+	}
+	return pairs
 }

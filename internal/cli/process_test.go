@@ -134,7 +134,7 @@ func TestCtrlCNamesTheQueuedJob(t *testing.T) {
 	needSignals(t)
 	u := newUser(t, emulator.Options{QueueDelay: time.Hour})
 	const line = "solve EXAMPLE --backend ibm:least-busy --yes"
-	u.wait(u.at(emulator.Poll, 1, os.Interrupt, line), exitInterrupted, "slackfree jobs cancel", "same command")
+	u.wait(u.at(emulator.Poll, 1, os.Interrupt, line), exitInterrupted, "slackfree jobs cancel", "run: slackfree solve")
 	id := u.run("jobs list --json", 0)["jobs"].([]any)[0].(map[string]any)["id"].(string)
 	u.run("jobs show "+id, 0, "queued")
 	u.run("jobs result "+id, exitWaiting)

@@ -16,9 +16,10 @@ type backendFlags struct {
 	flags     *pflag.FlagSet
 	name, run string
 	deviceFlags
-	jobs                       app.Caps
-	dryRun, yes, noWait, fresh bool
-	options                    map[string]func() any // the value of each vendor's option
+	jobs                app.Caps
+	dryRun, yes, noWait bool
+	fresh, resume       bool
+	options             map[string]func() any // the value of each vendor's option
 }
 
 // add registers --backend and the flags that go with it.
@@ -34,13 +35,9 @@ func (f *backendFlags) addGuards(cmd *cobra.Command) {
 	f.flags = flags
 	defer inGroup(flags, "Backend and spending")()
 	f.deviceFlags.add(cmd)
-	flags.IntVar(&f.jobs.MaxJobs, "max-jobs", app.DefaultMaxJobs, "hard cap on the run's jobs")
-	flags.IntVar(&f.jobs.MaxShots, "max-shots", 0, "hard cap on the run's shots (default none)")
-	flags.Float64Var(&f.jobs.MaxQPUSeconds, "max-qpu-seconds", app.DefaultMaxQPUSeconds, "hard cap on the run's QPU seconds")
-	flags.BoolVar(&f.dryRun, "dry-run", false, "print the estimate and submit nothing")
-	flags.BoolVarP(&f.yes, "yes", "y", false, fmt.Sprintf("do not ask before spending over %d QPU seconds or $%d", app.ConsentSeconds, app.ConsentUSD))
-	flags.BoolVar(&f.noWait, "no-wait", false, "submit and leave; the same command collects later")
+	f.addSpending(flags)
 	flags.BoolVar(&f.fresh, "fresh", false, "ignore the journal, and pay for the run again")
+	flags.BoolVar(&f.resume, "resume", false, "only go on with a run that has begun; never begin one")
 	flags.StringVar(&f.run, "run", "", "a `NAME` that tells this run from others like it, each paid for once")
 	f.options = map[string]func() any{}
 	for _, option := range app.VendorOptions() {
@@ -49,6 +46,16 @@ func (f *backendFlags) addGuards(cmd *cobra.Command) {
 			choices(cmd, option.Name, option.Choices...)
 		}
 	}
+}
+
+// addSpending registers the flags that may change while a run stays the same.
+func (f *backendFlags) addSpending(flags *pflag.FlagSet) {
+	flags.IntVar(&f.jobs.MaxJobs, "max-jobs", app.DefaultMaxJobs, "hard cap on the run's jobs")
+	flags.IntVar(&f.jobs.MaxShots, "max-shots", 0, "hard cap on the run's shots (default none)")
+	flags.Float64Var(&f.jobs.MaxQPUSeconds, "max-qpu-seconds", app.DefaultMaxQPUSeconds, "hard cap on the run's QPU seconds")
+	flags.BoolVar(&f.dryRun, "dry-run", false, "print the estimate and submit nothing")
+	flags.BoolVarP(&f.yes, "yes", "y", false, fmt.Sprintf("do not ask before spending over %d QPU seconds or $%d", app.ConsentSeconds, app.ConsentUSD))
+	flags.BoolVar(&f.noWait, "no-wait", false, "submit and leave; the same command collects later")
 }
 
 // addOption registers a vendor's option as a flag, and returns what reads its value.
@@ -77,10 +84,13 @@ func (a *invocation) backendOf(f *backendFlags) (app.Backend, error) {
 			return app.Backend{}, fault.Badf("%s takes a number above 0; to submit nothing, use --dry-run", fault.Setting{Name: name})
 		}
 	}
+	if !f.remote() {
+		a.unused("on the simulator", "noise", "fresh", "resume", "no-wait", "run")
+	}
 	files, err := a.readDevice(&f.deviceFlags)
 	b := app.Backend{
 		Name: f.name, Options: app.Options{}, Caps: f.jobs, StateDir: a.stateDir,
-		Run: f.run, Fresh: f.fresh, NoWait: f.noWait, Yes: f.yes,
+		Run: f.run, Again: a.commandLine(), Fresh: f.fresh, Resume: f.resume, NoWait: f.noWait, Yes: f.yes,
 		Chip: app.Chip{Configuration: files[0], Properties: files[1]}, Noiseless: !f.noise, Seed: a.seed, Workers: a.workers,
 	}
 	for name, read := range f.options {

@@ -128,8 +128,9 @@ func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Requ
 	}
 	return c.printJSON(struct {
 		Counts *backend.Counts `json:"counts"`
+		Readout [][2]float64 `json:"readout,omitempty"`
 		spent
-	}{all[0], spentOn(s.sampler)})
+	}{all[0], readoutPairs(all[0]), spentOn(s.sampler)})
 }
 
 // printOutcomes lists the likeliest outcomes first.

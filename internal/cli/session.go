@@ -2,15 +2,11 @@ package cli
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"strings"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/app/settings"
-	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/vqe"
 )
 
@@ -71,20 +67,3 @@ func (a *invocation) endDryRun(price any) error {
 
 // finish closes the session, and returns the error that the command should end with.
 func (s *session) finish(err error) error { return s.invocation.adviseOn(s.flags, s.Finish(err)) }
-
-// adviseOn says how to go on, if err ended a run that left jobs at the service.
-func (a *invocation) adviseOn(f *backendFlags, err error) error {
-	left, ok := errors.AsType[*app.UnfinishedError](err)
-	if !ok || f.dryRun {
-		return err
-	}
-	if errors.Is(err, backend.ErrWaiting) {
-		if a.json {
-			err = errors.Join(err, a.printJSON(map[string]any{"stop_reason": "waiting", "backend": f.name, "job_ids": left.Jobs}))
-		}
-		return fmt.Errorf("%w; run the same command again to collect it", err)
-	}
-	a.notef("%s may still be queued or running: %s\nRun the same command to resume, or cancel with: slackfree jobs cancel %[2]s",
-		wording.Count(len(left.Jobs), "job"), strings.Join(left.Jobs, " "))
-	return err
-}

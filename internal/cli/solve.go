@@ -13,6 +13,7 @@ import (
 	"github.com/slackfree/slackfree/internal/base/atomicfile"
 	"github.com/slackfree/slackfree/internal/experiment/report"
 	"github.com/slackfree/slackfree/problem"
+	"github.com/slackfree/slackfree/vqe"
 )
 
 func init() { register(newSolveCommand) }
@@ -107,6 +108,9 @@ func (c *solveCommand) run(ctx context.Context, path string) error {
 	}
 	if err != nil {
 		return c.adviseOn(&c.backend, err)
+	}
+	if r.StopReason == vqe.StopCap && c.backend.remote() {
+		c.notef("To go on without paying again, raise the cap and run: %s", c.commandLine())
 	}
 	if r.Best == nil || !r.Best.Feasible {
 		c.explainInfeasible(r)

@@ -41,7 +41,7 @@ var stopReasons = map[string]string{
 	vqe.StopConverged:   "converged",
 	vqe.StopIterations:  "all iterations done",
 	vqe.StopTimeLimit:   "stopped at the time limit",
-	vqe.StopCap:         "stopped at a cap (raise it and the same command goes on)",
+	vqe.StopCap:         "stopped at a cap",
 	vqe.StopInterrupted: "interrupted",
 	vqe.StopSampled:     "sampled without training",
 }
