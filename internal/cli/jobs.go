@@ -62,7 +62,7 @@ func (a *invocation) listJobs(context.Context, []string) error {
 	runs := wording.Table{Header: []string{"run", "command"}}
 	for i, j := range all {
 		jobs = append(jobs, []string{j.Label(), j.State, j.Backend, j.Sent.Local().Format(time.DateTime),
-			strconv.Itoa(j.Circuits), strconv.Itoa(j.Shots), fmt.Sprintf("%.1f", j.QPUSeconds), j.Run})
+			strconv.Itoa(j.Circuits), strconv.Itoa(j.Shots), fmt.Sprintf("%.1f", j.QPUSeconds), j.Run + " " + j.Command + " " + j.Source})
 		if !slices.ContainsFunc(all[i+1:], func(later *app.Job) bool { return later.Run == j.Run }) {
 			runs.Rows = append(runs.Rows, []string{j.Run, commandOf(j)})
 		}

@@ -16,6 +16,7 @@ import (
 	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/format/openqasm"
 	"github.com/slackfree/slackfree/qasm"
 )
 
@@ -37,7 +38,8 @@ func newSampleCommand(a *invocation) *cobra.Command {
 		Short: "Run an OpenQASM circuit, or a result's trained one, on any backend",
 		Long: `Run an OpenQASM 2 or 3 circuit, or a result's trained one, on any backend.
 
-Keys hold all classical bits, with bit 0 rightmost.`,
+Keys hold all classical bits, with bit 0 rightmost. The simulator also takes
+measurements, resets and conditions in mid-circuit.`,
 		Example: `  slackfree export examples/knapsack.json --to qasm3 --reps 0 > ansatz.qasm
   slackfree solve examples/knapsack.json --reps 0 --out result.json
   slackfree sample ansatz.qasm --params result.json --input p0000=1.5 --shots 100`,
@@ -58,6 +60,12 @@ Keys hold all classical bits, with bit 0 rightmost.`,
 func (c *sampleCommand) run(ctx context.Context, path string) error {
 	if c.exact && c.backend.remote() {
 		return fault.Badf("--exact needs the simulator, and %s gives only shots; drop one of the two flags", c.backend.name)
+	}
+	if c.exact {
+		c.unused("with --exact", "shots")
+	}
+	if c.backend.remote() {
+		c.unused("on a remote backend", "engine")
 	}
 	if err := c.settings.Check(); err != nil {
 		return err
@@ -86,7 +94,7 @@ func (c *sampleCommand) run(ctx context.Context, path string) error {
 func (c *sampleCommand) load(name string, text []byte) (circ *circuit.Circuit, values []float64, err error) {
 	src := &source{name: name}
 	if !record.Is(text) {
-		circ, err = qasm.Parse(name, text)
+		circ, err = c.parse(name, text)
 	} else if src.result, err = record.Decode(name, text); err == nil {
 		_, circ, err = c.build(src.result.Settings, src.result.Problem)
 	}
@@ -101,6 +109,21 @@ func (c *sampleCommand) load(name string, text []byte) (circ *circuit.Circuit, v
 		values, err = bindInputs(circ, values, c.inputs)
 	}
 	return circ, values, err
+}
+
+// parse reads OpenQASM. Only the simulator takes a measurement in mid-circuit.
+func (c *sampleCommand) parse(name string, text []byte) (*circuit.Circuit, error) {
+	if c.backend.remote() {
+		return qasm.Parse(name, text)
+	}
+	p, err := openqasm.Options{Defer: true, NoCalls: true}.Read(name, text)
+	if err != nil {
+		return nil, err
+	}
+	if p.Spares > 0 {
+		c.progressf("%s: measurements in mid-circuit are deferred to the end, on %s", name, wording.Count(p.Spares, "more qubit"))
+	}
+	return p.Circuit, nil
 }
 
 func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Request) error {
@@ -127,8 +150,8 @@ func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Requ
 		return nil
 	}
 	return c.printJSON(struct {
-		Counts *backend.Counts `json:"counts"`
-		Readout [][2]float64 `json:"readout,omitempty"`
+		Counts  *backend.Counts `json:"counts"`
+		Readout [][2]float64    `json:"readout,omitempty"`
 		spent
 	}{all[0], readoutPairs(all[0]), spentOn(s.sampler)})
 }
