@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/app/serve"
 	"github.com/slackfree/slackfree/internal/base/config"
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -33,15 +34,6 @@ type exitError int
 
 func (e exitError) Error() string { return fmt.Sprint("exit ", int(e)) }
 
-// A failure is how a command went wrong, as --json prints it.
-type failure struct {
-	Message string `json:"message"`
-	Exit    int    `json:"exit"`
-	File    string `json:"file,omitempty"`
-	Line    int    `json:"line,omitempty"`
-	Setting string `json:"setting,omitempty"`
-}
-
 // exit is the one place where an error becomes a message and an exit code.
 func (a *invocation) exit(cmd *cobra.Command, err error, stdout *recordedWriter) int {
 	code, silent := errors.AsType[exitError](err)
@@ -56,21 +48,25 @@ func (a *invocation) exit(cmd *cobra.Command, err error, stdout *recordedWriter)
 		return int(code)
 	}
 	f := a.failureOf(err)
+	if a.keywords != nil {
+		a.failure = &f // for whoever gave them to report
+		return f.Exit
+	}
 	a.notef("slackfree: %s", f.Message)
 	if !a.started && !fault.IsBad(err) {
 		a.notef("See '%s --help'.", cmd.CommandPath())
 	}
 	if a.json && !stdout.used {
-		_ = a.printJSON(map[string]failure{"error": f}) // the command has failed already
+		_ = a.printJSON(map[string]serve.Failure{"error": f}) // the command has failed already
 	}
 	return f.Exit
 }
 
-func (a *invocation) failureOf(err error) failure {
+func (a *invocation) failureOf(err error) serve.Failure {
 	if errors.Is(err, context.Canceled) {
-		return failure{Message: "interrupted", Exit: exitInterrupted}
+		return serve.Failure{Message: "interrupted", Exit: exitInterrupted}
 	}
-	f := failure{Message: nameFlags(fault.Word(err, flagOf)), Exit: exitFailed, Setting: fault.SettingOf(err)}
+	f := serve.Failure{Message: nameFlags(fault.Word(err, a.settingName)), Exit: exitFailed, Setting: fault.SettingOf(err)}
 	bad, isBad := errors.AsType[*fault.Error](err)
 	switch {
 	case errors.Is(err, backend.ErrWaiting):

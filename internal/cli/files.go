@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 
 	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
@@ -14,6 +15,11 @@ import (
 // open opens a file that the user named, or standard input for "-". It also
 // returns the name that messages should use.
 func (a *invocation) open(path string) (io.ReadCloser, string, error) {
+	if a.caller != nil {
+		if text, sent := a.caller.Files[path]; sent {
+			return io.NopCloser(strings.NewReader(text)), path, nil
+		}
+	}
 	if path == "-" {
 		r, err := a.openStdin()
 		return r, "stdin", err

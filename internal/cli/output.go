@@ -52,7 +52,7 @@ type warningList struct {
 // warnf prints a warning once, and keeps it for [invocation.document]. A
 // [fault.Setting] among its arguments is worded as a flag.
 func (a *invocation) warnf(format string, args ...any) {
-	text := nameFlags(fault.Word(fault.Errorf(format, args...), flagOf))
+	text := nameFlags(fault.Word(fault.Errorf(format, args...), a.settingName))
 	a.warned.mu.Lock()
 	defer a.warned.mu.Unlock()
 	if !slices.Contains(a.warned.texts, text) {
@@ -132,10 +132,4 @@ func printableLines(s string) string {
 	return strings.Join(lines, "\n")
 }
 
-// orList prints "a, b or c".
-func orList(words []string) string {
-	if n := len(words) - 1; n > 0 {
-		return strings.Join(words[:n], ", ") + " or " + words[n]
-	}
-	return strings.Join(words, "")
-}
+func orList(words []string) string { return wording.Or(words) }

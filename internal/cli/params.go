@@ -38,6 +38,7 @@ func (a *invocation) loadAngles(path string, s *source) (angles, error) {
 	v := angles{name: path, result: s.result}
 	switch {
 	case record.Is(text):
+		a.yieldToResult()
 		if v.result, err = record.Decode(path, text); err == nil {
 			v.rows = [][]float64{v.result.Params}
 		}

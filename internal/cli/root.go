@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/slackfree/slackfree/internal/app/serve"
 	"github.com/slackfree/slackfree/internal/base/config"
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -32,6 +33,10 @@ type invocation struct {
 
 	flags *pflag.FlagSet  // of the running command
 	ranks map[string]rank // where each of them was set
+
+	caller   *serve.Call // the program that asked through serve, if one did
+	keywords []byte      // settings as a JSON object, from that or from AMPL
+	failure  *serve.Failure
 
 	paths      paths
 	warned     warningList

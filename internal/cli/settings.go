@@ -52,6 +52,10 @@ func (a *invocation) applySettings(cmd *cobra.Command) error {
 	a.ranks = map[string]rank{}
 	a.flags.Visit(func(f *pflag.Flag) { a.ranks[f.Name] = byFlag })
 
+	if err := a.applyKeywords(); err != nil {
+		return err
+	}
+
 	// One file or environment may serve every command, so all their flags are known.
 	takesList := map[string]bool{}
 	visitFlags(cmd.Root(), func(f *pflag.Flag) { takesList[f.Name] = takesList[f.Name] || repeats(f) })
@@ -68,7 +72,10 @@ func (a *invocation) applySettings(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	return a.accept(entries)
+	if err := a.accept(entries); err != nil {
+		return err
+	}
+	return a.applyKeywordDefaults()
 }
 
 // accept sets the flags that nothing stronger has set or ruled out.
@@ -79,11 +86,11 @@ func (a *invocation) accept(offers map[string]offer) (err error) {
 			return
 		}
 		if winner := a.rivalOf(f.Name, o); winner != "" {
-			a.warnf("%s sets %s, which is left out, since --%s wins over it", o.file, f.Name, winner)
+			a.warnf("%s sets %s, which is left out, since %s wins over it", o.file, f.Name, fault.Setting{Name: winner})
 			return
 		}
 		if setErr := a.set(f, o.value); setErr != nil {
-			err = &fault.Error{File: o.file, Line: o.line, Setting: f.Name, Msg: fmt.Sprintf("--%s cannot take this value; %v", f.Name, setErr)}
+			err = &fault.Error{File: o.file, Line: o.line, Setting: f.Name, Msg: fmt.Sprintf("%s cannot take this value; %v", a.settingName(fault.Setting{Name: f.Name}), setErr)}
 		} else if f.Changed {
 			a.ranks[f.Name] = o.rank
 		}
@@ -162,7 +169,7 @@ func (a *invocation) given(name string) bool { return a.ranks[name] > byDefault 
 func (a *invocation) unused(reason string, names ...string) {
 	for _, name := range names {
 		if a.given(name) {
-			a.warnf("--%s has no effect %s", name, reason)
+			a.warnf("%s has no effect %s", fault.Setting{Name: name}, reason)
 		}
 	}
 }

@@ -60,6 +60,14 @@ func Count[N ~int | ~int64 | ~uint64](n N, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
+// Or gives "a, b or c".
+func Or(words []string) string {
+	if n := len(words) - 1; n > 0 {
+		return strings.Join(words[:n], ", ") + " or " + words[n]
+	}
+	return strings.Join(words, "")
+}
+
 // Printable shows, as escapes, the characters of a user's text that would move
 // the cursor, change the terminal or reorder the line.
 func Printable(s string) string {
