@@ -6,7 +6,8 @@
 // is then dropped. A lock keeps two processes out of one run.
 //
 // A run's files are DIR/jobs/NAME-N.journal, where NAME is a hash of its
-// identity and N counts its fresh starts.
+// identity and N counts its fresh starts. Beside each, NAME-N.sent counts the
+// jobs that the service accepted, so that damage is not taken for a torn line.
 package journal
 
 import (
@@ -24,11 +25,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
 
 	"github.com/slackfree/slackfree/internal/base/atomicfile"
+	"github.com/slackfree/slackfree/internal/fault"
 )
 
 const suffix = ".journal"
@@ -36,14 +39,25 @@ const suffix = ".journal"
 // ErrBusy means that another process holds the run.
 var ErrBusy = errors.New("another process is using this run")
 
-// A Journal is a run that is open for appending. It is not safe for concurrent use.
+// The settings that a journal's errors name.
+var (
+	FreshSetting = fault.Setting{Name: "fresh", Field: "JobOptions.Fresh"}
+	dirSetting   = fault.Setting{Name: "state-dir", Field: "JobOptions.Dir"}
+)
+
+// A Journal is a run that is open for appending. Pin and Pinned may be called at
+// any time; everything else must be used by one goroutine at a time.
 type Journal struct {
 	*Run
 	// Previous is the run that a fresh start set aside, as far as it is readable.
 	Previous *Run
 
 	header Header // written with the first intent, so that a dry run leaves no journal
-	pins   map[string]json.RawMessage
+	sent   int    // as the count beside the journal has it
+
+	pinning sync.Mutex                 // guards pins and Run.Pins
+	pins    map[string]json.RawMessage // not yet written
+
 	lock   *flock.Flock
 	file   *os.File
 	size   int64
@@ -69,7 +83,7 @@ func Open(dir, name string, h Header, fresh bool) (*Journal, error) {
 		return j, nil
 	}
 	if err := os.MkdirAll(Folder(dir), 0o700); err != nil {
-		return nil, fmt.Errorf("cannot keep a journal: %w; choose another Options.StateDir", err)
+		return nil, fault.Errorf("cannot keep a journal: %w; choose another %s", err, dirSetting)
 	}
 	stem := filepath.Join(Folder(dir), name)
 	if err := j.acquire(stem); err != nil {
@@ -81,7 +95,7 @@ func Open(dir, name string, h Header, fresh bool) (*Journal, error) {
 		start++
 	}
 	if err == nil {
-		j.Run, j.size, err = read(pathOf(stem, max(start, 1)))
+		err = j.load(pathOf(stem, max(start, 1)))
 	}
 	if err != nil {
 		return nil, errors.Join(err, j.Close())
@@ -96,10 +110,24 @@ func Reopen(run *Run) (*Journal, error) {
 	if err != nil {
 		return nil, err
 	}
-	if j.Run, j.size, err = read(run.Path); err != nil {
+	if err := j.load(run.Path); err != nil {
 		return nil, errors.Join(err, j.Close())
 	}
 	return j, nil
+}
+
+// Copy reads a journal without its lock. What is then recorded stays in memory.
+func Copy(path string) (*Journal, error) {
+	run, _, err := read(path)
+	run.Path = ""
+	return &Journal{Run: run, pins: map[string]json.RawMessage{}}, err
+}
+
+func (j *Journal) load(path string) (err error) {
+	if j.Run, j.size, err = read(path); j.Version != 0 {
+		j.sent, _ = readSent(path)
+	}
+	return err
 }
 
 // Name returns the name under which the run is filed.
@@ -112,7 +140,7 @@ func (j *Journal) acquire(stem string) error {
 	j.lock = flock.New(stem + ".lock")
 	switch locked, err := j.lock.TryLock(); {
 	case err != nil:
-		return fmt.Errorf("cannot lock the journal: %w; choose another Options.StateDir", err)
+		return fault.Errorf("cannot lock the journal: %w; choose another %s", err, dirSetting)
 	case !locked:
 		return fmt.Errorf("%w (it has locked %s); wait for it to end, or stop it", ErrBusy, j.lock.Path())
 	}
@@ -146,7 +174,13 @@ func read(path string) (*Run, int64, error) {
 		return run, 0, err
 	}
 	defer func() { _ = f.Close() }()
-	return parse(path, f)
+	run, size, err := parse(path, f)
+	if err == nil && run.Version == 0 {
+		if sent, known := readSent(path); !known || sent > 0 {
+			err = damaged(path, 1, errors.New("it is empty or overwritten"))
+		}
+	}
+	return run, size, err
 }
 
 // List reads every journal in a state directory, oldest first, without locking.
@@ -177,6 +211,8 @@ func (j *Journal) Tag(seq, attempt int) string {
 
 // Pinned reads the value pinned under a name into v, and reports whether there is one.
 func (j *Journal) Pinned(name string, v any) (bool, error) {
+	j.pinning.Lock()
+	defer j.pinning.Unlock()
 	value, ok := j.pins[name]
 	if !ok {
 		if value, ok = j.Pins[name]; !ok {
@@ -184,7 +220,7 @@ func (j *Journal) Pinned(name string, v any) (bool, error) {
 		}
 	}
 	if err := json.Unmarshal(value, v); err != nil {
-		return false, fmt.Errorf("%s: cannot read the pinned %s: %w", j.Path, name, err)
+		return false, Damaged(j.Path, fmt.Errorf("cannot read the pinned %s: %w", name, err))
 	}
 	return true, nil
 }
@@ -193,14 +229,30 @@ func (j *Journal) Pinned(name string, v any) (bool, error) {
 // next intent, since until then nothing depends on it.
 func (j *Journal) Pin(name string, v any) error {
 	value, err := json.Marshal(v)
-	if err == nil {
-		j.pins[name] = value
+	if err != nil {
+		return fmt.Errorf("cannot pin %s: %w", name, err)
 	}
-	return err
+	j.pinning.Lock()
+	defer j.pinning.Unlock()
+	j.pins[name] = value
+	return nil
 }
 
 // Intend records that a job is about to be sent, and returns it.
 func (j *Journal) Intend(in Intent) (*Job, error) {
+	if err := j.commit(record{Intent: &in}); err != nil {
+		return nil, err
+	}
+	return j.Jobs[len(j.Jobs)-1], nil
+}
+
+// Meter records what a session has cost so far.
+func (j *Journal) Meter(s Session) error { return j.commit(record{Session: &s}) }
+
+// commit appends a record after the header and the pins on which it depends.
+func (j *Journal) commit(last record) error {
+	j.pinning.Lock()
+	defer j.pinning.Unlock()
 	var records []record
 	if j.Version == 0 {
 		records = append(records, record{Run: &j.header})
@@ -208,13 +260,13 @@ func (j *Journal) Intend(in Intent) (*Job, error) {
 	for _, name := range slices.Sorted(maps.Keys(j.pins)) {
 		records = append(records, record{Pin: &pin{name, j.pins[name]}})
 	}
-	for _, rec := range append(records, record{Intent: &in}) {
+	for _, rec := range append(records, last) {
 		if err := j.append(rec); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	clear(j.pins)
-	return j.Jobs[len(j.Jobs)-1], nil
+	return nil
 }
 
 // Update records what has become of a job.
@@ -222,7 +274,13 @@ func (j *Journal) Update(u Update) error {
 	if j.index(u.Tag) < 0 {
 		return fmt.Errorf("the journal has no job tagged %q", u.Tag)
 	}
-	return j.append(record{Update: &u})
+	if err := j.append(record{Update: &u}); err != nil {
+		return err
+	}
+	if u.State == Accepted {
+		j.countSent()
+	}
+	return nil
 }
 
 func (j *Journal) append(rec record) error {
@@ -243,6 +301,11 @@ func (j *Journal) write(rec record) error {
 		return err
 	}
 	if j.file == nil {
+		if j.size == 0 {
+			if err := writeSent(j.Path, 0); err != nil {
+				return err
+			}
+		}
 		if j.file, err = os.OpenFile(j.Path, os.O_WRONLY|os.O_CREATE, 0o600); err != nil {
 			return err
 		}

@@ -3,10 +3,13 @@ package journal
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 )
 
 func fixture(tb testing.TB) []byte {
@@ -45,7 +48,7 @@ func TestVersion1OpensWhole(t *testing.T) {
 
 func TestATornEndIsDroppedAndWrittenOver(t *testing.T) {
 	data := fixture(t)
-	for cut := 0; cut < len(data); cut += 97 {
+	for cut := bytes.IndexByte(data, '\n') + 1; cut < len(data); cut += 97 {
 		j, err := openWith(t, data[:cut])
 		if err != nil {
 			t.Fatalf("cut at %d: %v", cut, err)
@@ -66,6 +69,49 @@ func TestDamageAndLaterVersionsAreRefused(t *testing.T) {
 		if _, err := openWith(t, data); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+// accept writes a journal with so many accepted jobs, and returns its path.
+func accept(t *testing.T, dir string, jobs int) string {
+	t.Helper()
+	j := testkit.Must(Open(dir, "run", Header{}, false))(t)
+	for seq := range jobs {
+		job := testkit.Must(j.Intend(Intent{Tag: j.Tag(seq, 0), Seq: seq}))(t)
+		testkit.Check(t, j.Update(Update{Tag: job.Tag, State: Accepted, ID: "id"}))
+	}
+	testkit.Check(t, j.Close())
+	return j.Path
+}
+
+func TestOnlyAJournalThatNeverHeldAJobIsReplaced(t *testing.T) {
+	for _, content := range [][]byte{nil, make([]byte, 500), []byte("7d69fc7c {")} {
+		if _, err := openWith(t, content); !errors.Is(err, ErrDamaged) {
+			t.Errorf("the first release's journal, now %.10q: got %v", content, err)
+		}
+		dir := t.TempDir()
+		path := accept(t, dir, 1)
+		testkit.Check(t, os.WriteFile(path, content, 0o600))
+		if _, err := Open(dir, "run", Header{}, false); !errors.Is(err, ErrDamaged) {
+			t.Errorf("a journal with a job, now %.10q: got %v", content, err)
+		}
+		testkit.Check(t, writeSent(path, 0)) // as after a crash in the first write
+		accept(t, dir, 1)
+	}
+}
+
+func TestAJournalKnowsThatItHasLostJobs(t *testing.T) {
+	dir := t.TempDir()
+	path := accept(t, dir, 3)
+	lines := bytes.SplitAfter(testkit.Must(os.ReadFile(path))(t), []byte("\n"))
+	for _, tc := range []struct{ lines, missing int }{{7, 0}, {6, 0}, {5, 1}, {1, 3}} {
+		kept := append(bytes.Join(lines[:tc.lines], nil), make([]byte, 300)...)
+		testkit.Check(t, os.WriteFile(path, kept, 0o600))
+		j := testkit.Must(Open(dir, "run", Header{}, false))(t)
+		if j.Missing() != tc.missing {
+			t.Errorf("with %d lines, %d jobs are missing, want %d", tc.lines, j.Missing(), tc.missing)
+		}
+		testkit.Check(t, j.Close())
 	}
 }
 

@@ -3,6 +3,7 @@ package journal
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,10 +11,14 @@ import (
 	"io"
 	"slices"
 	"time"
+
+	"github.com/slackfree/slackfree/internal/fault"
 )
 
-// Version is the version of the format that this package writes.
-const Version = 1
+// Version is the version of the journals that this package begins. Version 2
+// added prices, sessions, read-out calibrations and rows without a result. A
+// journal of version 1 keeps its number when such records are appended to it.
+const Version = 2
 
 // A Header is a journal's first record.
 type Header struct {
@@ -37,6 +42,10 @@ type Intent struct {
 	Account  string          `json:"account,omitempty"` // a fingerprint of whose job it is
 	Reading  json.RawMessage `json:"reading,omitempty"` // what the driver needs to read the result
 	Sent     time.Time       `json:"sent"`
+
+	Price   *Price       `json:"price,omitempty"`   // as estimated
+	Session string       `json:"session,omitempty"` // the id of the one that it runs in
+	Readout [][2]float64 `json:"readout,omitempty"` // each bit's chances of 0 as 1, and 1 as 0
 }
 
 // State is what is known of a job.
@@ -60,6 +69,19 @@ type Update struct {
 	Seconds float64         `json:"seconds,omitempty"` // QPU seconds charged
 	Reason  string          `json:"reason,omitempty"`
 	Result  json.RawMessage `json:"result,omitempty"`
+
+	Price    *Price `json:"price,omitempty"`    // as charged
+	Emulator string `json:"emulator,omitempty"` // which one accepted the job, if any did
+}
+
+// A Session is time on a device that is charged by the clock. A later record
+// with the same ID replaces an earlier one.
+type Session struct {
+	ID      string  `json:"id"`
+	Limit   float64 `json:"limit,omitempty"` // the seconds after which the service ends it
+	Seconds float64 `json:"seconds"`         // charged so far, its jobs included
+	Price   *Price  `json:"price,omitempty"`
+	Ended   bool    `json:"ended,omitempty"` // so the charge is final
 }
 
 // A Job is an intent and what became of it.
@@ -70,7 +92,13 @@ type Job struct {
 	Seconds float64 // the estimate, until the job has ended
 	Reason  string
 	Result  json.RawMessage
+
+	Emulator string // which one ran the job; empty if the vendor did
+	charged  *Price
 }
+
+// Label returns the job's id, or its tag while it has none.
+func (j *Job) Label() string { return cmp.Or(j.ID, j.Tag) }
 
 // Pending reports whether the job may still run.
 func (j *Job) Pending() bool { return j.State == Unclear || j.State == Accepted }
@@ -84,6 +112,8 @@ type Run struct {
 	Path string
 	Pins map[string]json.RawMessage
 	Jobs []*Job // in the order sent
+
+	Sessions []Session
 }
 
 // A record is one line. Exactly one of its fields is set.
@@ -92,6 +122,8 @@ type record struct {
 	Pin    *pin    `json:"pin,omitempty"`
 	Intent *Intent `json:"intent,omitempty"`
 	Update *Update `json:"update,omitempty"`
+
+	Session *Session `json:"session,omitempty"`
 }
 
 type pin struct {
@@ -121,6 +153,9 @@ func (r *Run) apply(rec record) error {
 		r.Jobs = append(r.Jobs, &Job{Intent: *rec.Intent, State: Unclear, Seconds: rec.Intent.Estimate})
 	case rec.Update != nil:
 		return r.update(*rec.Update)
+	case rec.Session != nil:
+		r.Sessions = slices.DeleteFunc(r.Sessions, func(s Session) bool { return s.ID == rec.Session.ID })
+		r.Sessions = append(r.Sessions, *rec.Session)
 	default:
 		return errors.New("the record is of no known kind")
 	}
@@ -139,8 +174,15 @@ func (r *Run) update(u Update) error {
 		return nil
 	case Accepted:
 		job.ID = u.ID
+		job.Emulator = u.Emulator
+		if job.Price == nil && r.Service == "loopback" { // the first release did not say
+			job.Emulator = cmp.Or(u.Emulator, r.Service)
+		}
 	case Done, Failed, Cancelled:
-		job.Seconds, job.Reason, job.Result = u.Seconds, u.Reason, u.Result
+		job.Seconds = u.Seconds
+		job.charged = u.Price
+		job.Reason = u.Reason
+		job.Result = u.Result
 	default:
 		return errors.New("the record has no known state")
 	}
@@ -214,6 +256,15 @@ func checkVersion(path string, header []byte) error {
 	return nil
 }
 
+// ErrDamaged means that a journal no longer says what was paid for.
+var ErrDamaged = errors.New("the journal is damaged")
+
 func damaged(path string, line int, cause error) error {
-	return fmt.Errorf("%s:%d: the journal is damaged (%w); restore the file, or set Options.Fresh to pay for the run again", path, line, cause)
+	return Damaged(fmt.Sprintf("%s:%d", path, line), cause)
+}
+
+// Damaged returns the error for a fault at a place in a journal.
+func Damaged(place string, cause error) error {
+	return fault.Errorf("%s: %w (%w), so nothing was sent; restore it from a copy, or as a last resort use %s once, which pays for the whole run again",
+		place, ErrDamaged, cause, FreshSetting)
 }
