@@ -9,6 +9,7 @@ import (
 	"github.com/slackfree/slackfree/backend/ibm"
 	"github.com/slackfree/slackfree/bench/internal/problems"
 	"github.com/slackfree/slackfree/internal/emulator"
+	"github.com/slackfree/slackfree/internal/emulator/vendors"
 	"github.com/slackfree/slackfree/internal/exact"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/problem"
@@ -65,7 +66,7 @@ func knapsacks(ctx context.Context, c config) error {
 }
 
 func solveNoisily(ctx context.Context, documents [2][]byte, p *problem.Problem) (_ *vqe.Result, err error) {
-	server, err := emulator.New(emulator.Options{Configuration: documents[0], Properties: documents[1], Noise: true, Seed: 1})
+	server, err := vendors.New(emulator.Options{Configuration: documents[0], Properties: documents[1], Noise: true, Seed: 1})
 	if err != nil {
 		return nil, err
 	}

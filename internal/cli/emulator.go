@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slackfree/slackfree/internal/emulator"
+	"github.com/slackfree/slackfree/internal/emulator/vendors"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -74,7 +75,7 @@ func (c *emulatorCommand) run(ctx context.Context) error {
 			return fault.Badf("--fault %q has no chance; write NAME=CHANCE, as in 500=0.1", entry)
 		}
 	}
-	server, err := emulator.New(o)
+	server, err := vendors.New(o)
 	if err != nil {
 		return err
 	}

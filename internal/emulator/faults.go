@@ -1,19 +1,16 @@
 package emulator
 
 import (
-	"bytes"
-	"fmt"
 	"maps"
 	"net/http"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
-// A Route is a kind of request, to either vendor.
+// A Route is a kind of request, to any vendor.
 type Route int
 
 // The routes.
@@ -33,13 +30,11 @@ const (
 // command line.
 type Fault string
 
-// The faults. The first group can strike any route.
+// The faults. A gateway is a proxy in front of the service, which answers in HTML.
 const (
 	None          Fault = ""
 	Error500      Fault = "500"             // nothing is done
-	StoreThen500  Fault = "store-then-500"  // the request is carried out, but answered with 500
 	Drop          Fault = "drop"            // the connection closes, and nothing is done
-	StoreThenDrop Fault = "store-then-drop" // the request is carried out, and the connection closes
 	CutOff        Fault = "cut-off"         // the request is carried out, and half the body is sent
 	TooMany       Fault = "429"             // without Retry-After
 	RetryAfter    Fault = "429-retry-after" // with Retry-After: 1
@@ -48,35 +43,74 @@ const (
 	HTML502       Fault = "html-502"        // a gateway's page
 	Recalibration Fault = "recalibrate"     // [Server.Recalibrate], then the request as usual
 
-	TooEarly     Fault = "204"           // Results: no body yet
-	RefuseCancel Fault = "refuse-cancel" // Cancel: 409, and the job goes on
-	StaleList    Fault = "stale-list"    // List: the newest job is missing
-	JobFails     Fault = "job-fails"     // Submit: the job is accepted, and fails
-	JobTimesOut  Fault = "job-times-out" // Submit: the job is accepted, and runs past its limit
+	StoreThen500     Fault = "store-then-500" // the request is carried out, and then meets that fault
+	StoreThenDrop    Fault = "store-then-drop"
+	StoreThenHTML401 Fault = "store-then-html-401"
+	StoreThenHTML429 Fault = "store-then-html-429"
+	StoreThenHTML502 Fault = "store-then-html-502"
+
+	TooEarly      Fault = "204"            // Results: no body yet
+	RefuseCancel  Fault = "refuse-cancel"  // Cancel: 409, and the job goes on
+	StaleList     Fault = "stale-list"     // List: the newest job is missing
+	UnknownStatus Fault = "unknown-status" // Poll: the status is [Undocumented]
+	JobFails      Fault = "job-fails"      // Submit: the job is accepted, and fails
+	JobTimesOut   Fault = "job-times-out"  // Submit: the job is accepted, and runs past its limit
+	ShortResult   Fault = "short-result"   // Submit: the job is accepted, and each circuit loses a shot
 )
+
+// Undocumented is a job's status that no vendor has published.
+const Undocumented = "Paused"
+
+// An effect is what a fault does. One with no answer is left to the handler.
+type effect struct {
+	fault  Fault
+	on     []Route // where Options.Rates applies it; nil for everywhere
+	stores bool    // the request is carried out before the answer
+	answer func(*API) Reply
+}
+
+var onSubmit = []Route{Submit}
+
+var effects = []effect{
+	{fault: Error500, answer: refusing(errInternal)},
+	{fault: StoreThen500, on: onSubmit, stores: true, answer: refusing(errInternal)},
+	{fault: Drop, answer: hangUp},
+	{fault: StoreThenDrop, on: onSubmit, stores: true, answer: hangUp},
+	{fault: CutOff},
+	{fault: TooMany, answer: refusing(errTooMany)},
+	{fault: RetryAfter, answer: func(a *API) Reply { return a.Refuse(errTooMany).With("Retry-After", "1") }},
+	{fault: Unauthorized, on: []Route{Submit, Poll, List, Results, Cancel, Session, Other}, answer: func(a *API) Reply {
+		a.Host.server.ExpireTokens()
+		return a.Refuse(ErrUnauthorized)
+	}},
+	{fault: HTML403, answer: gateway(http.StatusForbidden)},
+	{fault: HTML502, answer: gateway(http.StatusBadGateway)},
+	{fault: Recalibration},
+	{fault: TooEarly, on: []Route{Results}, answer: func(*API) Reply { return NoContent }},
+	{fault: RefuseCancel, on: []Route{Cancel}, answer: refusing(ErrNoCancel)},
+	{fault: StaleList, on: []Route{List}},
+	{fault: JobFails, on: onSubmit},
+	{fault: JobTimesOut, on: onSubmit},
+	{fault: StoreThenHTML401, on: onSubmit, stores: true, answer: gateway(http.StatusUnauthorized)},
+	{fault: StoreThenHTML429, on: onSubmit, stores: true, answer: gateway(http.StatusTooManyRequests)},
+	{fault: StoreThenHTML502, on: onSubmit, stores: true, answer: gateway(http.StatusBadGateway)},
+	{fault: ShortResult, on: onSubmit},
+	{fault: UnknownStatus, on: []Route{Poll}},
+}
+
+func refusing(why *Refusal) func(*API) Reply { return func(a *API) Reply { return a.Refuse(why) } }
+
+func gateway(status int) func(*API) Reply { return func(*API) Reply { return HTML(status) } }
+
+func hangUp(*API) Reply { panic(http.ErrAbortHandler) }
 
 // Faults returns every fault but None.
 func Faults() []Fault {
-	return []Fault{Error500, StoreThen500, Drop, StoreThenDrop, CutOff, TooMany, RetryAfter, Unauthorized,
-		HTML403, HTML502, Recalibration, TooEarly, RefuseCancel, StaleList, JobFails, JobTimesOut}
-}
-
-// strikes reports whether Options.Rates applies f to a route.
-func (f Fault) strikes(r Route) bool {
-	switch f {
-	case StoreThen500, StoreThenDrop, JobFails, JobTimesOut:
-		return r == Submit
-	case TooEarly:
-		return r == Results
-	case RefuseCancel:
-		return r == Cancel
-	case StaleList:
-		return r == List
-	case Unauthorized:
-		return r != Token
-	default:
-		return true
+	var list []Fault
+	for _, e := range effects {
+		list = append(list, e.fault)
 	}
+	return list
 }
 
 func checkRates(rates map[Fault]float64) error {
@@ -144,63 +178,28 @@ func (s *Server) chooseFault(route Route, r *http.Request) Fault {
 			return f
 		}
 	}
-	u := seed.Rand(s.opt.Seed, streamFaults, uint64(route), uint64(call.N)).Float64()
-	for _, f := range Faults() {
-		if f.strikes(route) {
-			if u -= s.opt.Rates[f]; u < 0 {
-				return f
+	u := seed.Rand(s.options.Seed, streamFaults, uint64(route), uint64(call.N)).Float64()
+	for _, e := range effects {
+		if e.on == nil || slices.Contains(e.on, route) {
+			if u -= s.options.Rates[e.fault]; u < 0 {
+				return e.fault
 			}
 		}
 	}
 	return None
 }
 
-// withFault runs a handler, or not, as the request's fault has it. Faults that
-// change what a handler does are left to it.
-func (s *Server) withFault(v *vendor, r *request, h handler) reply {
-	switch r.fault {
-	case Error500:
-		return v.refuse(errInternal)
-	case StoreThen500:
-		s.answer(v, r, h)
-		return v.refuse(errInternal)
-	case Drop:
-		panic(http.ErrAbortHandler)
-	case StoreThenDrop:
-		s.answer(v, r, h)
-		panic(http.ErrAbortHandler)
-	case TooMany:
-		return v.refuse(errTooMany)
-	case RetryAfter:
-		out := v.refuse(errTooMany)
-		out.retryAfter = 1
-		return out
-	case Unauthorized:
-		s.ExpireTokens()
-		return v.refuse(errUnauthorized)
-	case HTML403:
-		return htmlPage(http.StatusForbidden)
-	case HTML502:
-		return htmlPage(http.StatusBadGateway)
-	case TooEarly:
-		return noContent
-	case RefuseCancel:
-		return v.refuse(errNoCancel)
-	case Recalibration:
-		if err := s.Recalibrate(); err != nil {
-			return v.refuse(errInternal)
-		}
-	default:
+// withFault runs a handler, or not, as the request's fault has it.
+func (a *API) withFault(r *Request, h Handler) Reply {
+	if r.Fault == Recalibration && a.Host.server.Recalibrate() != nil {
+		return a.Refuse(errInternal)
 	}
-	return s.answer(v, r, h)
-}
-
-// htmlPage is what a gateway or web site in front of the service answers.
-func htmlPage(status int) reply {
-	var page bytes.Buffer
-	title := strconv.Itoa(status) + " " + http.StatusText(status)
-	fmt.Fprintf(&page, "<!DOCTYPE html>\n<html lang=\"en\">\n<head><title>%s</title></head>\n<body>\n<h1>%[1]s</h1>\n", title)
-	page.WriteString(strings.Repeat("<p class=\"notice\">This page comes from a gateway, not from the API.</p>\n", 40))
-	page.WriteString("</body>\n</html>\n")
-	return reply{status: status, mediaType: "text/html; charset=UTF-8", body: page.Bytes()}
+	at := slices.IndexFunc(effects, func(e effect) bool { return e.fault == r.Fault })
+	if at < 0 || effects[at].answer == nil {
+		return a.answer(r, h)
+	}
+	if effects[at].stores {
+		a.answer(r, h)
+	}
+	return effects[at].answer(a)
 }

@@ -1,7 +1,7 @@
 package emulator
 
 import (
-	"net/http"
+	"iter"
 	"slices"
 	"time"
 )
@@ -9,79 +9,12 @@ import (
 // maxPending bounds the jobs that may wait at once.
 const maxPending = 1000
 
-type status string
-
-const (
-	queued    status = "Queued"
-	running   status = "Running"
-	completed status = "Completed"
-	cancelled status = "Cancelled"
-	failed    status = "Failed"
-)
-
-// IBM's reason codes.
-const (
-	codeSessionClosed = 1217
-	codeRanTooLong    = 1305
-	codeWidth         = 1501
-	codeBadInput      = 1506
-	codeNotISA        = 1517
-	codeFractional    = 1519
-	codeOverLimit     = 1520
-	codeBadQASM       = 1603
-	codeInternal      = 9999
-)
-
-// An outcome is where a job stands, and why.
-type outcome struct {
-	Status  status  `json:"status"`
-	Code    int     `json:"code,omitempty"`    // IBM's
-	Failure string  `json:"failure,omitempty"` // IonQ's
-	Reason  string  `json:"reason,omitempty"`
-	Seconds float64 `json:"seconds,omitempty"` // QPU time
-}
-
-// A job is the stored record of a submission to either vendor.
-type job struct {
-	Number  int    `json:"number"`
-	ID      string `json:"id"`
-	Program string `json:"program"`
-	Backend string `json:"backend"`
-	outcome
-	Fate     outcome   `json:"fate"` // how it ends if nothing stops it
-	Created  time.Time `json:"created"`
-	Started  time.Time `json:"started,omitzero"`
-	Ended    time.Time `json:"ended,omitzero"`
-	Deleted  bool      `json:"deleted,omitempty"`
-	Circuits int       `json:"circuits"`
-	Shots    int       `json:"shots"`
-
-	// What its results depend on.
-	Seed        uint64 `json:"seed,string"` // the server's
-	Noise       bool   `json:"noise,omitempty"`
-	Calibration int    `json:"calibration,omitempty"`
-
-	// IBM only.
-	Tags      []string `json:"tags,omitempty"`
-	SessionID string   `json:"session,omitempty"`
-	Cost      int      `json:"cost,omitempty"`
-	Private   bool     `json:"private,omitempty"`
-	Read      bool     `json:"read,omitempty"` // its private results are gone
-	Caller    string   `json:"caller,omitempty"`
-
-	// IonQ only.
-	Name string       `json:"name,omitempty"`
-	IonQ *ionqDetails `json:"ionq,omitempty"`
-}
-
-func (j *job) pending() bool { return j.Status == queued || j.Status == running }
-
-func (j *job) end(at time.Time, how outcome) { j.Ended, j.outcome = at, how }
-
-// update runs f on the stored state, brought up to the clock's time.
-func (s *Server) update(f func(*tx) error) error {
-	return s.store.transact(func(t *tx) error {
-		t.now = s.opt.Now().UTC().Truncate(time.Microsecond)
+// update runs f on the stored state, brought up to the clock's time. The
+// transaction finds and lists only the jobs of one vendor.
+func (s *Server) update(vendor string, f func(*Tx) error) error {
+	return s.store.transact(func(t *Tx) error {
+		t.options, t.vendor = &s.options, vendor
+		t.Now = s.options.Now().UTC().Truncate(time.Microsecond)
 		s.advance(t)
 		jobs := t.Jobs
 		err := f(t)
@@ -92,104 +25,150 @@ func (s *Server) update(f func(*tx) error) error {
 	})
 }
 
-// inspect runs f as update does, and returns its value.
-func (s *Server) inspect(f func(*tx) (any, error)) (out any, err error) {
-	err = s.update(func(t *tx) (err error) {
-		out, err = f(t)
-		return err
-	})
-	return out, err
-}
-
 // advance moves the pending jobs on. A job is charged as it leaves the ledger's
 // list, so a crash between writing the job and the ledger loses nothing.
-func (s *Server) advance(t *tx) {
-	t.Pending = slices.DeleteFunc(t.Pending, func(n int) bool {
+func (s *Server) advance(t *Tx) {
+	var still []int
+	for _, n := range t.Waiting {
 		j := t.job(n)
-		if j.Status == queued {
-			s.start(t, j)
+		service := s.services[j.Vendor]
+		if j.Status == Queued {
+			service.start(t, j, j.Created.Add(s.options.QueueDelay))
 		}
-		if due := j.Started.Add(s.opt.RunDelay); j.Status == running && !t.now.Before(due) {
-			j.end(due, j.Fate)
+		if due := j.Started.Add(s.options.RunDelay); j.Status == Running && !t.Now.Before(due) {
+			j.End(due, j.Fate)
 		}
-		if j.pending() {
-			return false
-		}
-		if j.IonQ == nil {
-			t.Used += j.Seconds
-		}
-		if in := t.findSession(j.SessionID); in != nil && !j.Started.IsZero() {
-			in.LastEnded, in.Seconds = j.Ended, in.Seconds+j.Seconds
-		}
-		return true
-	})
-}
-
-// start runs a queued job if its time has come, its session allows it and
-// there is quota left.
-func (s *Server) start(t *tx, j *job) {
-	due := j.Created.Add(s.opt.QueueDelay)
-	in := t.findSession(j.SessionID)
-	if in != nil {
-		if at := in.deadline(); !at.IsZero() && !t.now.Before(at) && due.After(at) {
-			j.end(at, outcome{Status: failed, Code: codeSessionClosed, Reason: errSessionClosed.message})
-			return
+		if j.Pending() {
+			still = append(still, n)
+		} else if service.Ended != nil {
+			service.Ended(t, j)
 		}
 	}
-	if t.now.Before(due) || j.IonQ == nil && s.exhausted(t) {
+	t.Waiting = still
+}
+
+// start runs a queued job if its time has come and its vendor allows it.
+func (v Service) start(t *Tx, j *Record, due time.Time) {
+	if v.MayStart != nil && !v.MayStart(t, j, due) || t.Now.Before(due) {
 		return
 	}
-	j.Status, j.Started = running, due
-	if in != nil {
-		in.LastStarted = due
-		if in.Started.IsZero() {
-			in.Started = due
-		}
+	j.Status, j.Started = Running, due
+	if v.Started != nil {
+		v.Started(t, j)
 	}
 }
 
-var errSessionClosed = &refusal{http.StatusBadRequest, codeSessionClosed, "Session has been closed."}
-
-func (s *Server) exhausted(t *tx) bool { return s.opt.Quota > 0 && t.Used >= s.opt.Quota.Seconds() }
-
-// accept queues a job, unless the rate limit forbids it.
-func (s *Server) accept(t *tx, j *job, sent []byte) error {
-	t.Recent = slices.DeleteFunc(t.Recent, func(at time.Time) bool { return t.now.Sub(at) >= time.Minute })
-	if s.opt.JobsPerMinute > 0 && len(t.Recent) >= s.opt.JobsPerMinute || len(t.Pending) >= maxPending {
+// Accept queues a job and gives it a UUID, unless the rate limit forbids it.
+// The job's result will be computed from sent.
+func (t *Tx) Accept(j *Record, sent []byte) error {
+	limit := t.options.JobsPerMinute
+	t.Recent = slices.DeleteFunc(t.Recent, func(at time.Time) bool { return t.Now.Sub(at) >= time.Minute })
+	if limit > 0 && len(t.Recent) >= limit || len(t.Waiting) >= maxPending {
 		return errTooMany
 	}
-	if s.opt.JobsPerMinute > 0 {
-		t.Recent = append(t.Recent, t.now)
+	if limit > 0 {
+		t.Recent = append(t.Recent, t.Now)
 	}
 	t.Jobs++
-	j.Number, j.ID = t.Jobs, t.newID("job", t.Jobs, j.IonQ != nil)
-	j.Status, j.Created = queued, t.now
-	j.Seed, j.Noise = s.opt.Seed, s.opt.Noise
-	t.records[jobFile(j.Number)] = j
-	t.Pending = append(t.Pending, j.Number)
-	t.fail(s.store.write(requestFile(j.Number), sent))
-	t.tag(j, j.Tags)
+	j.Number = t.Jobs
+	j.ID = t.UUID("job", j.Number)
+	j.Vendor = t.vendor
+	j.Status, j.Created = Queued, t.Now
+	j.Seed, j.Noise = t.options.Seed, t.options.Noise
+	j.Calibration = len(t.Calibrations)
+	t.Put(jobFile(j.Number), j)
+	t.Waiting = append(t.Waiting, j.Number)
+	t.fail(t.store.write(requestFile(j.Number), sent))
+	t.Tag(j, j.Tags)
 	return nil
 }
 
-// tag replaces a job's tags.
-func (t *tx) tag(j *job, tags []string) {
+// Sent returns what the job was accepted with.
+func (t *Tx) Sent(j *Record) []byte {
+	sent, err := t.store.read(requestFile(j.Number))
+	t.fail(err)
+	return sent
+}
+
+// Tag replaces a job's tags.
+func (t *Tx) Tag(j *Record, tags []string) {
 	j.Tags = tags
 	for _, tag := range tags {
 		t.fail(t.store.index(tag, j.Number))
 	}
 }
 
-// remove deletes a job that has ended.
-func (t *tx) remove(j *job) {
+// Delete removes a job that has ended.
+func (t *Tx) Delete(j *Record) error {
+	if j.Pending() {
+		return Invalidf("the job has not finished")
+	}
 	j.Deleted = true
 	t.save(jobFile(j.Number), j)
 	t.fail(t.store.write(requestFile(j.Number), nil))
 	t.fail(t.store.write(resultFile(j.Number), nil))
+	return nil
 }
 
-// listed reports whether a listing shows a job yet.
-func (s *Server) listed(t *tx, r *request, j *job) bool {
-	lagging := s.opt.ListLag > 0 && t.now.Sub(j.Created) < s.opt.ListLag
-	return !lagging && !(r.fault == StaleList && j.Number == t.Jobs)
+func (t *Tx) sees(j *Record) bool { return j.Vendor == t.vendor && !j.Deleted }
+
+// Numbered returns the job whose number an id ends in, or nil.
+func (t *Tx) Numbered(id string) *Record {
+	if n := NumberIn(id, t.Jobs); n > 0 && t.sees(t.job(n)) {
+		return t.job(n)
+	}
+	return nil
+}
+
+// Find returns the job with an id, or [ErrNoJob].
+func (t *Tx) Find(id string) (*Record, error) {
+	if j := t.Numbered(id); j != nil && j.ID == id {
+		return j, nil
+	}
+	return nil, ErrNoJob
+}
+
+// Pending returns the jobs that have yet to end on a device, oldest first.
+func (t *Tx) Pending(device string) []*Record {
+	var list []*Record
+	for _, n := range t.Waiting {
+		if j := t.job(n); t.sees(j) && j.Pending() && j.Backend == device {
+			list = append(list, j)
+		}
+	}
+	return list
+}
+
+// Tagged yields the jobs that carry all the tags, newest first.
+func (t *Tx) Tagged(tags ...string) iter.Seq[*Record] {
+	return func(yield func(*Record) bool) {
+		for _, n := range slices.Backward(t.candidates(tags)) {
+			j := t.job(n)
+			lacks := func(tag string) bool { return !slices.Contains(j.Tags, tag) }
+			if t.sees(j) && !slices.ContainsFunc(tags, lacks) && !yield(j) {
+				return
+			}
+		}
+	}
+}
+
+// candidates returns, in order, the numbers of the jobs that may carry the tags.
+func (t *Tx) candidates(tags []string) []int {
+	if len(tags) > 0 {
+		numbers, err := t.store.indexed(tags, t.Jobs)
+		t.fail(err)
+		return numbers
+	}
+	numbers := make([]int, t.Jobs)
+	for i := range numbers {
+		numbers[i] = i + 1
+	}
+	return numbers
+}
+
+// Listed reports whether the listing that r asks for shows a job yet.
+func (t *Tx) Listed(r *Request, j *Record) bool {
+	lagging := t.options.ListLag > 0 && t.Now.Sub(j.Created) < t.options.ListLag
+	stale := r.Fault == StaleList && j.Number == t.Jobs
+	return !lagging && !stale
 }

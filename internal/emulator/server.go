@@ -1,13 +1,14 @@
-// Package emulator stands in for IBM's and IonQ's cloud services over HTTP.
+// Package emulator is the core of the stand-ins for the vendors' cloud services:
+// their queue, their faults and their store. Each vendor's routes are in a
+// package below this one, and package vendors joins them.
 //
-// It serves IBM's token exchange at /identity/token, IBM's API under /api/v1
-// and IonQ's under /v0.4. It is written from the services' published behaviour
-// and shares no code or wire type with the drivers or the transpiler, so that
-// it can catch their mistakes.
+// The services are written from their published behaviour, and share no code or
+// wire type with the drivers or the transpiler, so that they can catch their
+// mistakes.
 //
 // A job's fate is settled when it is accepted, its status follows the clock,
-// and it is simulated when someone first asks about it after it has ended. Its
-// shots depend only on the seed, the calibration and how many jobs came before.
+// and it is simulated when someone first asks for its result. Its shots depend
+// only on the seed, the calibration and how many jobs came before.
 package emulator
 
 import (
@@ -23,6 +24,9 @@ import (
 	"time"
 )
 
+// Header is on every response, and holds [Server.Instance]. No real service sends it.
+const Header = "Slackfree-Emulator"
+
 // The random streams under Options.Seed.
 const (
 	streamShots = iota
@@ -30,12 +34,13 @@ const (
 	streamDrift
 )
 
-// A Server is an [http.Handler] for both services. It is safe for concurrent use.
+// A Server is an [http.Handler] for its vendors. It is safe for concurrent use.
 type Server struct {
-	opt     Options
-	mux     *http.ServeMux
-	store   *store
-	devices []*device
+	options  Options
+	mux      *http.ServeMux
+	store    *store
+	services map[string]Service
+	instance string
 
 	ctx     context.Context // ends the simulations
 	stop    context.CancelFunc
@@ -51,32 +56,46 @@ type Server struct {
 	listeners []*http.Server
 }
 
-// New returns a server. Serve it with [Server.Listen] or any HTTP server.
-func New(o Options) (*Server, error) {
+// New returns a server for the given vendors. Serve it with [Server.Listen] or
+// any HTTP server.
+func New(o Options, vendors ...Vendor) (*Server, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
 	if o.Now == nil {
 		o.Now = time.Now
 	}
-	o.TokenLifetime, o.Rates = cmp.Or(o.TokenLifetime, time.Hour), maps.Clone(o.Rates)
-	s := &Server{opt: o, mux: http.NewServeMux(), secret: rand.Text(),
-		running: map[int]*simulation{}, slots: make(chan struct{}, 2)}
+	o.TokenLifetime = cmp.Or(o.TokenLifetime, time.Hour)
+	o.Rates = maps.Clone(o.Rates)
+	s := &Server{
+		options: o, mux: http.NewServeMux(), services: map[string]Service{},
+		secret: rand.Text(), running: map[int]*simulation{}, slots: make(chan struct{}, 2),
+	}
 	var err error
-	if s.devices, err = loadDevices(o.Configuration, o.Properties); err != nil {
-		return nil, err
+	for _, v := range vendors {
+		if s.services[v.Name], err = v.Serve(&Host{Options: o, server: s, vendor: v.Name}); err != nil {
+			return nil, err
+		}
 	}
 	if s.store, err = openStore(o.StateDir); err != nil {
 		return nil, err
 	}
+	err = s.store.transact(func(t *Tx) error {
+		s.instance = fmt.Sprintf("%.8x", t.hash("instance", 0))
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
 	s.ctx, s.stop = context.WithCancel(context.Background())
-	s.routeIBM()
-	s.routeIonQ()
 	return s, nil
 }
 
 // ServeHTTP answers one request.
-func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.mux.ServeHTTP(w, r) }
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set(Header, s.instance)
+	s.mux.ServeHTTP(w, r)
+}
 
 // Listen serves on a TCP address, such as "127.0.0.1:0", until [Server.Close],
 // and returns the server's URL.
@@ -113,21 +132,28 @@ func (s *Server) Close() error {
 	return err
 }
 
-// Backend returns the name of the IBM device, or of the least busy one.
-func (s *Server) Backend() string { return s.devices[0].Name }
+// Instance tells this emulator from any other. Servers that share a StateDir
+// are one instance.
+func (s *Server) Instance() string { return s.instance }
 
-// ExpireTokens voids the IBM tokens issued so far.
+// Device returns the name of a vendor's default device.
+func (s *Server) Device(vendor string) string { return s.services[vendor].Device }
+
+// Backend returns the name of IBM's default device.
+func (s *Server) Backend() string { return s.Device("ibm") }
+
+// ExpireTokens voids the tokens issued so far.
 func (s *Server) ExpireTokens() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.secret = rand.Text()
 }
 
-// Recalibrate gives the working parts of the IBM devices new error rates, from
-// half to twice the first ones. Jobs already accepted keep the rates they had.
+// Recalibrate gives the working parts of the superconducting devices new error
+// rates, from half to twice the first ones. Jobs already accepted keep theirs.
 func (s *Server) Recalibrate() error {
-	return s.update(func(t *tx) error {
-		t.Calibrations = append(t.Calibrations, t.now)
+	return s.update("", func(t *Tx) error {
+		t.Calibrations = append(t.Calibrations, t.Now)
 		return nil
 	})
 }
@@ -136,44 +162,45 @@ func (s *Server) Recalibrate() error {
 // with its StateDir, deleted ones included. It is −1 if the state is unreadable.
 func (s *Server) Accepted() int {
 	n := -1
-	_ = s.update(func(t *tx) error { n = t.Jobs; return nil })
+	_ = s.update("", func(t *Tx) error { n = t.Jobs; return nil })
 	return n
 }
 
 // A Job describes an accepted job.
 type Job struct {
 	ID       string
-	Program  string // "sampler", "estimator", or IonQ's job type
+	Vendor   string
+	Program  string // IBM's program, IonQ's job type or Braket's action type
 	Backend  string
-	Status   string // "Queued", "Running", "Completed", "Cancelled" or "Failed", for both vendors
+	Status   string // "Queued", "Running", "Completed", "Cancelled" or "Failed", for every vendor
 	Code     int    // IBM's reason code, or 0
 	Reason   string
-	Tags     []string
-	Name     string // IonQ only
+	Tags     []string // IBM's tags, or Braket's client token
+	Name     string   // IonQ's name, or IQM's tag
 	Session  string
 	Cost     int     // the limit it was sent with, in seconds; 0 if none
 	Circuits int     // parameter sets, over all its circuits
 	Shots    int     // over all its circuits
 	Seconds  float64 // the QPU time charged once it has ended
-	Request  []byte  // IBM's params or IonQ's input, as sent
+	Price    float64 // the dollars or credits charged once it has ended
+	Request  []byte  // IBM's params, IonQ's input, IQM's body or Braket's action, as sent
 }
 
 // Jobs returns the accepted jobs that have not been deleted, oldest first.
 func (s *Server) Jobs() ([]Job, error) {
 	var list []Job
-	err := s.update(func(t *tx) error {
+	err := s.update("", func(t *Tx) error {
 		for n := 1; n <= t.Jobs; n++ {
 			j := t.job(n)
 			if j.Deleted {
 				continue
 			}
-			sent, err := s.store.read(requestFile(n))
-			if err != nil {
-				return err
-			}
-			list = append(list, Job{ID: j.ID, Program: j.Program, Backend: j.Backend, Status: string(j.Status),
-				Code: j.Code, Reason: j.Reason, Tags: j.Tags, Name: j.Name, Session: j.SessionID, Cost: j.Cost,
-				Circuits: j.Circuits, Shots: j.Shots, Seconds: j.Seconds, Request: sent})
+			list = append(list, Job{
+				ID: j.ID, Vendor: j.Vendor, Program: j.Program, Backend: j.Backend,
+				Status: string(j.Status), Code: j.Code, Reason: j.Reason,
+				Tags: j.Tags, Name: j.Name, Session: j.Session, Cost: j.Cost,
+				Circuits: j.Circuits, Shots: j.Shots, Seconds: j.Seconds, Price: j.Price, Request: t.Sent(j),
+			})
 		}
 		return nil
 	})

@@ -24,7 +24,6 @@ const ledgerFile = "ledger.json"
 func jobFile(n int) string     { return fmt.Sprintf("jobs/%08d.json", n) }
 func requestFile(n int) string { return fmt.Sprintf("jobs/%08d.request.json", n) }
 func resultFile(n int) string  { return fmt.Sprintf("jobs/%08d.result.json", n) }
-func sessionFile(n int) string { return fmt.Sprintf("sessions/%08d.json", n) }
 
 // tagFile lists the numbers of the jobs that may carry a tag, one a line.
 func tagFile(tag string) string {
@@ -46,14 +45,14 @@ type store struct {
 func openStore(dir string) (*store, error) {
 	s := &store{dir: dir, memory: map[string][]byte{}}
 	if dir != "" {
-		for _, sub := range []string{"jobs", "sessions", "tags"} {
+		for _, sub := range []string{"jobs", "sessions", "buckets", "tags"} {
 			if err := os.MkdirAll(filepath.Join(dir, sub), 0o700); err != nil {
 				return nil, fmt.Errorf("the emulator cannot keep its jobs: %w", err)
 			}
 		}
 		s.folder = flock.New(filepath.Join(dir, "lock"))
 	}
-	return s, s.transact(func(*tx) error { return nil })
+	return s, nil
 }
 
 // close waits for the transaction under way, and leaves the folder alone from then on.

@@ -15,6 +15,7 @@ import (
 	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/emulator"
+	"github.com/slackfree/slackfree/internal/emulator/vendors"
 )
 
 // URL is the address to give a client whose transport is a [Transport].
@@ -23,7 +24,7 @@ const URL = "http://127.0.0.1"
 // New returns a server that ends with the test.
 func New(tb testing.TB, o emulator.Options) *emulator.Server {
 	tb.Helper()
-	s, err := emulator.New(o)
+	s, err := vendors.New(o)
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -1,7 +1,16 @@
 // Package vendors puts the emulated services together in one server.
 package vendors
 
-import "github.com/slackfree/slackfree/internal/emulator"
+import (
+	"github.com/slackfree/slackfree/internal/emulator"
+	"github.com/slackfree/slackfree/internal/emulator/ibm"
+	"github.com/slackfree/slackfree/internal/emulator/ionq"
+)
+
+var all = []emulator.Vendor{
+	{Name: "ibm", Serve: ibm.Serve},
+	{Name: "ionq", Serve: ionq.Serve},
+}
 
 // New returns a server for every vendor.
-func New(o emulator.Options) (*emulator.Server, error) { return emulator.New(o) }
+func New(o emulator.Options) (*emulator.Server, error) { return emulator.New(o, all...) }

@@ -34,11 +34,11 @@ func (b *builder) enter(q int) (position int, matrix []complex128) {
 	}
 	g := b.waiting[q]
 	b.waiting[q] = identity
-	b.addSite(site{position, -1}, g.Noise*3/4)
+	b.addSite(site{a: position, b: -1}, g.Noise*3/4)
 	return position, g.Matrix
 }
 
-// addSite notes the chance of a Pauli error other than the identity.
+// addSite notes the chance of an error other than the identity.
 func (b *builder) addSite(s site, chance float64) {
 	if p := b.program; chance > 0 {
 		p.hazard = append(p.hazard, p.hazard[len(p.sites)]-math.Log1p(-chance))
@@ -49,6 +49,7 @@ func (b *builder) addSite(s site, chance float64) {
 func (b *builder) apply(n *node) {
 	if n.B < 0 {
 		b.waiting[n.A] = b.waiting[n.A].then(n.Gate)
+		b.decay(n.A, n.Decay)
 	} else {
 		b.entangle(n.Gate)
 	}
@@ -59,16 +60,25 @@ func (b *builder) apply(n *node) {
 	}
 }
 
+// decay adds a site, and leaves the qubit's gates waiting.
+func (b *builder) decay(q int, d Decay) {
+	if d.chance() == 0 {
+		return
+	}
+	position, matrix := b.enter(q)
+	b.waiting[q].Matrix = matrix
+	b.addSite(site{a: position, b: -1, decay: d, owed: matrix}, d.chance())
+}
+
 func (b *builder) entangle(g Gate) {
 	p := b.program
-	sites := len(p.sites)
 	pa, ma := b.enter(g.A)
 	pb, mb := b.enter(g.B)
 	matrix := Product(g.Matrix, Tensor(ma, mb))
-	if last := len(p.steps) - 1; last >= 0 && p.steps[last].a == pa && p.steps[last].b == pb && len(p.sites) == sites {
+	if last := len(p.steps) - 1; last >= 0 && p.steps[last].a == pa && p.steps[last].b == pb && p.steps[last].sites == len(p.sites) {
 		matrix, p.steps = Product(matrix, p.steps[last].matrix[:]), p.steps[:last]
 	}
-	b.addSite(site{pa, pb}, g.Noise*15/16)
+	b.addSite(site{a: pa, b: pb}, g.Noise*15/16)
 	p.steps = append(p.steps, step{live: len(b.live), a: pa, b: pb, matrix: [16]complex128(matrix), sites: len(p.sites)})
 }
 

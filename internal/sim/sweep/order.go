@@ -61,7 +61,7 @@ func newGraph(c Circuit) *graph {
 
 func (g *graph) add(n node) {
 	if wire := g.wires[n.A]; n.B < 0 && len(wire) > 0 {
-		if last := &g.nodes[wire[len(wire)-1]]; last.B < 0 {
+		if last := &g.nodes[wire[len(wire)-1]]; last.B < 0 && last.Decay.chance() == 0 {
 			last.Gate = last.then(n.Gate)
 			last.diagonal[0] = last.diagonal[0] && n.diagonal[0]
 			return

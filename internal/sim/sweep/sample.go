@@ -56,7 +56,7 @@ func (p *Program) Sharing(shots int) int {
 type shot struct {
 	index  int32
 	site   int32 // len(sites) if there is none
-	pauli  uint8 // two bits for each of the site's positions
+	pauli  uint8 // two bits for each of the site's positions, or a kind of decay
 	errors rand.PCG
 }
 
@@ -99,12 +99,14 @@ func (p *Program) drawError(s *shot, from int) {
 	reach := p.hazard[from] - math.Log1p(-uniform(&s.errors))
 	at := from + sort.Search(len(p.sites)-from, func(k int) bool { return p.hazard[from+k+1] > reach })
 	s.site = int32(at)
-	if at < len(p.sites) {
-		kinds := uint64(15)
-		if p.sites[at].b < 0 {
-			kinds = 3
-		}
-		s.pauli = uint8(1 + s.errors.Uint64()%kinds)
+	switch {
+	case at == len(p.sites):
+	case p.sites[at].owed != nil:
+		s.pauli = p.sites[at].drawDecay(&s.errors)
+	case p.sites[at].b < 0:
+		s.pauli = uint8(1 + s.errors.Uint64()%3)
+	default:
+		s.pauli = uint8(1 + s.errors.Uint64()%15)
 	}
 }
 
@@ -170,6 +172,9 @@ func (w *sampler) strike(depth, at int, state []complex128, group []shot, site i
 			hit++
 		}
 	}
+	if w.sites[site].owed != nil {
+		w.sites[site].observe(state, group[:hit], w.random)
+	}
 	slices.SortStableFunc(group[:hit], func(x, y shot) int { return int(x.pauli) - int(y.pauli) })
 	largest := group[hit:]
 	for rest := group[:hit]; len(rest) > 0; {
@@ -196,8 +201,12 @@ func (w *sampler) spoil(state []complex128, group []shot, site int) {
 	if int(group[0].site) != site {
 		return
 	}
-	applyPauli(state, w.sites[site].a, group[0].pauli)
-	applyPauli(state, w.sites[site].b, group[0].pauli>>2)
+	if at := &w.sites[site]; at.owed != nil {
+		at.applyDecay(state, group[0].pauli)
+	} else {
+		applyPauli(state, at.a, group[0].pauli)
+		applyPauli(state, at.b, group[0].pauli>>2)
+	}
 	for i := range group {
 		w.drawError(&group[i], site+1)
 	}

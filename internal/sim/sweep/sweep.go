@@ -1,5 +1,5 @@
-// Package sweep samples circuits of complex gates, with depolarising and
-// read-out errors or without.
+// Package sweep samples circuits of complex gates, with depolarising, decay
+// and read-out errors or without.
 //
 // Gates are put in an order that brings each qubit in as late, and measures it
 // as early, as possible, and a state vector holds only the qubits in between.
@@ -30,7 +30,16 @@ type Gate struct {
 	A, B   int          // any numbers from 0; B is −1 for one qubit
 	Matrix []complex128 // 2×2 or 4×4 by rows; A is the low bit of an index
 	Noise  float64      // the chance that its qubits are left fully mixed
+	Decay  Decay        // what then befalls the qubit of a one-qubit gate
 }
+
+// Decay is what waiting does to a qubit. The chances add up to less than 1.
+type Decay struct {
+	Relax   float64 // the chance that it falls to 0
+	Dephase float64 // the chance that its phase flips instead
+}
+
+func (d Decay) chance() float64 { return d.Relax + d.Dephase }
 
 // A Readout measures a qubit after all the gates.
 type Readout struct {
@@ -64,8 +73,13 @@ type step struct {
 	reads  []read
 }
 
-// A site is a place for a Pauli error, on one position (b is −1) or two.
-type site struct{ a, b int }
+// A site is a place for an error, on one position (b is −1) or two. It is a
+// Pauli error unless the site has a decay.
+type site struct {
+	a, b  int
+	decay Decay
+	owed  []complex128 // the gates before the decay that a later step applies
+}
 
 type read struct {
 	bit  int

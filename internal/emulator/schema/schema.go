@@ -1,4 +1,6 @@
-package emulator
+// Package schema checks the shape of a request's JSON, as a service does before
+// it reads it.
+package schema
 
 import (
 	"bytes"
@@ -11,25 +13,29 @@ import (
 	"unicode/utf8"
 )
 
-// A schema checks a well-formed JSON value found at path. Schemas are exact
+// A Shape checks a well-formed JSON value found at path. Shapes are exact
 // about the case of keys and about unknown ones, which decoding is not.
-type schema func(path string, value json.RawMessage) error
+type Shape func(path string, value json.RawMessage) error
 
-// fields maps the keys that an object may have to their schemas.
-type fields map[string]schema
+// Fields maps the keys that an object may have to their shapes.
+type Fields map[string]Shape
 
-func isNull(value json.RawMessage) bool { return len(value) == 0 || bytes.Equal(value, []byte("null")) }
+// IsNull reports whether a value is null or absent.
+func IsNull(value json.RawMessage) bool { return len(value) == 0 || bytes.Equal(value, []byte("null")) }
 
-func anything(string, json.RawMessage) error { return nil }
+// Anything accepts every value.
+func Anything(string, json.RawMessage) error { return nil }
 
-func boolean(path string, value json.RawMessage) error {
+// Boolean accepts true and false.
+func Boolean(path string, value json.RawMessage) error {
 	if text := string(value); text != "true" && text != "false" {
 		return fmt.Errorf("%s must be true or false", path)
 	}
 	return nil
 }
 
-func integer(lo, hi int) schema {
+// Integer accepts a whole number from lo to hi.
+func Integer(lo, hi int) Shape {
 	return func(path string, value json.RawMessage) error {
 		if n, err := strconv.Atoi(string(value)); err != nil || n < lo || n > hi {
 			return fmt.Errorf("%s must be an integer from %d to %d", path, lo, hi)
@@ -38,7 +44,8 @@ func integer(lo, hi int) schema {
 	}
 }
 
-func number(lo, hi float64) schema {
+// Number accepts a number from lo to hi.
+func Number(lo, hi float64) Shape {
 	return func(path string, value json.RawMessage) error {
 		if x, err := strconv.ParseFloat(string(value), 64); err != nil || x < lo || x > hi {
 			return fmt.Errorf("%s must be a number from %g to %g", path, lo, hi)
@@ -47,19 +54,20 @@ func number(lo, hi float64) schema {
 	}
 }
 
-// text accepts a string of lo to hi characters.
-func text(lo, hi int) schema {
+// Text accepts a string of lo to hi characters.
+func Text(lo, hi int) Shape {
 	return func(path string, value json.RawMessage) error {
 		var s string
 		err := json.Unmarshal(value, &s)
-		if n := utf8.RuneCountInString(s); err != nil || isNull(value) || n < lo || n > hi {
+		if n := utf8.RuneCountInString(s); err != nil || IsNull(value) || n < lo || n > hi {
 			return fmt.Errorf("%s must be a string of %d to %d characters", path, lo, hi)
 		}
 		return nil
 	}
 }
 
-func oneOf(words ...string) schema {
+// OneOf accepts the given strings.
+func OneOf(words ...string) Shape {
 	return func(path string, value json.RawMessage) error {
 		var s string
 		if json.Unmarshal(value, &s) != nil || !slices.Contains(words, s) {
@@ -69,8 +77,8 @@ func oneOf(words ...string) schema {
 	}
 }
 
-// either accepts what a or b accepts, and otherwise complains as a does.
-func either(a, b schema) schema {
+// Either accepts what a or b accepts, and otherwise complains as a does.
+func Either(a, b Shape) Shape {
 	return func(path string, value json.RawMessage) error {
 		if err := a(path, value); err != nil && b(path, value) != nil {
 			return err
@@ -79,9 +87,9 @@ func either(a, b schema) schema {
 	}
 }
 
-// items splits a JSON array. It gives up, before taking the memory, at more
+// Items splits a JSON array. It gives up, before taking the memory, at more
 // than most items.
-func items(value json.RawMessage, most int) (list []json.RawMessage, ok bool) {
+func Items(value json.RawMessage, most int) (list []json.RawMessage, ok bool) {
 	d := json.NewDecoder(bytes.NewReader(value))
 	if open, err := d.Token(); err != nil || open != json.Delim('[') {
 		return nil, false
@@ -96,10 +104,10 @@ func items(value json.RawMessage, most int) (list []json.RawMessage, ok bool) {
 	return list, true
 }
 
-// array accepts lo to hi items.
-func array(item schema, lo, hi int) schema {
+// Array accepts lo to hi items.
+func Array(item Shape, lo, hi int) Shape {
 	return func(path string, value json.RawMessage) error {
-		list, ok := items(value, hi)
+		list, ok := Items(value, hi)
 		if !ok || len(list) < lo {
 			return fmt.Errorf("%s must be an array of %d to %d items", path, lo, hi)
 		}
@@ -112,16 +120,16 @@ func array(item schema, lo, hi int) schema {
 	}
 }
 
-// record accepts an object with the required keys and no unknown ones. An
+// Record accepts an object with the required keys and no unknown ones. An
 // optional key may be null. The key "*" stands for all that are not listed.
-func record(known fields, required ...string) schema {
+func Record(known Fields, required ...string) Shape {
 	return func(path string, value json.RawMessage) error {
 		var got map[string]json.RawMessage
 		if json.Unmarshal(value, &got) != nil || got == nil {
 			return fmt.Errorf("%s must be an object", path)
 		}
 		for _, key := range required {
-			if isNull(got[key]) {
+			if IsNull(got[key]) {
 				return fmt.Errorf("%s.%s is required", path, key)
 			}
 		}
@@ -133,7 +141,7 @@ func record(known fields, required ...string) schema {
 			if check == nil {
 				return fmt.Errorf("%s has the unknown key %q", path, key)
 			}
-			if isNull(got[key]) {
+			if IsNull(got[key]) {
 				continue
 			}
 			if err := check(path+"."+key, got[key]); err != nil {
@@ -142,4 +150,15 @@ func record(known fields, required ...string) schema {
 		}
 		return nil
 	}
+}
+
+// Decode checks a document, which errors call name, and reads it into v.
+func Decode(name string, data []byte, shape Shape, v any) error {
+	if err := json.Unmarshal(data, new(json.RawMessage)); err != nil {
+		return fmt.Errorf("%s is not JSON: %w", name, err)
+	}
+	if err := shape(name, bytes.TrimSpace(data)); err != nil {
+		return err
+	}
+	return json.Unmarshal(data, v)
 }

@@ -1,4 +1,4 @@
-package emulator
+package ibm
 
 import (
 	"cmp"
@@ -6,11 +6,12 @@ import (
 	"encoding/json"
 	"maps"
 	"math"
-	"math/big"
 	"slices"
 	"strings"
 
 	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/emulator/qpu"
+	"github.com/slackfree/slackfree/internal/emulator/schema"
 	"github.com/slackfree/slackfree/internal/sim/sweep"
 )
 
@@ -72,7 +73,7 @@ func readObservable(v any, width int) (o observable, why *failure) {
 func (p *primitive) readEstimatorPub(u *pub, parts []json.RawMessage) *failure {
 	var given any
 	var precision float64
-	if json.Unmarshal(parts[0], &given) != nil || !isNull(parts[2]) && (json.Unmarshal(parts[2], &precision) != nil || precision < 1e-4) {
+	if json.Unmarshal(parts[0], &given) != nil || !schema.IsNull(parts[2]) && (json.Unmarshal(parts[2], &precision) != nil || precision < 1e-4) {
 		return failf(codeBadInput, "An Estimator PUB is [circuit, observables, values, precision], with a precision of at least 1e-4.")
 	}
 	leaves, shape, _ := flatten(given)
@@ -93,46 +94,15 @@ func (p *primitive) readEstimatorPub(u *pub, parts []json.RawMessage) *failure {
 	if why := u.bind(parts[1]); why != nil {
 		return why
 	}
-	if _, pairs := u.broadcast(); len(pairs) == 0 {
+	if _, pairs := broadcast(u.obsShape, u.shape); len(pairs) == 0 || len(leaves) == 0 {
 		return failf(codeBadInput, "Observables of shape %v do not broadcast with parameter sets of shape %v.", shape, u.shape)
 	}
 	return nil
 }
 
-// broadcast pairs observables with parameter sets as NumPy does. It returns no
-// pair if the shapes do not fit, or give more than a job may hold.
-func (u *pub) broadcast() (shape []int, pairs [][2]int) {
-	shapes := [2][]int{u.obsShape, u.shape}
-	side := func(which, axis int) int { // axes count from the last
-		if axis >= len(shapes[which]) {
-			return 1
-		}
-		return shapes[which][len(shapes[which])-1-axis]
-	}
-	pairs, strides := [][2]int{{}}, [2]int{1, 1}
-	for axis := range max(len(u.obsShape), len(u.shape)) {
-		a, b := side(0, axis), side(1, axis)
-		n := max(a, b)
-		if a != b && min(a, b) != 1 || n*len(pairs) > maxExecutions/10 {
-			return nil, nil
-		}
-		inner := pairs
-		for k := 1; k < n; k++ {
-			for _, p := range inner {
-				pairs = append(pairs, [2]int{p[0] + k%a*strides[0], p[1] + k%b*strides[1]})
-			}
-		}
-		shape, strides = append([]int{n}, shape...), [2]int{strides[0] * a, strides[1] * b}
-	}
-	if len(u.observables) == 0 {
-		return nil, nil
-	}
-	return shape, pairs
-}
-
 // estimatorRuns counts the circuits of a PUB at one level of noise.
 func (u *pub) estimatorRuns() (n int) {
-	_, pairs := u.broadcast()
+	_, pairs := broadcast(u.obsShape, u.shape)
 	for _, p := range pairs {
 		n += len(u.observables[p[0]])
 	}
@@ -162,13 +132,24 @@ func noiseFactors(level int) [][2]float64 {
 	return [][2]float64{{1, 13.0 / 12}, {3, 4.0 / 12}, {5, -5.0 / 12}}
 }
 
-func (p *primitive) estimate(ctx context.Context, u *pub, noise *calibration, s uint64) (dataBin, error) {
-	shape, pairs := u.broadcast()
+// amplified is a device whose gates err, and whose qubits wait, some times as much.
+type amplified struct {
+	qpu.Device
+	factor float64
+}
+
+func (a amplified) Gate(op qpu.Op) qpu.Gate {
+	g := a.Device.Gate(op)
+	return qpu.Gate{Error: a.factor * g.Error, Seconds: a.factor * g.Seconds}
+}
+
+func (p *primitive) estimate(ctx context.Context, u *pub, noise qpu.Device, s uint64) (dataBin, error) {
+	shape, pairs := broadcast(u.obsShape, u.shape)
 	values, errs, qubits := make([]float64, len(pairs)), make([]float64, len(pairs)), u.measured()
 	for i, pair := range pairs {
 		for k, g := range u.observables[pair[0]] {
 			for _, factor := range noiseFactors(p.level()) {
-				c := u.circuit.bound(u.rows[pair[1]], qubits, noise, factor[0])
+				c, _ := qpu.Schedule(u.circuit.at(u.rows[pair[1]]), qubits, amplified{noise, factor[0]})
 				mean, stderr, err := g.measure(ctx, c, u.shots, p.level() > 0, seed.Derive(s, uint64(i), uint64(k), uint64(factor[0])))
 				if err != nil {
 					return dataBin{}, err
@@ -194,7 +175,7 @@ func (g *group) measure(ctx context.Context, c sweep.Circuit, shots int, mitigat
 	for bit, r := range c.Readouts {
 		bitOf[r.Qubit] = bit
 		for _, name := range map[byte][]string{'X': {"h"}, 'Y': {"si", "h"}}[g.basis[r.Qubit]] {
-			c.Gates = append(c.Gates, newGate(fixedGates[name], []int{r.Qubit}, 0))
+			c.Gates = append(c.Gates, sweep.Gate{A: r.Qubit, B: -1, Matrix: qpu.Matrix(name)})
 		}
 	}
 	terms := make([]term, len(g.terms))
@@ -206,19 +187,19 @@ func (g *group) measure(ctx context.Context, c sweep.Circuit, shots int, mitigat
 			}
 		}
 	}
-	drawn, err := draw(ctx, c, shots, s)
+	drawn, err := qpu.Draw(ctx, c, shots, s)
 	var squares float64
 	for i := range drawn {
-		step := valueAt(terms, &drawn[i]) - mean
+		step := valueAt(terms, drawn[i]) - mean
 		mean += step / float64(i+1)
 		squares += step * step * float64(i) / float64(i+1)
 	}
 	return mean, math.Sqrt(squares) / float64(shots), err
 }
 
-func valueAt(terms []term, shot *big.Int) (sum float64) {
+func valueAt(terms []term, shot qpu.Shot) (sum float64) {
 	for _, t := range terms {
-		var odd uint
+		var odd byte
 		for _, bit := range t.qubits {
 			odd ^= shot.Bit(bit)
 		}

@@ -1,4 +1,4 @@
-package emulator
+package ibm
 
 import (
 	"encoding/json"
@@ -72,6 +72,7 @@ func heavyHex(name string, rows int, entangler string) [2][]byte {
 		"backend_name": name, "backend_version": "1.0.0", "n_qubits": len(coords), "basis_gates": basis,
 		"supported_instructions": append([]string{"measure", "delay", "reset"}, basis...), "coupling_map": pairs, "coords": coords,
 		"default_rep_delay": 250, "rep_delay_range": []int{0, 500}, "dt": 4, "simulator": false, "local": false,
+		"online_date": syntheticDate, "gates": []any{}, "conditional": false, "open_pulse": false, "memory": true,
 		"processor_type": object{"family": "Synthetic", "revision": "1"},
 	})
 	properties, _ := json.Marshal(object{"backend_name": name, "backend_version": "1.0.0",

@@ -1,17 +1,19 @@
-package emulator
+package ibm
 
 import (
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/slackfree/slackfree/internal/emulator/qpu"
 	"github.com/slackfree/slackfree/internal/format/openqasm"
-	"github.com/slackfree/slackfree/internal/sim/sweep"
 )
 
 // An isaCircuit is OpenQASM that a device can run as it is.
 type isaCircuit struct {
 	*openqasm.Program
-	gates []openqasm.Call
+	calls []openqasm.Call // its gates, barriers and delays
+	dt    float64
 }
 
 // loadCircuit reads OpenQASM as the service does, which never transpiles.
@@ -26,41 +28,38 @@ func loadCircuit(source string, d *device, twirled bool) (*isaCircuit, *failure)
 		return nil, failf(codeNotISA, "The circuit has %d qubits and %s has %d.", p.Circuit.Qubits(), d.Name, d.Qubits)
 	}
 	for _, name := range p.Circuit.Params() {
-		if fixedGates[name] != nil && len(name) == 1 && name != "v" || name == "p" {
+		if len(name) == 1 && strings.Contains("hpstxyz", name) {
 			return nil, failf(codeBadQASM, "The input %q has the name of a standard gate.", name)
 		}
 	}
-	c := &isaCircuit{Program: p}
+	c := &isaCircuit{Program: p, dt: d.Step * 1e-9}
 	for _, call := range p.Calls {
 		switch name := call.Name; {
-		case name == "barrier", name == "delay", name == "measure":
+		case name == "barrier", name == "delay":
+		case name == "measure":
 			continue
 		case name == "reset" && slices.Contains(d.Instructions, name):
 			continue // the reader takes it only on a qubit that is still 0
 		case (name == "ecr" || name == "rzz") && !slices.Contains(p.Defined, name), len(p.Includes) == 0 && !slices.Contains(p.Defined, name):
 			return nil, failf(codeBadQASM, "Line %d: the gate %s is not defined.", call.Line, name)
-		case !slices.Contains(d.Basis, name) || matrixOf(name, 0) == nil, len(call.Qubits) == 2 && !d.coupled[[2]int(call.Qubits)]:
+		case !slices.Contains(d.Basis, name) || qpu.Matrix(name, make([]float64, len(call.Angles))...) == nil, len(call.Qubits) == 2 && !d.coupled[[2]int(call.Qubits)]:
 			// This takes in id, which the service imports as u.
 			return nil, failf(codeNotISA, "The instruction %s on qubits %v is not supported by the target system.", name, call.Qubits)
 		case twirled && (name == "rx" || name == "rzz"):
 			return nil, failf(codeFractional, "Gate twirling does not work with the fractional gate %s.", name)
 		}
-		c.gates = append(c.gates, call)
+		c.calls = append(c.calls, call)
 	}
 	return c, nil
 }
 
-func angleOf(call openqasm.Call, row []float64) float64 {
-	if len(call.Angles) == 0 {
-		return 0
-	}
-	return call.Angles[0].At(row)
-}
-
 func (c *isaCircuit) checkAngles(rows [][]float64) *failure {
-	for _, call := range c.gates {
+	for _, call := range c.calls {
+		if len(call.Angles) == 0 {
+			continue
+		}
 		for _, row := range rows {
-			if a := angleOf(call, row); math.IsInf(a, 0) || math.IsNaN(a) || call.Name == "rzz" && (a < 0 || a > math.Pi/2) {
+			if a := call.Angles[0].At(row); math.IsInf(a, 0) || math.IsNaN(a) || call.Name == "rzz" && (a < 0 || a > math.Pi/2) {
 				return failf(codeNotISA, "Line %d: %s cannot take the angle %g.", call.Line, call.Name, a)
 			}
 		}
@@ -68,23 +67,5 @@ func (c *isaCircuit) checkAngles(rows [][]float64) *failure {
 	return nil
 }
 
-// bound returns the circuit at one row of values, reading the given qubits. It
-// has the errors of noise, if that is not nil, with those of the gates amplified.
-func (c *isaCircuit) bound(row []float64, measured []int, noise *calibration, amplify float64) sweep.Circuit {
-	var out sweep.Circuit
-	for _, call := range c.gates {
-		rate := 0.0
-		if noise != nil {
-			rate = amplify * noise.errors[keyOf(call.Name, call.Qubits)]
-		}
-		out.Gates = append(out.Gates, newGate(matrixOf(call.Name, angleOf(call, row)), call.Qubits, rate))
-	}
-	for _, q := range measured {
-		read := sweep.Readout{Qubit: q}
-		if noise != nil && q >= 0 {
-			read.Flip = noise.flips(q)
-		}
-		out.Readouts = append(out.Readouts, read)
-	}
-	return out
-}
+// at returns the circuit's operations at one row of values.
+func (c *isaCircuit) at(row []float64) []qpu.Op { return qpu.Bind(c.Program, c.calls, row, c.dt) }

@@ -1,13 +1,12 @@
-package emulator
+package ibm
 
 import (
 	"bytes"
-	"compress/zlib"
-	"encoding/binary"
 	"encoding/json"
 	"fmt"
 	"math/big"
-	"strings"
+
+	"github.com/slackfree/slackfree/internal/emulator/qpu"
 )
 
 // A dataBin is one PUB's result: named fields, whose order matters.
@@ -65,36 +64,17 @@ func nest[T any](values []T, shape []int) any {
 	return list
 }
 
-// ndarray returns a NumPy file, compressed, as Qiskit's encoder sends it.
-func ndarray(kind string, shape []int, data []byte) object {
-	var sides strings.Builder
-	for _, side := range shape {
-		fmt.Fprintf(&sides, "%d,", side)
-	}
-	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", kind, sides.String())
-	header += strings.Repeat(" ", 63-(10+len(header))%64) + "\n"
-	var packed bytes.Buffer
-	w := zlib.NewWriter(&packed)
-	for _, part := range [][]byte{binary.LittleEndian.AppendUint16([]byte("\x93NUMPY\x01\x00"), uint16(len(header))), []byte(header), data} {
-		_, _ = w.Write(part) // memory does not fail
-	}
-	_ = w.Close()
-	return typed("ndarray", packed.Bytes())
-}
-
 func realField(values []float64, shape []int, qiskit bool) any {
 	if !qiskit {
 		return nest(values, shape)
 	}
-	data, _ := binary.Append(nil, binary.LittleEndian, values) // floats have a fixed size
-	return ndarray("<f8", shape, data)
+	return ndarray("<f8", shape, doubles(values))
 }
 
 // bitField returns one register: bits first to first+count of each shot.
-func bitField(shots []big.Int, first, count int, shape []int, qiskit bool) any {
-	var mask, value big.Int
-	mask.Sub(mask.Lsh(big.NewInt(1), uint(count)), big.NewInt(1))
-	register := func(i int) *big.Int { return value.And(value.Rsh(&shots[i], uint(first)), &mask) }
+func bitField(shots []qpu.Shot, first, count int, shape []int, qiskit bool) any {
+	var value big.Int
+	register := func(i int) *big.Int { return shots[i].Int(&value, first, count) }
 	if !qiskit {
 		samples := make([]string, len(shots))
 		for i := range samples {

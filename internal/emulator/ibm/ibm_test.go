@@ -1,4 +1,4 @@
-package emulator_test
+package ibm_test
 
 import (
 	"encoding/json"
@@ -98,7 +98,6 @@ func TestWhatTheServiceRefusesIsRefused(t *testing.T) {
 		{"GET /api/v1/jobs/none", "", 404},
 		{"GET /api/v1/transpiled_circuits", "", 404},
 		{"POST /identity/token", "apikey=k", 400},
-		{"GET /v0.4/backends", "", 401},
 	} {
 		if status, text := c.call(tc.request, tc.body); status != tc.status {
 			t.Errorf("%s %s\ngave %d %s", tc.request, tc.body, status, text)
@@ -179,7 +178,7 @@ func FuzzSubmit(f *testing.F) {
 
 func TestVersion1StateOpensWhole(t *testing.T) {
 	dir := t.TempDir()
-	if err := os.CopyFS(dir, os.DirFS(filepath.Join("testdata", "v1"))); err != nil {
+	if err := os.CopyFS(dir, os.DirFS(filepath.Join("..", "testdata", "v1"))); err != nil {
 		t.Fatal(err)
 	}
 	configuration, err := os.ReadFile(filepath.Join(dir, "configuration.json"))
