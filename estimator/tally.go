@@ -1,11 +1,13 @@
 package estimator
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/loss"
 	"github.com/slackfree/slackfree/internal/sim/engine"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
@@ -14,33 +16,32 @@ import (
 // A program is a loss compiled for packed outcomes. It never changes.
 type program struct {
 	loss *penalty.Loss
-	cost polynomial[float64]
 	rows []compiledRow
 }
 
 type compiledRow struct {
 	*problem.Row
-	form  polynomial[int64]
+	form  loss.Form
 	terms []compiledTerm
 }
 
 type compiledTerm struct {
 	*penalty.Term
-	slackForm polynomial[int64] // nil if the term has its row's form
+	slackForm loss.Form // nil if the term has its row's form
 	reach
 }
 
 func compile(l *penalty.Loss) *program {
 	rows := l.Problem().Rows()
-	p := &program{loss: l, cost: compileObjective(l.Cost()), rows: make([]compiledRow, len(rows))}
+	p := &program{loss: l, rows: make([]compiledRow, len(rows))}
 	for j := range rows {
-		p.rows[j] = compiledRow{Row: &rows[j], form: compileForm(&rows[j].Form)}
+		p.rows[j] = compiledRow{Row: &rows[j], form: loss.Compile(&rows[j].Form, j)}
 	}
 	for i := range l.Terms() {
 		t := compiledTerm{Term: &l.Terms()[i]}
 		t.reach = reachOf(&t.Form)
 		if hasSlack(l, t.Term) {
-			t.slackForm = compileForm(&t.Form)
+			t.slackForm = loss.Compile(&t.Form, t.Row)
 		}
 		p.rows[t.Row].terms = append(p.rows[t.Row].terms, t)
 	}
@@ -63,27 +64,48 @@ func objective(l *penalty.Loss, cost float64) float64 {
 // some counts, or a block of a statevector's.
 type tally struct {
 	*program
-	counts   *backend.Counts // nil for a block
-	outcomes columns
-	total    float64 // the weight of the whole distribution
+	counts  *backend.Counts // nil for a block
+	batch   *loss.Batch
+	batchOf *program // the program that batch was made for
+	packed  []uint64 // the outcomes of a block
+	total   float64  // the weight of the whole distribution
 
 	// One element for each outcome. Weights are whole numbers of shots, so that
 	// a sum of them is exact; shares are weights over the total.
 	weights, share []float64
 	costs, losses  []float64
 	broken         []bool
-	g              []int64
+	g              []int64 // the form that the batch evaluated last
 
 	memo   []float64 // a term's penalties over the values that were seen
 	unseen unseen
 }
 
-// load evaluates counts. If rows is not empty, it also adds to their figures,
-// and finds what an unseen outcome could add to the loss.
 func (t *tally) load(counts *backend.Counts, rows []RowEstimate) error {
+	return t.takeCounts(context.Background(), counts, rows)
+}
+
+func (t *tally) loadBlock(reads engine.Reads, direct bool, first int, chances []float64, rows []RowEstimate) error {
+	return t.takeBlock(context.Background(), reads, direct, first, chances, rows)
+}
+
+// outcomes returns the batch, with no memory of earlier outcomes: which worker
+// takes which counts must not change a result.
+func (t *tally) outcomes() *loss.Batch {
+	if t.batchOf != t.program {
+		t.batch = loss.NewBatch(t.loss.Problem(), t.loss.Qubits())
+		t.batchOf = t.program
+	}
+	t.batch.Forget()
+	return t.batch
+}
+
+// takeCounts evaluates counts. If rows is not empty, it also adds to their figures,
+// and finds what an unseen outcome could add to the loss.
+func (t *tally) takeCounts(ctx context.Context, counts *backend.Counts, rows []RowEstimate) error {
 	n := counts.Len()
 	t.counts, t.total = counts, float64(counts.Shots())
-	t.outcomes.load(counts)
+	t.outcomes().Load(counts)
 	t.weights, t.share = sized(t.weights, n), sized(t.share, n)
 	for k := range n {
 		_, times := counts.At(k)
@@ -92,25 +114,41 @@ func (t *tally) load(counts *backend.Counts, rows []RowEstimate) error {
 	if len(rows) > 0 || len(t.rows) == 0 {
 		t.unseen.reset(t.loss)
 	}
-	return t.evaluate(rows)
+	return t.evaluate(ctx, rows)
 }
 
-// loadBlock evaluates the statevector's indices from first on, which have the given chances.
-func (t *tally) loadBlock(reads engine.Reads, direct bool, first int, chances []float64, rows []RowEstimate) error {
+// takeBlock evaluates the statevector's indices from first on, which have the
+// given chances. Direct says that each index is its own outcome.
+func (t *tally) takeBlock(ctx context.Context, reads engine.Reads, direct bool, first int, chances []float64, rows []RowEstimate) error {
 	t.counts, t.total = nil, 1
-	t.outcomes.loadRange(reads, direct, first, len(chances))
+	words := backend.Words(len(reads))
+	t.packed = zeroed(t.packed, words*len(chances))
+	for k := range chances {
+		index, outcome := uint64(first+k), t.packed[k*words:]
+		if direct {
+			outcome[0] = index
+			continue
+		}
+		for bit, q := range reads {
+			if q >= 0 {
+				outcome[bit/64] |= index >> q & 1 << (bit % 64)
+			}
+		}
+	}
+	t.outcomes().LoadStrings(t.packed, len(chances))
 	t.weights, t.share = append(t.weights[:0], chances...), append(t.share[:0], chances...)
-	return t.evaluate(rows)
+	return t.evaluate(ctx, rows)
 }
 
-func (t *tally) evaluate(rows []RowEstimate) error {
-	n := t.outcomes.n
-	t.costs, t.losses, t.broken, t.g = sized(t.costs, n), sized(t.losses, n), zeroed(t.broken, n), sized(t.g, n)
-	t.cost.evaluate(t.costs, &t.outcomes)
-	constant := t.loss.Cost().Constant
-	for k := range t.costs {
-		t.costs[k] += constant
+func (t *tally) evaluate(ctx context.Context, rows []RowEstimate) error {
+	if err := t.batch.Compute(ctx); err != nil {
+		return err
 	}
+	n := len(t.weights)
+	t.costs = sized(t.costs, n)
+	t.losses = sized(t.losses, n)
+	t.broken = zeroed(t.broken, n)
+	t.batch.FloatCosts(t.costs)
 	copy(t.losses, t.costs)
 	for j := range t.rows {
 		figures, err := t.loadRow(j, len(rows) > 0 && t.counts != nil)
@@ -128,14 +166,14 @@ func (t *tally) evaluate(rows []RowEstimate) error {
 
 func (t *tally) loadRow(j int, detail bool) (figures RowEstimate, err error) {
 	row := &t.rows[j]
-	row.form.evaluate(t.g, &t.outcomes)
+	t.g = t.batch.Values(row.form)
 	figures.PViolated = t.markBroken(j) / t.total
 	for i := range row.terms {
 		term := &row.terms[i]
 		if term.slackForm != nil {
-			term.slackForm.evaluate(t.g, &t.outcomes)
+			t.g = t.batch.Values(term.slackForm)
 		} else if i > 0 { // an earlier side's slack is in t.g
-			row.form.evaluate(t.g, &t.outcomes)
+			t.g = t.batch.Values(row.form)
 		}
 		lo, hi := t.g[0], t.g[0]
 		for _, g := range t.g {
@@ -183,10 +221,12 @@ func (t *tally) markBroken(j int) (weight float64) {
 // holdsExactly asks the problem wherever a rounded form is too near a bound to tell.
 func (t *tally) holdsExactly(j, k int, g int64) bool {
 	p, row := t.loss.Problem(), t.rows[j].Row
-	margin := int64(p.Bits())*int64(p.Bits()) + 1 // each monomial is off by under one unit
+	margin := int64(p.Bits())*int64(p.Bits()) + int64(len(row.Higher)) + 1 // each monomial is off by under one unit
 	near := func(bound int64) bool { return g-margin <= bound && bound <= g+margin }
 	if near(row.Lower) || near(row.Upper) {
-		return p.Holds(j, t.outcomes.unpack(k, p.Bits()))
+		x := make([]bool, p.Bits())
+		t.batch.Unpack(x, k)
+		return p.Holds(j, x)
 	}
 	return row.Holds(g)
 }
@@ -279,7 +319,8 @@ func (c candidate) shot(p *problem.Problem) Shot {
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 func notFinite(row *problem.Row) error {
-	return fault.Badf("row %q: the penalty overflows or is not a number at a value that the row can take; choose an Options.Penalty that is finite for every h", row.Name)
+	return fault.Badf("row %q: the penalty overflows or is not a number at a value that the row can take; set %s to one that is finite for every h",
+		row.Name, fault.Setting{Name: "penalty", Field: "Options.Penalty"})
 }
 
-var errOverflow = fault.Badf("the loss overflows; scale the objective down, or set a smaller Weights.Lambda")
+var errOverflow = fault.Badf("the loss overflows; scale the objective down, or set a smaller %s", fault.Setting{Name: "lambda", Field: "Weights.Lambda"})

@@ -6,6 +6,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/problem"
@@ -14,8 +16,8 @@ import (
 // NewLoss applies a scheme to each row of p. A nil scheme means [Step].
 // A penalty that overflows, or is not a number, is an error that names the row.
 func NewLoss(p *problem.Problem, s Scheme) (*Loss, error) {
-	if p == nil {
-		return nil, fault.Badf("the problem is nil; make one with problem.New")
+	if p == nil || len(p.Model().Variables) == 0 {
+		return nil, fault.Badf("the problem is nil or empty; make one with problem.New")
 	}
 	if s == nil {
 		s = Step
@@ -23,10 +25,10 @@ func NewLoss(p *problem.Problem, s Scheme) (*Loss, error) {
 	if k, ok := s.(Kind); ok {
 		s = k.With(Weights{})
 	}
-	l := &Loss{problem: p, qubits: p.Bits(), cost: costOf(p), weights: make([]choice, len(p.Rows()))}
+	l := &Loss{problem: p, qubits: p.Bits(), cost: p.Cost(), weights: make([]choice, len(p.Rows()))}
 	choose := func(row RowInfo) (choice, error) {
 		f, err := s.For(row)
-		return choice{f, math.NaN(), math.NaN()}, err
+		return choice{f: f, lambda: math.NaN(), lambda2: math.NaN()}, err
 	}
 	if w, ok := s.(*weighted); ok {
 		if err := w.check(p); err != nil {
@@ -37,7 +39,14 @@ func NewLoss(p *problem.Problem, s Scheme) (*Loss, error) {
 			l.warnings = append(l.warnings, "the automatic weights of the unbalanced penalty are a heuristic: its minimum can be infeasible or not optimal")
 		}
 	}
-	base := objectiveInfo(p, l.cost)
+	base, err := objectiveInfo(p, l.cost)
+	if err != nil {
+		return nil, err
+	}
+	l.automatic = base.Weight
+	if l.cost.Computed != nil && l.kind != Adaptive && len(p.Rows()) > 0 {
+		l.warnings = append(l.warnings, "the range of a computed objective is not known, so automatic weights rest on a sample of it: the loss's minimum can be infeasible")
+	}
 	for j := range p.Rows() {
 		row := &p.Rows()[j]
 		l.warn(row)
@@ -49,29 +58,21 @@ func NewLoss(p *problem.Problem, s Scheme) (*Loss, error) {
 }
 
 // SlackQubits returns how many qubits the [Slack] baseline would add to p's bits.
+// It leaves out computed rows, which that baseline cannot take.
 func SlackQubits(p *problem.Problem) int {
+	if p == nil {
+		return 0
+	}
 	n := 0
 	for j := range p.Rows() {
+		if p.Rows()[j].Computed != nil {
+			continue
+		}
 		for _, s := range sidesOf(&p.Rows()[j]) {
 			n += s.slackBits()
 		}
 	}
 	return n
-}
-
-func costOf(p *problem.Problem) problem.Objective {
-	cost := p.Objective()
-	if p.Sense() == problem.Minimize {
-		return cost
-	}
-	cost.Constant, cost.Linear, cost.Quadratic = 0-cost.Constant, slices.Clone(cost.Linear), slices.Clone(cost.Quadratic)
-	for i := range cost.Linear {
-		cost.Linear[i] = 0 - cost.Linear[i]
-	}
-	for i := range cost.Quadratic {
-		cost.Quadratic[i].Coef *= -1
-	}
-	return cost
 }
 
 func (l *Loss) warn(row *problem.Row) {
@@ -83,8 +84,21 @@ func (l *Loss) warn(row *problem.Row) {
 	}
 }
 
+// warnBent names the first row whose exp penalty had to be bent into a line.
+func (l *Loss) warnBent(row *problem.Row) {
+	const text = "with automatic weights the exp penalty would overflow, so past the least violation it goes on as a straight line, first in row "
+	if !slices.ContainsFunc(l.warnings, func(w string) bool { return strings.HasPrefix(w, text) }) {
+		l.warnings = append(l.warnings, text+strconv.Quote(row.Name))
+	}
+}
+
 // check refuses weights that would be ignored or are not numbers.
 func (s *weighted) check(p *problem.Problem) error {
+	if s.kind == Slack {
+		if err := p.Require("the slack penalty", problem.HigherTerms); err != nil {
+			return err
+		}
+	}
 	rows := make([]string, len(p.Rows()))
 	for j := range rows {
 		rows[j] = p.Rows()[j].Name
@@ -94,13 +108,13 @@ func (s *weighted) check(p *problem.Problem) error {
 		usesLambda, usesLambda2 = s.expr.uses["lambda"], s.expr.uses["lambda2"]
 	}
 	for _, w := range []struct {
-		option string
+		option fault.Setting
 		all    *float64
 		byRow  map[string]float64
 		used   bool
 	}{
-		{"Weights.Lambda", s.weights.Lambda, s.weights.RowLambda, usesLambda},
-		{"Weights.Lambda2", s.weights.Lambda2, s.weights.RowLambda2, usesLambda2},
+		{lambdaSetting, s.weights.Lambda, s.weights.RowLambda, usesLambda},
+		{lambda2Setting, s.weights.Lambda2, s.weights.RowLambda2, usesLambda2},
 	} {
 		values := slices.Collect(maps.Values(w.byRow))
 		if w.all != nil {
@@ -182,12 +196,16 @@ func (s side) info(base RowInfo) RowInfo {
 func (l *Loss) addRow(j int, row *problem.Row, base RowInfo, choose func(RowInfo) (choice, error)) error {
 	l.weights[j] = choice{lambda: math.NaN(), lambda2: math.NaN()}
 	var parts []func(int64) float64
+	var powers []sidePowers
 	for _, s := range sidesOf(row) {
 		c, err := choose(s.info(base))
 		if err != nil {
 			return err
 		}
 		l.weights[j].lambda, l.weights[j].lambda2 = c.lambda, c.lambda2
+		if c.bent {
+			l.warnBent(row)
+		}
 		switch {
 		case c.f == nil:
 		case l.kind == Slack && !row.Equality:
@@ -196,6 +214,9 @@ func (l *Loss) addRow(j int, row *problem.Row, base RowInfo, choose func(RowInfo
 			}
 		default:
 			parts = append(parts, func(g int64) float64 { return c.f(s.h(g)) })
+			if c.powers != nil {
+				powers = append(powers, sidePowers{s, c.powers})
+			}
 		}
 	}
 	if len(parts) == 0 {
@@ -204,6 +225,10 @@ func (l *Loss) addRow(j int, row *problem.Row, base RowInfo, choose func(RowInfo
 	smoothKind := l.kind == Exp || l.kind == Sigmoid || l.kind == Tanh
 	t := Term{Row: j, Form: row.Form, penalty: parts[0],
 		Polynomial: l.kind == Slack || l.kind == Unbalanced || smoothKind && row.Equality}
+	if len(powers) == len(parts) {
+		t.powers = powers
+		t.Polynomial = t.penaltyDegree() <= 2
+	}
 	if len(parts) == 2 {
 		t.penalty = func(g int64) float64 { return parts[0](g) + parts[1](g) }
 	}
@@ -269,7 +294,7 @@ func (l *Loss) notFinite(row *problem.Row, g int64, v float64) error {
 	}
 	switch {
 	case l.kind == Exp:
-		return fmt.Errorf("the exp penalty overflows at h = %g; set a smaller Weights.Lambda2, or use the step or graded penalty", h)
+		return fault.Errorf("the exp penalty overflows at h = %g; set a smaller %s, or use the step or graded penalty", h, lambda2Setting)
 	case math.IsNaN(v):
 		return fmt.Errorf("the penalty is not a number at h = %g; define it for every h, negative ones too", h)
 	}

@@ -1,6 +1,7 @@
 package penalty
 
 import (
+	"maps"
 	"math"
 	"strings"
 
@@ -29,12 +30,33 @@ const (
 
 var kinds = []Kind{Adaptive, Step, Graded, Exp, Sigmoid, Tanh, Hinge, Unbalanced, Slack}
 
+// The settings that this package's errors name.
+var (
+	penaltySetting   = fault.Setting{Name: "penalty", Field: "Options.Penalty"}
+	lambdaSetting    = fault.Setting{Name: "lambda", Field: "Weights.Lambda"}
+	lambda2Setting   = fault.Setting{Name: "lambda2", Field: "Weights.Lambda2"}
+	orderSetting     = fault.Setting{Name: "max-order", Field: "Truncation.MaxOrder"}
+	toleranceSetting = fault.Setting{Name: "tolerance", Field: "Truncation.Tolerance"}
+)
+
 // Weights overrides automatic weights. A weight that is given goes into the
 // formula unchanged; nil means automatic.
 type Weights struct {
 	Lambda, Lambda2 *float64
 	// RowLambda and RowLambda2 set single rows by name, and win over the above.
 	RowLambda, RowLambda2 map[string]float64
+}
+
+func (w Weights) clone() Weights {
+	if w.Lambda != nil {
+		w.Lambda = new(*w.Lambda)
+	}
+	if w.Lambda2 != nil {
+		w.Lambda2 = new(*w.Lambda2)
+	}
+	w.RowLambda = maps.Clone(w.RowLambda)
+	w.RowLambda2 = maps.Clone(w.RowLambda2)
+	return w
 }
 
 // of returns a row's weights, or nil for each that is automatic.
@@ -60,7 +82,7 @@ func given(weight *float64, automatic float64) float64 {
 func (k Kind) For(row RowInfo) (Func, error) { return k.With(Weights{}).For(row) }
 
 // With returns the penalty with the given weights.
-func (k Kind) With(w Weights) Scheme { return &weighted{kind: k, weights: w} }
+func (k Kind) With(w Weights) Scheme { return &weighted{kind: k, weights: w.clone()} }
 
 // Parse returns the built-in penalty that text names, or the penalty that it
 // spells as an expression in h, such as "50*max(h,0)^2". An expression may use
@@ -77,14 +99,14 @@ func Parse(text string, w Weights) (Scheme, error) {
 		names[i] = string(k)
 	}
 	if word != "h" && strings.Trim(string(word), "abcdefghijklmnopqrstuvwxyz") == "" {
-		return nil, fault.Badf("Options.Penalty %.40q is unknown (did you mean %s?); use %s, or an expression in h such as '50*max(h,0)^2'",
-			text, fault.Nearest(text, names), strings.Join(names, ", "))
+		return nil, fault.Badf("%s %.40q is unknown (did you mean %s?); use %s, or an expression in h such as '50*max(h,0)^2'",
+			penaltySetting, text, fault.Nearest(text, names), strings.Join(names, ", "))
 	}
 	e, err := parseExpression(text)
 	if err != nil {
 		return nil, err
 	}
-	return &weighted{expr: e, weights: w}, nil
+	return &weighted{expr: e, weights: w.clone()}, nil
 }
 
 // weighted is a built-in penalty or an expression, with its weights.
@@ -98,6 +120,8 @@ type weighted struct {
 type choice struct {
 	f               Func
 	lambda, lambda2 float64
+	powers          coefficients // f as a polynomial in h; nil if it is not known to be one
+	bent            bool         // f is the exp penalty, going on as a line
 }
 
 func (s *weighted) For(row RowInfo) (Func, error) {
@@ -123,7 +147,7 @@ func (s *weighted) choose(row RowInfo) (choice, error) {
 		}
 		return smooth(s.kind, row, lambda, lambda2), nil
 	}
-	return choice{}, fault.Badf("Options.Penalty %q is unknown; use one of the Kind constants", s.kind)
+	return choice{}, fault.Badf("%s %q is unknown; use one of the Kind constants", penaltySetting, s.kind)
 }
 
 // oneSided returns a penalty that is zero wherever the row holds.
@@ -134,7 +158,7 @@ func oneSided(k Kind, row RowInfo, lambda *float64) choice {
 	case Graded:
 		slope = l / row.Scale
 	case Hinge:
-		l = given(lambda, row.Weight/row.Least)
+		l = given(lambda, min(row.Weight/row.Least, row.ceiling(1)))
 		jump, slope = 0, l
 	default:
 	}
@@ -156,8 +180,35 @@ func squared(row RowInfo, lambda *float64) choice {
 	if row.Equality {
 		least = row.Least
 	}
-	l := given(lambda, row.Weight/(least*least))
-	return choice{func(h float64) float64 { return l * h * h }, l, math.NaN()}
+	l := given(lambda, min(row.Weight/(least*least), row.ceiling(2)))
+	return choice{f: func(h float64) float64 { return l * h * h }, lambda: l, lambda2: math.NaN()}
+}
+
+// ceiling returns the greatest weight that can multiply a power of h without overflow.
+func (r RowInfo) ceiling(power float64) float64 {
+	reach := 4 * max(1, r.Max, -r.Min) // slack bits widen the range
+	return maxPenalty / math.Pow(reach, power)
+}
+
+// exponential returns λ·exp(λ2·h). An automatic λ2 is steep, so that a row which
+// holds costs next to nothing. If it would overflow within the row's range, the
+// curve goes on along its tangent from the least violation.
+func exponential(row RowInfo, lambda, lambda2 *float64) choice {
+	l := given(lambda, row.spare)
+	l2 := given(lambda2, math.Log(max(2*row.Weight/max(math.Abs(l), row.spare), math.E))/row.Least)
+	curve := func(h float64) float64 { return l * math.Exp(l2*h) }
+	if lambda2 != nil || curve(row.Max) <= maxPenalty {
+		return choice{f: curve, lambda: l, lambda2: l2}
+	}
+	knee := curve(row.Least)
+	slope := min(knee*l2, row.ceiling(1))
+	bent := func(h float64) float64 {
+		if h <= row.Least {
+			return curve(h)
+		}
+		return knee + slope*(h-row.Least)
+	}
+	return choice{f: bent, lambda: l, lambda2: l2, bent: true}
 }
 
 // smooth returns a penalty that also charges a row that holds. Its automatic
@@ -165,12 +216,11 @@ func squared(row RowInfo, lambda *float64) choice {
 func smooth(k Kind, row RowInfo, lambda, lambda2 *float64) choice {
 	switch k {
 	case Exp:
-		l := given(lambda, row.spare)
-		l2 := given(lambda2, math.Log(max(2*row.Weight/max(math.Abs(l), row.spare), math.E))/row.Least)
-		return choice{func(h float64) float64 { return l * math.Exp(l2*h) }, l, l2}
+		return exponential(row, lambda, lambda2)
 	case Unbalanced:
-		l, l2 := given(lambda, row.gain/row.Scale), given(lambda2, row.gain/(row.Scale*row.Scale))
-		return choice{func(h float64) float64 { return l*h + l2*h*h }, l, l2}
+		l := given(lambda, min(row.gain/row.Scale, row.ceiling(1)))
+		l2 := given(lambda2, min(row.gain/(row.Scale*row.Scale), row.ceiling(2)))
+		return choice{f: func(h float64) float64 { return l*h + l2*h*h }, lambda: l, lambda2: l2}
 	default:
 	}
 	// (1 + tanh z)/2 is the logistic function of 2z, which keeps its small values exact.
@@ -184,7 +234,7 @@ func smooth(k Kind, row RowInfo, lambda, lambda2 *float64) choice {
 	if lambda2 == nil {
 		centre = row.Least - row.Unit/2 // halfway from the last value that holds to the first that does not
 	}
-	return choice{func(h float64) float64 { return l * logistic(factor*l2*(h-centre)) }, l, l2}
+	return choice{f: func(h float64) float64 { return l * logistic(factor*l2*(h-centre)) }, lambda: l, lambda2: l2}
 }
 
 func logistic(z float64) float64 { return 1 / (1 + math.Exp(-z)) }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/pauli"
+	"github.com/slackfree/slackfree/problem"
 )
 
 // maxPauliTerms is the largest expansion.
@@ -69,7 +70,16 @@ func (l *Loss) Pauli() (*pauli.Sum, error) {
 // million terms is refused before it is computed.
 func (l *Loss) Expand(cut Truncation) (*Expansion, error) {
 	if cut.MaxOrder < 0 || !(cut.Tolerance >= 0 && cut.Tolerance < 1) {
-		return nil, fault.Badf("Truncation.MaxOrder must be 0 or more, and Truncation.Tolerance a share from 0 to below 1")
+		return nil, fault.Badf("%s must be 0 or more, and %s a share from 0 to below 1", orderSetting, toleranceSetting)
+	}
+	if l == nil || l.problem == nil {
+		return nil, fault.Badf("the loss is nil or empty; make one with penalty.NewLoss")
+	}
+	if err := l.problem.Require("a Pauli form", problem.HigherTerms|problem.Indicators); err != nil {
+		return nil, err
+	}
+	if size := l.higherCostSize(); size > 4*maxPauliTerms {
+		return nil, fault.Badf("the objective's products make up to %.3g Pauli terms and the limit is %d; use shorter products", size, 4*maxPauliTerms)
 	}
 	if e, ok := l.expansions.Load(cut); ok {
 		return e.(*Expansion), nil
@@ -114,20 +124,31 @@ func tooManyTerms(size float64) error {
 	} else if size >= 1e12 {
 		text = fmt.Sprintf("up to %.2g", size)
 	}
-	return fault.Badf("the Pauli form has %s terms and the limit is %d; shrink it with Truncation.MaxOrder (try 2) or a larger Truncation.Tolerance", text, maxPauliTerms)
+	return fault.Badf("the Pauli form has %s terms and the limit is %d; shrink it with %s (try 2) or a larger %s", text, maxPauliTerms, orderSetting, toleranceSetting)
 }
 
 // expansionSize bounds the number of terms on at most order qubits.
 func (l *Loss) expansionSize(order int) float64 {
-	size := float64(1 + len(l.cost.Linear) + len(l.cost.Quadratic))
+	size := float64(1+len(l.cost.Linear)+len(l.cost.Quadratic)) + l.higherCostSize()
 	widest := 2
+	for _, m := range l.cost.Higher {
+		widest = max(widest, min(order, len(m.Vars)))
+	}
 	for i := range l.terms {
 		t := &l.terms[i]
-		support := len(t.Support())
-		degree := min(order, support, t.degree())
-		size, widest = size+subsets(support, degree)-1, max(widest, degree)
+		size += t.size(order)
+		widest = max(widest, min(order, len(t.Support()), t.degree()))
 	}
 	return min(size, subsets(l.qubits, widest))
+}
+
+// higherCostSize bounds the terms that the cost's products of three bits or more give.
+func (l *Loss) higherCostSize() float64 {
+	var size float64
+	for _, m := range l.cost.Higher {
+		size += math.Ldexp(1, len(m.Vars))
+	}
+	return size
 }
 
 // subsets counts the sets of at most k out of n.

@@ -1,6 +1,7 @@
 package penalty
 
 import (
+	"math"
 	"sync"
 
 	"github.com/slackfree/slackfree/problem"
@@ -10,13 +11,14 @@ import (
 // It never changes, so it is safe for concurrent use. The slices that its
 // accessors return are shared: do not modify them.
 type Loss struct {
-	problem  *problem.Problem
-	kind     Kind
-	qubits   int
-	cost     problem.Objective
-	terms    []Term
-	weights  []choice // per row, without the function
-	warnings []string
+	problem   *problem.Problem
+	kind      Kind
+	qubits    int
+	cost      problem.Objective
+	terms     []Term
+	weights   []choice // per row, without the function
+	automatic float64
+	warnings  []string
 
 	expansions sync.Map // from Truncation to *Expansion
 }
@@ -31,10 +33,16 @@ type Term struct {
 	Polynomial bool
 
 	penalty func(g int64) float64
+	powers  []sidePowers // the same penalty, if it is an expression that is a polynomial
 }
 
 // Penalty returns the penalty when the form has the value g.
-func (t *Term) Penalty(g int64) float64 { return t.penalty(g) }
+func (t *Term) Penalty(g int64) float64 {
+	if t.penalty == nil {
+		return 0
+	}
+	return t.penalty(g)
+}
 
 // Problem returns the problem that the loss was made from.
 func (l *Loss) Problem() *problem.Problem { return l.problem }
@@ -52,10 +60,17 @@ func (l *Loss) Cost() problem.Objective { return l.cost }
 // Terms returns the penalties, in the order of their rows.
 func (l *Loss) Terms() []Term { return l.terms }
 
-// Weights returns λ and λ2 of row j. Each is NaN if the penalty has no such weight.
+// Weights returns λ and λ2 of row j. Each is NaN if the penalty has no such
+// weight, or the problem no such row.
 func (l *Loss) Weights(j int) (lambda, lambda2 float64) {
+	if j < 0 || j >= len(l.weights) {
+		return math.NaN(), math.NaN()
+	}
 	return l.weights[j].lambda, l.weights[j].lambda2
 }
+
+// AutomaticWeight returns [RowInfo.Weight], which is the step penalty's λ unless one is given.
+func (l *Loss) AutomaticWeight() float64 { return l.automatic }
 
 // Warnings returns what a user should know before trusting the loss's minimum,
 // such as a row that can never hold.

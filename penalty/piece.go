@@ -14,9 +14,10 @@ import (
 
 // Limits on expanding one row.
 const (
-	maxTransformBits = 20      // the widest support whose values are all listed
-	maxSumTable      = 1 << 25 // the numbers that the programme over sums may hold
-	maxSumWork       = 2e10    // its terms times its range
+	maxTransformBits  = 20      // the widest support whose values are all listed
+	maxSumTable       = 1 << 25 // the numbers that the programme over sums may hold
+	maxSumWork        = 2e10    // its terms times its range
+	maxHornerProducts = 8 * maxPauliTerms
 	// roundoff is the size, relative to a row's largest penalty, below which a
 	// coefficient is what floating point left of an exact zero.
 	roundoff = 0x1p-52
@@ -55,48 +56,107 @@ func (p *piece) cut(order int, tolerance float64) remainder {
 	return dropped
 }
 
-// addProduct adds coef times bits i ≤ j, or times bit i alone if they are the same.
-func (s *termSet) addProduct(i, j int, coef float64) {
-	if i == j {
-		s.add(pauli.Term{Coef: coef / 2}, pauli.Term{Qubits: []int{i}, Coef: -coef / 2})
-		return
+// addProduct adds coef times some bits, which are in increasing order. A bit is
+// (1 − Z)/2, so each subset of them gives a term.
+func (s *termSet) addProduct(coef float64, factors ...int) {
+	size := math.Ldexp(coef, -len(factors))
+	for subset := range uint(1) << len(factors) {
+		t := pauli.Term{Qubits: pick(factors, subset), Coef: size}
+		if len(t.Qubits)%2 == 1 {
+			t.Coef = -size
+		}
+		s.add(t)
 	}
-	s.add(pauli.Term{Coef: coef / 4}, pauli.Term{Qubits: []int{i}, Coef: -coef / 4},
-		pauli.Term{Qubits: []int{j}, Coef: -coef / 4}, pauli.Term{Qubits: []int{i, j}, Coef: coef / 4})
+}
+
+// pick returns the elements of a list at the positions that a mask has set.
+func pick(list []int, mask uint) (picked []int) {
+	for ; mask != 0; mask &= mask - 1 {
+		picked = append(picked, list[bits.TrailingZeros(mask)])
+	}
+	return picked
 }
 
 func (l *Loss) costPiece() piece {
 	var s termSet
 	s.add(pauli.Term{Coef: l.cost.Constant})
 	for i, c := range l.cost.Linear {
-		s.addProduct(i, i, c)
+		s.addProduct(c, i)
 	}
 	for _, q := range l.cost.Quadratic {
-		s.addProduct(q.I, q.J, q.Coef)
+		s.addProduct(q.Coef, q.I, q.J)
+	}
+	for _, m := range l.cost.Higher {
+		s.addProduct(m.Coef, m.Vars...)
 	}
 	return piece{terms: s.sorted()}
 }
 
+// inZ returns offset + slope·g as Z strings, for a form that is a polynomial.
+func (t *Term) inZ(offset, slope float64) []pauli.Term {
+	var s termSet
+	s.add(pauli.Term{Coef: offset})
+	for _, a := range t.Linear {
+		s.addProduct(slope*float64(a.Coef), a.Bit)
+	}
+	for _, q := range t.Quadratic {
+		s.addProduct(slope*float64(q.Coef), q.I, q.J)
+	}
+	for _, m := range t.Higher {
+		s.addProduct(slope*float64(m.Coef), m.Bits...)
+	}
+	return s.sorted()
+}
+
 // degree bounds the order of the term's Pauli form.
 func (t *Term) degree() int {
-	switch {
-	case !t.Polynomial:
+	if t.penaltyDegree() == math.MaxInt || len(t.When) > 0 {
 		return math.MaxInt
-	case len(t.Quadratic) > 0:
-		return 4
 	}
-	return 2
+	longest := 1
+	if len(t.Quadratic) > 0 {
+		longest = 2
+	}
+	for _, m := range t.Higher {
+		longest = max(longest, len(m.Bits))
+	}
+	return longest * t.penaltyDegree()
+}
+
+// size bounds the number of its terms on at most order qubits, the constant left out.
+func (t *Term) size(order int) float64 {
+	size := subsets(len(t.Support()), min(order, t.degree()))
+	if t.degree() < math.MaxInt { // each comes from a product of the form's own Z strings
+		size = min(size, subsets(int(min(t.stringsOfForm(), 2*maxPauliTerms)), t.penaltyDegree()))
+	}
+	return size - 1
+}
+
+// stringsOfForm bounds the Z strings of a polynomial form.
+func (t *Term) stringsOfForm() float64 {
+	size := float64(len(t.Linear) + 3*len(t.Quadratic))
+	for _, m := range t.Higher {
+		size += math.Ldexp(1, len(m.Bits))
+	}
+	return size
 }
 
 func (t *Term) expand(order int, tolerance float64) (piece, error) {
 	support := t.Support()
+	byAlgebra := t.degree() < math.MaxInt && t.stringsOfForm() <= maxPauliTerms
+	isLinear := len(t.Linear) == t.Terms() && len(t.When) == 0
 	switch {
-	case t.Polynomial && t.Max-t.Min >= 2:
+	case t.powers != nil && len(support) < maxTransformBits: // stored runs rely on the last digits of this way
+		return t.expandValues(support), nil
+	case byAlgebra && t.Polynomial && t.Max-t.Min >= 2:
 		return t.expandSquare()
+	case byAlgebra && t.powers != nil && t.size(math.MaxInt) <= maxPauliTerms:
+		return t.expandPowers()
 	case len(support) <= maxTransformBits:
 		return t.expandValues(support), nil
-	case len(t.Quadratic) > 0:
-		return piece{}, fault.Badf("it is quadratic on %d bits, and such a row has a Pauli form only up to %d; use the unbalanced or slack penalty", len(support), maxTransformBits)
+	case !isLinear:
+		return piece{}, fault.Badf("it has products or a condition, on %d bits, and such a row has a Pauli form only up to %d; "+
+			"for products, use a polynomial penalty such as unbalanced", len(support), maxTransformBits)
 	}
 	return t.expandSums(order, tolerance)
 }
@@ -109,17 +169,10 @@ func (t *Term) expandSquare() (piece, error) {
 	below, f0, above := t.penalty(t.Min), t.penalty(mid), t.penalty(mid+reach)
 	slope, curve := (above-below)/(2*d), (above-2*f0+below)/(2*d*d)
 
-	var form, out termSet
-	form.add(pauli.Term{Coef: -float64(mid)})
-	for _, a := range t.Linear {
-		form.addProduct(a.Bit, a.Bit, float64(a.Coef))
-	}
-	for _, q := range t.Quadratic {
-		form.addProduct(q.I, q.J, float64(q.Coef))
-	}
-	u := form.sorted()
+	var out termSet
+	u := t.inZ(-float64(mid), 1)
 	if size := subsets(len(u), 2); size > 4*maxPauliTerms {
-		return piece{}, fault.Badf("its square has %.0f products and the limit is %d; use the step penalty with Truncation.MaxOrder", size, 4*maxPauliTerms)
+		return piece{}, fault.Badf("its square has %.0f products and the limit is %d; use the step penalty with %s", size, 4*maxPauliTerms, orderSetting)
 	}
 	out.add(pauli.Term{Coef: f0})
 	for i, a := range u {
@@ -147,12 +200,22 @@ func eitherNotBoth(a, b []int) []int {
 // expandValues transforms the penalty's values on all strings of its support.
 func (t *Term) expandValues(support []int) piece {
 	local := func(bit int) int { return slices.Index(support, bit) }
-	narrow := Term{Form: problem.Form{Min: t.Min, Max: t.Max}, penalty: t.penalty}
+	narrow := Term{Form: problem.Form{Min: t.Min, Max: t.Max, Idle: t.Idle}, penalty: t.penalty}
 	for _, a := range t.Linear {
 		narrow.Linear = append(narrow.Linear, problem.BitTerm{Bit: local(a.Bit), Coef: a.Coef})
 	}
 	for _, q := range t.Quadratic {
 		narrow.Quadratic = append(narrow.Quadratic, problem.BitProduct{I: local(q.I), J: local(q.J), Coef: q.Coef})
+	}
+	for _, m := range t.Higher {
+		m.Bits = slices.Clone(m.Bits)
+		for k, bit := range m.Bits {
+			m.Bits[k] = local(bit)
+		}
+		narrow.Higher = append(narrow.Higher, m)
+	}
+	for _, l := range t.When {
+		narrow.When = append(narrow.When, problem.BitLiteral{Bit: local(l.Bit), Negated: l.Negated})
 	}
 	values := make([]float64, 1<<len(support))
 	(&Loss{qubits: len(support), terms: []Term{narrow}}).Fill(values)
@@ -164,11 +227,7 @@ func (t *Term) expandValues(support []int) piece {
 	var p piece
 	for mask, c := range values {
 		if math.Abs(c) > floor {
-			qubits := make([]int, 0, bits.OnesCount(uint(mask)))
-			for m := uint(mask); m != 0; m &= m - 1 {
-				qubits = append(qubits, support[bits.TrailingZeros(m)])
-			}
-			p.terms = append(p.terms, pauli.Term{Qubits: qubits, Coef: c})
+			p.terms = append(p.terms, pauli.Term{Qubits: pick(support, uint(mask)), Coef: c})
 		}
 	}
 	return p
@@ -206,7 +265,8 @@ func (t *Term) expandSums(order int, tolerance float64) (piece, error) {
 			return piece{}, tooManyTerms(size)
 		}
 		if size*float64(span) > maxSumWork {
-			return piece{}, fault.Badf("%.0f terms over %d sums pass the limit of %g steps; shrink it with Truncation.MaxOrder or a larger Truncation.Tolerance", size, span, float64(maxSumWork))
+			return piece{}, fault.Badf("%.0f terms over %d sums pass the limit of %g steps; shrink it with %s or a larger %s",
+				size, span, float64(maxSumWork), orderSetting, toleranceSetting)
 		}
 		p.terms = append(p.terms[:0], pauli.Term{Coef: row.Mean})
 		row.Coefficients(p.order, func(set []int, c float64) {

@@ -1,13 +1,15 @@
 package penalty
 
 import (
+	"context"
 	"math"
 
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/problem"
 )
 
 // objectiveInfo returns the part of a RowInfo that the objective decides.
-func objectiveInfo(p *problem.Problem, cost problem.Objective) RowInfo {
+func objectiveInfo(p *problem.Problem, cost problem.Objective) (RowInfo, error) {
 	var info RowInfo
 	add := func(c float64) {
 		info.Weight += math.Abs(c)
@@ -19,14 +21,50 @@ func objectiveInfo(p *problem.Problem, cost problem.Objective) RowInfo {
 	for _, q := range cost.Quadratic {
 		add(q.Coef)
 	}
+	for _, m := range cost.Higher {
+		add(m.Coef)
+	}
+	if cost.Computed != nil {
+		spread, err := computedSpread(p)
+		if err != nil {
+			return info, err
+		}
+		add(spread)
+	}
 	step := max(cost.Step, info.Weight*1e-12)
 	if info.Weight == 0 {
 		info.Weight, info.gain, step = 1, 1, 1
-	} else if couldTie(p, cost) {
+	} else if p.Features() != 0 || couldTie(p, cost) {
 		info.Weight += step
 	}
 	info.spare = step / float64(4*max(1, len(p.Rows()))) // a row has up to two sides
-	return info
+	return info, nil
+}
+
+// computedSpread guesses how much the computed part of the objective can vary: a
+// few times as much as it does over strings with ever more bits set.
+func computedSpread(p *problem.Problem) (float64, error) {
+	const samples, margin = 17, 4
+	words := max(1, (p.Bits()+63)/64)
+	strings := make([]uint64, samples*words)
+	random := seed.Rand(0)
+	for s := range samples {
+		for i := range p.Bits() {
+			if random.IntN(samples-1) < s {
+				strings[s*words+i/64] |= 1 << (i % 64)
+			}
+		}
+	}
+	results := make([]problem.Computation, samples)
+	if err := p.NewComputer().Compute(context.Background(), strings, results); err != nil {
+		return 0, err
+	}
+	least, most := math.Inf(1), math.Inf(-1)
+	for _, r := range results {
+		least = min(least, r.Objective)
+		most = max(most, r.Objective)
+	}
+	return margin * (most - least), nil
 }
 
 // couldTie reports whether the sum of the coefficients might only just fail

@@ -1,6 +1,8 @@
 package problem
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -15,12 +17,32 @@ const (
 	maxInteger   = 1 << 40 // the size of an integer variable's bounds
 	maxMagnitude = 1e100   // the size of any other number
 	minMagnitude = 1e-100
+	maxDegree    = 1 << 10 // the factors of one term
 )
 
 // An InputError is bad input, with its place and a remedy. The packages of
 // this module return one, possibly wrapped, for every fault in a model, file
-// or option that the caller gave.
+// or option that the caller gave. Find it with [errors.As]. Its fields are:
+//
+//	File    string // the name of the file; empty if the input is not a file
+//	Line    int    // the line in that file, from 1; 0 if it is not known
+//	Setting string // the option at fault, as a config file spells it; often empty
+//	Msg     string // what is wrong and how to mend it, without the place
 type InputError = fault.Error
+
+// A variableError is a fault in one variable. A reader of files finds it by its
+// method, to add the line.
+type variableError struct {
+	name string
+	err  error
+}
+
+func (e *variableError) Error() string    { return fmt.Sprintf("variable %.100q %v", e.name, e.err) }
+func (e *variableError) Variable() string { return e.name }
+
+func badVariable(name, format string, args ...any) error {
+	return fault.Badf("%w", &variableError{name, fmt.Errorf(format, args...)})
+}
 
 // checked returns a copy of m with every name filled in, or its first fault.
 func checked(m Model) (Model, error) {
@@ -39,19 +61,15 @@ func checked(m Model) (Model, error) {
 	}
 	for _, v := range m.Variables {
 		if err := checkVariable(v); err != nil {
-			return m, fault.Badf("variable %q %w", v.Name, err)
+			return m, badVariable(v.Name, "%w", err)
 		}
 	}
 	var err error
 	if m.Objective, err = checkedExpr(m.Objective, len(m.Variables)); err != nil {
 		return m, fault.Badf("the objective %w", err)
 	}
-	for j := range m.Constraints {
-		c := &m.Constraints[j]
-		if c.Expr, err = checkedExpr(c.Expr, len(m.Variables)); err == nil {
-			err = checkBounds(c.Lower, c.Upper)
-		}
-		if err != nil {
+	for j, c := range m.Constraints {
+		if m.Constraints[j], err = checkedConstraint(c, m.Variables); err != nil {
 			return m, fault.Badf("constraint %q %w", c.Name, err)
 		}
 	}
@@ -83,19 +101,71 @@ func assignNames(n int, what, prefix string, name func(int) *string) error {
 func checkVariable(v Variable) error {
 	switch v.Kind {
 	case Binary:
+		if v.Lower != 0 || v.Upper != 0 && v.Upper != 1 {
+			return fmt.Errorf("has bounds %g and %g but is binary, as it has no other Kind; set its Kind to Integer or Continuous", v.Lower, v.Upper)
+		}
 		return nil
 	case Fixed:
 		return checkNumber(v.Lower)
 	case Integer:
-		if !(math.Abs(v.Lower) <= maxInteger && math.Abs(v.Upper) <= maxInteger) {
+		fits := func(bound, open float64) bool { return math.Abs(bound) <= maxInteger || bound == open }
+		if !fits(v.Lower, math.Inf(-1)) || !fits(v.Upper, math.Inf(1)) {
 			return fmt.Errorf("has bounds %g and %g; give an integer finite bounds within ±2^40", v.Lower, v.Upper)
 		}
 		if math.Ceil(v.Lower) > math.Floor(v.Upper) {
 			return fmt.Errorf("has no whole value from %g to %g; widen its bounds", v.Lower, v.Upper)
 		}
 		return nil
+	case Continuous:
+		if v.Lower > v.Upper {
+			return fmt.Errorf("has no value from %g to %g; widen its bounds", v.Lower, v.Upper)
+		}
+		return checkBounds(v.Lower, v.Upper)
 	}
-	return fmt.Errorf("has unknown kind %d; use Binary, Integer or Fixed", v.Kind)
+	return fmt.Errorf("has unknown kind %d; use Binary, Integer, Fixed or Continuous", v.Kind)
+}
+
+func checkedConstraint(c Constraint, variables []Variable) (Constraint, error) {
+	var err error
+	if c.Expr, err = checkedExpr(c.Expr, len(variables)); err != nil {
+		return c, err
+	}
+	c.When = slices.Clone(c.When)
+	for _, l := range c.When {
+		if err := checkIndices(len(variables), l.Var); err != nil {
+			return c, err
+		}
+		if v := variables[l.Var]; !v.isZeroOrOne() {
+			return c, fmt.Errorf("depends on %q being 0 or 1, which is not binary; use a binary variable", v.Name)
+		}
+	}
+	if c.SOS != 0 {
+		return checkedSet(c, variables)
+	}
+	return c, checkBounds(c.Lower, c.Upper)
+}
+
+// isZeroOrOne reports whether the variable can take no other value.
+func (v Variable) isZeroOrOne() bool {
+	lower, upper := v.bounds()
+	if lower == upper {
+		return lower == 0 || lower == 1
+	}
+	return v.Kind != Continuous && lower == 0 && upper == 1
+}
+
+// bounds returns the least and the greatest value that the variable can take.
+func (v Variable) bounds() (lower, upper float64) {
+	switch v.Kind {
+	case Binary:
+		return 0, 1
+	case Fixed:
+		return v.Lower, v.Lower
+	case Integer:
+		return math.Ceil(v.Lower), math.Floor(v.Upper)
+	default:
+		return v.Lower, v.Upper
+	}
 }
 
 func checkBounds(lower, upper float64) error {
@@ -117,24 +187,36 @@ func checkNumber(f float64) error {
 	return nil
 }
 
+func checkIndices(variables int, indices ...int) error {
+	for _, v := range indices {
+		if v < 0 || v >= variables {
+			return fmt.Errorf("uses variable %d; indices run from 0 to %d", v, variables-1)
+		}
+	}
+	return nil
+}
+
+// checkedExpr returns a copy of e that shares nothing with it, or its first fault.
 func checkedExpr(e Expr, variables int) (Expr, error) {
-	check := func(i, j int, coef float64) error {
-		for _, v := range [2]int{i, j} {
-			if v < 0 || v >= variables {
-				return fmt.Errorf("uses variable %d; indices run from 0 to %d", v, variables-1)
-			}
+	for vars, coef := range e.terms() {
+		if len(vars) > maxDegree {
+			return e, fmt.Errorf("has a term of %d factors and the limit is %d; use a shorter product", len(vars), maxDegree)
 		}
-		return checkNumber(coef)
-	}
-	for _, t := range e.Linear {
-		if err := check(t.Var, t.Var, t.Coef); err != nil {
+		if err := cmp.Or(checkIndices(variables, vars...), checkNumber(coef)); err != nil {
 			return e, err
 		}
 	}
-	for _, q := range e.Quadratic {
-		if err := check(q.I, q.J, q.Coef); err != nil {
-			return e, err
-		}
+	e.Linear = slices.Clone(e.Linear)
+	e.Quadratic = slices.Clone(e.Quadratic)
+	e.Higher = slices.Clone(e.Higher)
+	for k, m := range e.Higher {
+		e.Higher[k].Vars = slices.Clone(m.Vars)
 	}
-	return Expr{e.Constant, slices.Clone(e.Linear), slices.Clone(e.Quadratic)}, checkNumber(e.Constant)
+	if e.Rule != nil {
+		if e.Rule.Name == "" || e.Rule.Evaluate == nil {
+			return e, errors.New("has a rule that lacks its Name or its Evaluate; set both")
+		}
+		e.Rule = new(*e.Rule)
+	}
+	return e, checkNumber(e.Constant)
 }

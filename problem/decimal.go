@@ -78,6 +78,21 @@ func (d decimal) add(o decimal) decimal {
 func (d decimal) neg() decimal          { return d.mul(whole(-1)) }
 func (d decimal) sub(o decimal) decimal { return d.add(o.neg()) }
 
+// inverse returns 1/d, and whether that is a decimal too: so for 4 and 0.5, but not for 3.
+func (d decimal) inverse() (decimal, bool) {
+	if d.wide != nil || d.small == 0 {
+		return decimal{}, false
+	}
+	inverse := decimal{small: int64(d.sign()), exp: -d.exp}
+	rest := max(d.small, -d.small)
+	for _, factor := range []int64{10, 5, 2} {
+		for ; rest%factor == 0; rest /= factor {
+			inverse = inverse.mul(decimal{small: 10 / factor, exp: -1})
+		}
+	}
+	return inverse, rest == 1
+}
+
 // floorTo returns the largest multiple of 10^exp that is at most d, written
 // with that exponent.
 func (d decimal) floorTo(exp int) decimal {
@@ -111,4 +126,15 @@ func (d decimal) float() float64 {
 	}
 	f, _ := strconv.ParseFloat(d.big().String()+"e"+strconv.Itoa(d.exp), 64)
 	return f
+}
+
+// clamp returns the number nearest to d between two bounds, which may be infinite.
+func (d decimal) clamp(lower, upper float64) decimal {
+	switch {
+	case !math.IsInf(lower, -1) && d.sub(toDecimal(lower)).sign() < 0:
+		return toDecimal(lower)
+	case !math.IsInf(upper, 1) && d.sub(toDecimal(upper)).sign() > 0:
+		return toDecimal(upper)
+	}
+	return d
 }

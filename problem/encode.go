@@ -1,7 +1,6 @@
 package problem
 
 import (
-	"cmp"
 	"math"
 	"math/big"
 	"slices"
@@ -16,31 +15,51 @@ func New(m Model) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Problem{model: m, codes: make([]code, len(m.Variables)), rows: make([]Row, len(m.Constraints))}
-	for v, variable := range m.Variables {
+	if err := boundIntegers(&m); err != nil {
+		return nil, err
+	}
+	p := &Problem{model: m, rewritten: map[int]Constraint{}}
+	steps := []func() error{p.encodeVariables, p.rewriteSets, p.substitute, p.checkSize, p.planComputation, p.encodeRows}
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+// A code gives a variable as base + Σ weights[k]·bit[first+k], unless it has a derivation.
+type code struct {
+	base    decimal
+	first   int
+	weights []int64
+
+	derivation Derivation
+	definition *polynomial // under BySubstitution
+	column     int         // under ByBound and ByLP, its place among such variables
+}
+
+// isColumn reports whether the variable is computed anew for each string of bits.
+func (c *code) isColumn() bool { return c.derivation == ByBound || c.derivation == ByLP }
+
+func (p *Problem) encodeVariables() error {
+	p.codes = make([]code, len(p.model.Variables))
+	for v, variable := range p.model.Variables {
 		p.codes[v] = encode(variable, len(p.owner))
 		for range p.codes[v].weights {
 			p.owner = append(p.owner, v)
 		}
 		if len(p.owner) > maxBits {
-			return nil, fault.Badf("the problem needs more than %d bits, which is the limit; drop variables or tighten integer bounds", maxBits)
+			return fault.Badf("the problem needs more than %d bits, which is the limit; drop variables or tighten integer bounds", maxBits)
 		}
 	}
-	terms := p.expandedSize(m.Objective)
-	for _, c := range m.Constraints {
-		terms += p.expandedSize(c.Expr)
+	for v := range p.codes {
+		if p.Bits() == 0 && p.codes[v].isColumn() {
+			return badVariable(p.model.Variables[v].Name, "is continuous, and the model has no discrete variable for a circuit to choose; "+
+				"declare its binary and integer variables, or give it to an LP solver")
+		}
 	}
-	if terms > maxTerms {
-		return nil, fault.Badf("the problem has %d terms over its bits and the limit is %d; drop terms or tighten integer bounds", terms, maxTerms)
-	}
-	var poly polynomial
-	p.expand(&poly, m.Objective)
-	p.objective = poly.objective(p.Bits())
-	for j, c := range m.Constraints {
-		p.expand(&poly, c.Expr)
-		p.rows[j] = poly.row(c)
-	}
-	return p, nil
+	return nil
 }
 
 var oneBit = []int64{1}
@@ -48,105 +67,124 @@ var oneBit = []int64{1}
 // encode gives an integer the weights 1, 2, 4, … with the last one cut short,
 // so that no pattern of bits passes its upper bound.
 func encode(v Variable, first int) code {
-	switch v.Kind {
-	case Fixed:
-		return code{base: toDecimal(v.Lower), first: first}
-	case Integer:
-		lower := int64(math.Ceil(v.Lower))
-		c := code{base: whole(lower), first: first}
-		for left, w := int64(math.Floor(v.Upper))-lower, int64(1); left > 0; w *= 2 {
-			c.weights = append(c.weights, min(w, left))
-			left -= w
-		}
-		return c
-	default:
+	lower, upper := v.bounds()
+	switch {
+	case v.Kind == Binary:
 		return code{first: first, weights: oneBit}
+	case v.Kind == Continuous && lower < upper:
+		return code{derivation: ByLP} // until a cheaper way is found
 	}
-}
-
-func (p *Problem) expandedSize(e Expr) int {
-	n := 0
-	for _, t := range e.Linear {
-		n += len(p.codes[t.Var].weights)
+	c := code{base: toDecimal(lower), first: first}
+	for left, w := int64(upper-lower), int64(1); left > 0; w *= 2 {
+		c.weights = append(c.weights, min(w, left))
+		left -= w
 	}
-	for _, q := range e.Quadratic {
-		n += max(1, len(p.codes[q.I].weights)) * max(1, len(p.codes[q.J].weights))
+	return c
+}
+
+// Encoding returns how variable v is held in bits: it is its least value, plus
+// weights[k] for each bit first+k that is set. A fixed or continuous variable, or
+// an index that is out of range, has no weights.
+func (p *Problem) Encoding(v int) (first int, weights []int64) {
+	if v < 0 || v >= len(p.codes) {
+		return 0, nil
 	}
-	return n
+	return p.codes[v].first, p.codes[v].weights
 }
 
-// A polynomial is an expression over bits with exact coefficients.
-type polynomial struct {
-	constant decimal
-	terms    []monomial
-}
-
-// A monomial is coef times bits i ≤ j. It is linear if they are the same bit.
-type monomial struct {
-	i, j int32
-	coef decimal
-}
-
-// expand sets poly to e over bits: sorted, with like terms merged and zeros dropped.
-func (p *Problem) expand(poly *polynomial, e Expr) {
-	poly.constant, poly.terms = toDecimal(e.Constant), poly.terms[:0]
-	add := func(i, j int, coef decimal) {
-		if coef.sign() != 0 {
-			poly.terms = append(poly.terms, monomial{int32(min(i, j)), int32(max(i, j)), coef})
+// Encode returns bits that decode to the given value of each variable, to within
+// 10⁻⁶. It ignores the values of continuous variables.
+func (p *Problem) Encode(values []float64) ([]bool, error) {
+	if len(values) != len(p.codes) {
+		return nil, fault.Badf("there are %d values for %d variables; give one for each", len(values), len(p.codes))
+	}
+	x := make([]bool, p.Bits())
+	for v, variable := range p.model.Variables {
+		if variable.Kind == Continuous {
+			continue
 		}
-	}
-	addVariable := func(c code, coef decimal) {
-		poly.constant = poly.constant.add(coef.mul(c.base))
-		for k, w := range c.weights {
-			add(c.first+k, c.first+k, coef.mul(whole(w)))
+		lower, upper := variable.bounds()
+		steps := math.Round(values[v] - lower)
+		if !(math.Abs(lower+steps-values[v]) <= 1e-6) || steps < 0 || steps > upper-lower {
+			return nil, badVariable(variable.Name, "cannot be %g; give a value from %g to %g, in whole steps", values[v], lower, upper)
 		}
-	}
-	for _, t := range e.Linear {
-		addVariable(p.codes[t.Var], toDecimal(t.Coef))
-	}
-	for _, q := range e.Quadratic {
-		a, b, coef := p.codes[q.I], p.codes[q.J], toDecimal(q.Coef)
-		addVariable(b, coef.mul(a.base))
-		for k, wa := range a.weights {
-			scaled := coef.mul(whole(wa))
-			add(a.first+k, a.first+k, scaled.mul(b.base))
-			for l, wb := range b.weights {
-				add(a.first+k, b.first+l, scaled.mul(whole(wb)))
+		c, left := &p.codes[v], int64(steps)
+		for k, w := range slices.Backward(c.weights) {
+			if reachOfRest := int64(1)<<k - 1; left > reachOfRest {
+				x[c.first+k] = true
+				left -= w
 			}
 		}
 	}
-	slices.SortFunc(poly.terms, func(a, b monomial) int { return cmp.Or(cmp.Compare(a.i, b.i), cmp.Compare(a.j, b.j)) })
-	merged := poly.terms[:0]
-	for _, t := range poly.terms {
-		if n := len(merged) - 1; n >= 0 && merged[n].i == t.i && merged[n].j == t.j {
-			merged[n].coef = merged[n].coef.add(t.coef)
-		} else {
-			merged = append(merged, t)
-		}
-	}
-	poly.terms = slices.DeleteFunc(merged, func(t monomial) bool { return t.coef.sign() == 0 })
+	return x, nil
 }
 
-// places returns the exponent of the finest decimal place in use, at most 0.
-func (poly *polynomial) places() int {
-	exp := 0
-	for _, t := range poly.terms {
-		exp = min(exp, t.coef.trim().exp)
+// constraint returns what row j requires.
+func (p *Problem) constraint(j int) Constraint {
+	if c, ok := p.rewritten[j]; ok {
+		return c
 	}
-	return exp
+	return p.model.Constraints[j]
+}
+
+func (p *Problem) checkSize() error {
+	terms := p.expandedSize(p.model.Objective)
+	for j := range p.model.Constraints {
+		terms += p.expandedSize(p.constraint(j).Expr)
+	}
+	if terms > maxTerms {
+		return tooManyTerms(terms)
+	}
+	return nil
+}
+
+func tooManyTerms(terms float64) error {
+	return fault.Badf("the problem has %.12g terms over its bits and the limit is %d; drop terms or tighten integer bounds", terms, maxTerms)
+}
+
+func (p *Problem) encodeRows() error {
+	var poly polynomial
+	if err := p.expand(&poly, p.model.Objective); err != nil {
+		return fault.Badf("the objective %w", err)
+	}
+	p.objective = poly.objective(p.Bits())
+	p.rows = make([]Row, len(p.model.Constraints))
+	for j := range p.rows {
+		c := p.constraint(j)
+		if err := p.expand(&poly, c.Expr); err != nil {
+			return fault.Badf("constraint %q %w", c.Name, err)
+		}
+		p.rows[j] = poly.row(c)
+		if when, possible := p.condition(c.When); !possible {
+			p.rows[j] = Row{Name: c.Name, Lower: math.MinInt64, Upper: math.MaxInt64, Unit: 1}
+		} else if len(when) > 0 {
+			p.rows[j].mask(when)
+		}
+	}
+	if p.computed != nil {
+		p.computed.attach()
+	}
+	p.features = p.objective.Features()
+	for j := range p.rows {
+		p.features |= p.rows[j].Features()
+	}
+	return nil
 }
 
 func (poly *polynomial) objective(bits int) Objective {
 	o := Objective{Constant: poly.constant.float(), Linear: make([]float64, bits)}
 	exp := poly.places()
 	var step decimal
-	for _, t := range poly.terms {
-		if t.i == t.j {
-			o.Linear[t.i] = t.coef.float()
-		} else {
-			o.Quadratic = append(o.Quadratic, Product{int(t.i), int(t.j), t.coef.float()})
+	for bits, coef := range poly.all() {
+		switch len(bits) {
+		case 1:
+			o.Linear[bits[0]] = coef.float()
+		case 2:
+			o.Quadratic = append(o.Quadratic, Product{bits[0], bits[1], coef.float()})
+		default:
+			o.Higher = append(o.Higher, Monomial{bits, coef.float()})
 		}
-		if c := t.coef.floorTo(exp); c.wide == nil && step.wide == nil {
+		if c := coef.floorTo(exp); c.wide == nil && step.wide == nil {
 			step = decimal{small: gcd(step.small, c.small), exp: exp}
 		} else {
 			step = fromBig(new(big.Int).GCD(nil, nil, step.big(), c.big()), exp)
@@ -161,27 +199,25 @@ func (poly *polynomial) objective(bits int) Objective {
 const formLimit = 1 << 60
 
 func (poly *polynomial) row(c Constraint) Row {
-	var total float64
-	for _, t := range poly.terms {
-		total += math.Abs(t.coef.float())
-	}
 	exp := poly.places()
-	if total > 0 {
+	if total := poly.size(); total > 0 {
 		exp = max(exp, int(math.Ceil(math.Log10(total/(formLimit/2)))))
 	}
 	r := Row{Name: c.Name, Lower: math.MinInt64, Upper: math.MaxInt64, Equality: c.Lower == c.Upper, Unit: math.Pow10(exp)}
-	for _, t := range poly.terms {
-		scaled := t.coef.floorTo(exp)
-		if scaled.sub(t.coef).sign() != 0 {
+	for bits, coef := range poly.all() {
+		scaled := coef.floorTo(exp)
+		if scaled.sub(coef).sign() != 0 {
 			r.Rounded = true
-			scaled = t.coef.add(decimal{small: 5, exp: exp - 1}).floorTo(exp)
+			scaled = coef.add(decimal{small: 5, exp: exp - 1}).floorTo(exp)
 		}
 		switch a := scaled.small; {
 		case a == 0:
-		case t.i == t.j:
-			r.Linear = append(r.Linear, BitTerm{int(t.i), a})
+		case len(bits) == 1:
+			r.Linear = append(r.Linear, BitTerm{bits[0], a})
+		case len(bits) == 2:
+			r.Quadratic = append(r.Quadratic, BitProduct{bits[0], bits[1], a})
 		default:
-			r.Quadratic = append(r.Quadratic, BitProduct{int(t.i), int(t.j), a})
+			r.Higher = append(r.Higher, BitMonomial{bits, a})
 		}
 		r.Min += min(scaled.small, 0)
 		r.Max += max(scaled.small, 0)

@@ -1,81 +1,10 @@
 package problem
 
-import (
-	"math"
-	"slices"
-)
-
-// A Form is an integer polynomial g in bits, without a constant.
-type Form struct {
-	Linear    []BitTerm    // sorted by bit, without zeros or repeats
-	Quadratic []BitProduct // I < J; sorted, without zeros or repeats
-	// Min and Max bound g. A linear form reaches both.
-	Min, Max int64
-}
-
-// A BitTerm is Coef times a bit.
-type BitTerm struct {
-	Bit  int
-	Coef int64
-}
-
-// A BitProduct is Coef times two bits.
-type BitProduct struct {
-	I, J int
-	Coef int64
-}
-
-// At returns g at bits x.
-func (f *Form) At(x []bool) int64 {
-	var g int64
-	for _, t := range f.Linear {
-		if isSet(x, t.Bit) {
-			g += t.Coef
-		}
-	}
-	for _, q := range f.Quadratic {
-		if isSet(x, q.I) && isSet(x, q.J) {
-			g += q.Coef
-		}
-	}
-	return g
-}
-
-// Support returns the bits that g depends on, in increasing order.
-func (f *Form) Support() []int {
-	bits := make([]int, 0, len(f.Linear)+2*len(f.Quadratic))
-	for _, t := range f.Linear {
-		bits = append(bits, t.Bit)
-	}
-	for _, q := range f.Quadratic {
-		bits = append(bits, q.I, q.J)
-	}
-	slices.Sort(bits)
-	return slices.Compact(bits)
-}
-
-// Stride returns the greatest common divisor of the coefficients, of which
-// every value of g is a multiple. It is 1 for an empty form.
-func (f *Form) Stride() int64 {
-	var d int64
-	for _, t := range f.Linear {
-		d = gcd(d, t.Coef)
-	}
-	for _, q := range f.Quadratic {
-		d = gcd(d, q.Coef)
-	}
-	return max(d, 1)
-}
-
-func gcd(a, b int64) int64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return max(a, -a)
-}
+import "math"
 
 // A Row is a constraint over bits, scaled by a power of ten to integers: it
-// holds when Lower ≤ g ≤ Upper, where g is its [Form].
+// holds when Lower ≤ g ≤ Upper, where g is its [Form]. If it is computed, g is
+// how far the constraint is broken, in steps of Unit, and Upper is 0.
 type Row struct {
 	Name string
 	Form
@@ -115,9 +44,12 @@ func (r *Row) Shortfall(g int64) float64 { return r.units(r.Lower-g) - r.lowerRe
 func (r *Row) units(steps int64) float64 { return float64(steps) * r.Unit }
 
 // Scale returns the mean absolute coefficient in the model's units, or Unit
-// for a row without any.
+// for a row without any. It is 1 for a computed row.
 func (r *Row) Scale() float64 {
-	n := len(r.Linear) + len(r.Quadratic)
+	n := r.Terms()
+	if r.Computed != nil {
+		return 1
+	}
 	if n == 0 {
 		return r.Unit
 	}

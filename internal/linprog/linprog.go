@@ -89,7 +89,7 @@ func New(p Program) *Solver {
 	}
 	s.costUnit = typical.powerOfTwo()
 	for j, c := range p.Cost {
-		s.cost[j] = c * s.unit[j] / s.costUnit
+		s.SetCost(j, c)
 	}
 	s.allocate()
 	s.Reset()
@@ -108,6 +108,9 @@ func (s *Solver) SetBounds(j int, lower, upper float64) {
 	s.lower[j] = lower / s.unit[j]
 	s.upper[j] = upper / s.unit[j]
 }
+
+// SetCost changes the cost of column j.
+func (s *Solver) SetCost(j int, cost float64) { s.cost[j] = cost * s.unit[j] / s.costUnit }
 
 // SetRowBounds changes the bounds of row i.
 func (s *Solver) SetRowBounds(i int, lower, upper float64) { s.SetBounds(s.n+i, lower, upper) }

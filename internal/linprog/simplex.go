@@ -113,13 +113,13 @@ func (s *Solver) findDualFeasible(ctx context.Context) Status {
 }
 
 func directions(bounds []float64) []float64 {
-	signs := make([]float64, len(bounds))
+	unit := make([]float64, len(bounds))
 	for j, bound := range bounds {
 		if math.IsInf(bound, 0) {
-			signs[j] = math.Copysign(1, bound)
+			unit[j] = math.Copysign(1, bound)
 		}
 	}
-	return signs
+	return unit
 }
 
 // place puts each variable outside the basis at the bound that its reduced cost

@@ -1,46 +1,72 @@
 package loss
 
 import (
-	"math"
 	"math/bits"
 
 	"github.com/slackfree/slackfree/internal/loss/lanes"
 	"github.com/slackfree/slackfree/problem"
 )
 
+// A Form is a [problem.Form] that is ready for batches. There is a type for each
+// kind. It never changes, so goroutines may share it.
+type Form interface {
+	// narrow returns the value in each of the batch's lanes, or nil if the values need 64 bits.
+	narrow(b *Batch) []int32
+	// wide returns the value in each lane. The batch's next evaluation overwrites the result of either.
+	wide(b *Batch) []int64
+}
+
+// Compile prepares a form of the problem's row j, or of that row's penalty.
+func Compile(f *problem.Form, j int) Form {
+	switch {
+	case f.Computed != nil:
+		return computed{j}
+	case len(f.When) > 0:
+		return &masked{newPolynomial(f), f.When, f.Idle}
+	}
+	return newPolynomial(f)
+}
+
 // narrowBits bounds the sum of absolute coefficients in one limb. It leaves
 // room in an int32 for the distance to a bound.
 const narrowBits = 30
 
-// A form is an integer polynomial, ready for 32-bit lanes. A narrow one has one
-// limb. A wider one has a limb for each run of width bits of its coefficients,
-// low bits first, so that its values stay exact.
-type form struct {
+// A polynomial is ready for 32-bit lanes. A narrow one has one limb. A wider one
+// has a limb for each run of width bits of its coefficients, low bits first, so
+// that its values stay exact.
+type polynomial struct {
 	limbs []limb
 	width int
 }
 
 type limb struct {
-	linear   []lanes.Term
-	products []product
+	linear    []lanes.Term
+	products  []product
+	monomials []monomial
 }
 
 type product struct{ i, j, coef int32 }
 
-func newForm(f problem.Form) form {
+type monomial struct {
+	bits []int
+	coef int32
+}
+
+func newPolynomial(f *problem.Form) *polynomial {
 	width := narrowBits
 	if f.Max-f.Min >= 1<<narrowBits {
-		width -= bits.Len(uint(len(f.Linear) + len(f.Quadratic)))
+		width -= bits.Len(uint(f.Terms()))
 	}
-	out := form{limbs: make([]limb, 1), width: width}
+	out := &polynomial{limbs: make([]limb, 1), width: width}
 	split := func(coef int64, add func(*limb, int32)) {
-		for k := 0; coef != 0; k, coef = k+1, coef/(1<<width) {
+		for k := 0; coef != 0; k++ {
 			if k == len(out.limbs) {
 				out.limbs = append(out.limbs, limb{})
 			}
 			if part := coef % (1 << width); part != 0 {
 				add(&out.limbs[k], int32(part))
 			}
+			coef /= 1 << width
 		}
 	}
 	for _, t := range f.Linear {
@@ -49,142 +75,123 @@ func newForm(f problem.Form) form {
 	for _, q := range f.Quadratic {
 		split(q.Coef, func(l *limb, c int32) { l.products = append(l.products, product{int32(q.I), int32(q.J), c}) })
 	}
+	for _, m := range f.Higher {
+		split(m.Coef, func(l *limb, c int32) { l.monomials = append(l.monomials, monomial{m.Bits, c}) })
+	}
 	return out
 }
 
-func (f *form) narrow() bool { return len(f.limbs) == 1 }
+func (p *polynomial) narrow(b *Batch) []int32 {
+	if len(p.limbs) > 1 {
+		return nil
+	}
+	return b.sum(&p.limbs[0])
+}
 
-// integerCost returns the cost, without its constant, as unit times a form.
-// That is exact unless the coefficients span more digits than a float64 holds.
-func integerCost(cost problem.Objective) (f problem.Form, unit float64) {
-	var total float64
-	for _, c := range cost.Linear {
-		total += math.Abs(c)
+func (p *polynomial) wide(b *Batch) []int64 {
+	large := b.large[:len(b.small)]
+	for s, g := range b.sum(&p.limbs[0]) {
+		large[s] = int64(g)
 	}
-	for _, q := range cost.Quadratic {
-		total += math.Abs(q.Coef)
+	for k := 1; k < len(p.limbs); k++ {
+		for s, g := range b.sum(&p.limbs[k]) {
+			large[s] += int64(g) << (k * p.width & 63)
+		}
 	}
-	if total == 0 {
-		return f, 1
-	}
-	unit = max(cost.Step, total/(1<<52))
-	steps := func(c float64) int64 {
-		k := int64(math.Round(c / unit))
-		f.Min, f.Max = f.Min+min(k, 0), f.Max+max(k, 0)
-		return k
-	}
-	for i, c := range cost.Linear {
-		f.Linear = append(f.Linear, problem.BitTerm{Bit: i, Coef: steps(c)})
-	}
-	for _, q := range cost.Quadratic {
-		f.Quadratic = append(f.Quadratic, problem.BitProduct{I: q.I, J: q.J, Coef: steps(q.Coef)})
-	}
-	return f, unit
+	return large
 }
 
 // productBatch is how many products are turned into masks at a time.
 const productBatch = 128
 
-// A batch is a set of bit-sliced shots, with room to evaluate forms on them.
-type batch struct {
-	qubits, shots, blocks int
-	masks                 []uint64  // qubit q of block b is masks[b*qubits+q]
-	times                 []float64 // how often each shot was seen; empty if once each
-
-	small []int32
-	large []int64
-	both  []uint64 // the masks of productBatch products
-	terms [productBatch]lanes.Term
-}
-
-func (b *batch) resize(shots int) {
-	b.shots, b.blocks = shots, (shots+63)/64
-	b.masks, b.both = resized(b.masks, b.blocks*b.qubits), resized(b.both, b.blocks*productBatch)
-	b.small, b.large = resized(b.small, 64*b.blocks), resized(b.large, 64*b.blocks)
-}
-
-func resized[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n)
-	}
-	return s[:n]
-}
-
-// live returns the mask of the shots that exist in a block.
-func (b *batch) live(block int) uint64 { return math.MaxUint64 >> max(0, 64*(block+1)-b.shots) }
-
-// count returns how often the shots in a block's mask were seen.
-func (b *batch) count(block int, mask uint64) (n float64) {
-	if mask &= b.live(block); len(b.times) == 0 {
-		return float64(bits.OnesCount64(mask))
-	}
-	for ; mask != 0; mask &= mask - 1 {
-		n += b.times[64*block+bits.TrailingZeros64(mask)]
-	}
-	return n
-}
-
-// total returns the sum of a value over all that was seen, and how much that is.
-func (b *batch) total(values []float64) (sum, seen float64) {
-	if len(b.times) == 0 {
-		for _, v := range values[:b.shots] {
-			sum += v
-		}
-		return sum, float64(b.shots)
-	}
-	for s, times := range b.times {
-		sum, seen = sum+times*values[s], seen+times
-	}
-	return sum, seen
-}
-
-// pack writes one shot as a packed string.
-func (b *batch) pack(dst []uint64, shot int) {
-	masks, lane := b.masks[shot/64*b.qubits:][:b.qubits], shot%64
-	for w := range dst {
-		var word uint64
-		part := masks[64*w : min(64*w+64, len(masks))]
-		for q := len(part) - 1; q >= 0; q-- {
-			word = word<<1 | part[q]>>(lane&63)&1
-		}
-		dst[w] = word
-	}
-}
-
 // sum returns the value of l in each lane. The next evaluation overwrites it.
-func (b *batch) sum(l *limb) []int32 {
+func (b *Batch) sum(l *limb) []int32 {
 	clear(b.small)
 	lanes.Add(b.small, b.masks, b.qubits, l.linear)
-	n := 0
 	for _, p := range l.products {
 		var seen uint64
 		for block := range b.blocks {
 			masks := b.masks[block*b.qubits:]
 			both := masks[p.i] & masks[p.j]
-			b.both[block*productBatch+n], seen = both, seen|both
+			b.products[block*productBatch+b.waiting] = both
+			seen |= both
 		}
-		if seen == 0 {
-			continue
-		}
-		b.terms[n] = lanes.Term{Bit: int32(n), Coef: p.coef}
-		if n++; n == productBatch {
-			lanes.Add(b.small, b.both, productBatch, b.terms[:])
-			n = 0
+		if seen != 0 {
+			b.keepProduct(p.coef)
 		}
 	}
-	lanes.Add(b.small, b.both, productBatch, b.terms[:n])
+	for _, m := range l.monomials {
+		for block := range b.blocks {
+			b.products[block*productBatch+b.waiting] = b.allSet(block, m.bits)
+		}
+		b.keepProduct(m.coef)
+	}
+	b.addProducts()
 	return b.small
 }
 
-// wideSum is sum for a form of any width.
-func (b *batch) wideSum(f *form) []int64 {
-	for s, g := range b.sum(&f.limbs[0]) {
-		b.large[s] = int64(g)
+// allSet returns the mask of a block's shots in which all the bits are 1.
+func (b *Batch) allSet(block int, bits []int) uint64 {
+	all := ^uint64(0)
+	for _, bit := range bits {
+		all &= b.masks[block*b.qubits+bit]
 	}
-	for k := 1; k < len(f.limbs); k++ {
-		for s, g := range b.sum(&f.limbs[k]) {
-			b.large[s] += int64(g) << (k * f.width & 63)
+	return all
+}
+
+// keepProduct gives a coefficient to the masks that were written last.
+func (b *Batch) keepProduct(coef int32) {
+	b.coefs[b.waiting] = lanes.Term{Bit: int32(b.waiting), Coef: coef}
+	if b.waiting++; b.waiting == productBatch {
+		b.addProducts()
+	}
+}
+
+func (b *Batch) addProducts() {
+	lanes.Add(b.small, b.products, productBatch, b.coefs[:b.waiting])
+	b.waiting = 0
+}
+
+// A masked form is a polynomial in the shots where some literals are true, and idle in the others.
+type masked struct {
+	body *polynomial
+	when []problem.BitLiteral
+	idle int64
+}
+
+func (m *masked) narrow(b *Batch) []int32 { return setIdle(m, b, m.body.narrow(b)) }
+func (m *masked) wide(b *Batch) []int64   { return setIdle(m, b, m.body.wide(b)) }
+
+func setIdle[T int32 | int64](m *masked, b *Batch, values []T) []T {
+	for block := range len(values) / 64 {
+		var off uint64
+		for _, l := range m.when {
+			set := b.masks[block*b.qubits+l.Bit]
+			if l.Negated {
+				off |= set
+			} else {
+				off |= ^set
+			}
 		}
+		for ; off != 0; off &= off - 1 {
+			values[64*block+bits.TrailingZeros64(off)] = T(m.idle)
+		}
+	}
+	return values
+}
+
+// A computed form has the values that [Batch.Compute] found for its row.
+type computed struct{ row int }
+
+func (computed) narrow(*Batch) []int32 { return nil }
+
+func (c computed) wide(b *Batch) []int64 {
+	if len(b.computations) != b.shots {
+		panic("loss: a computed row was read before Batch.Compute")
+	}
+	clear(b.large)
+	for _, v := range b.violations[c.row] {
+		b.large[v.shot] = v.steps
 	}
 	return b.large
 }

@@ -1,20 +1,15 @@
-// Package loss evaluates a loss on batches of shots, and ranks them.
-//
-// A [Ranker] orders a batch by a loss whose row weights adapt, and keeps the best
-// distinct strings. Shots are bit-sliced as in package lanes. A batch costs
-// O(shots · non-zeros) vector operations and allocates nothing. Every type reuses
-// its buffers, so give each goroutine its own.
 package loss
 
 import (
+	"context"
 	"math"
-	"math/bits"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/loss/lanes"
 	"github.com/slackfree/slackfree/penalty"
-	"github.com/slackfree/slackfree/problem"
 )
 
 // A Ranker orders batches of shots by a loss. Under [penalty.Adaptive] each
@@ -22,20 +17,18 @@ import (
 type Ranker struct {
 	source   *penalty.Loss
 	adaptive bool
-	rounded  bool // some row needs the problem's exact check
-	cost     form
-	costStep float64 // the cost of one step of that form
+	rounded  bool    // some row needs the problem's exact check
 	unit     float64 // the cost's mean absolute coefficient
+	measured bool    // unit takes in the computed part of the cost, if there is one
 	rate     float64 // of the weights
 	hash     limb
-	rows     []row
+	rows     []pricedRow
 	terms    []term // only under a fixed penalty
 
-	batch
-	costs, loss []float64 // by shot, without the cost's constant
-	feasible    []uint64  // by block
+	*Batch      // its costs and these losses leave out the cost's constant
+	loss        []float64
 	tail        tail
-	strings     []uint64
+	tailStrings []uint64
 
 	best, lowest Shot
 	candidate    []bool
@@ -64,12 +57,12 @@ func NewRanker(l *penalty.Loss, keep, steps int) *Ranker {
 	cost, costStep := integerCost(l.Cost())
 	r := &Ranker{
 		source: l, adaptive: l.Kind() == penalty.Adaptive,
-		cost: newForm(cost), costStep: costStep, unit: meanSize(cost) * costStep,
+		Batch: NewBatch(l.Problem(), l.Qubits()),
+		unit:  meanSize(cost) * costStep, measured: l.Cost().Computed == nil,
 		rate: weightRate / math.Sqrt(float64(max(steps, 9))),
 		tail: newTail(keep), candidate: make([]bool, l.Qubits()),
 	}
-	r.qubits = l.Qubits()
-	r.strings = make([]uint64, keep*backend.Words(r.qubits))
+	r.tailStrings = make([]uint64, keep*backend.Words(r.qubits))
 	for q := range r.qubits {
 		r.hash.linear = append(r.hash.linear, lanes.Term{Bit: int32(q), Coef: int32(seed.Derive(uint64(q)))})
 	}
@@ -82,33 +75,37 @@ func NewRanker(l *penalty.Loss, keep, steps int) *Ranker {
 	return r
 }
 
-// meanSize returns the mean absolute non-zero coefficient, or 1 if there is none.
-func meanSize(f problem.Form) float64 {
-	terms := len(f.Quadratic)
-	for _, t := range f.Linear {
-		if t.Coef != 0 {
-			terms++
-		}
-	}
-	return float64(max(f.Max-f.Min, 1)) / float64(max(terms, 1))
-}
-
 func (r *Ranker) addRows() {
-	l, p := r.source, r.source.Problem()
-	automatic, _ := penalty.NewLoss(p, penalty.Adaptive) // automatic step weights never overflow
-	for j := range p.Rows() {
-		source := &p.Rows()[j]
+	for _, checked := range r.newRows() {
+		source := &r.problem.Rows()[checked.index]
 		r.rounded = r.rounded || source.Rounded
 		if source.Redundant() {
 			continue
 		}
-		row := newRow(source)
-		row.lambda, _ = l.Weights(j)
+		row := newPricedRow(checked, source)
+		row.lambda, _ = r.source.Weights(row.index)
+		r.rows = append(r.rows, row)
+	}
+	r.startWeights()
+}
+
+func (r *Ranker) startWeights() {
+	for j := range r.rows {
+		row := &r.rows[j]
 		row.weight = firstWeight * r.unit
-		if usual, _ := automatic.Weights(j); row.lambda != usual {
+		if row.lambda != r.source.AutomaticWeight() {
 			row.weight = row.lambda // the caller's own weight is where the row starts
 		}
-		r.rows = append(r.rows, row)
+	}
+}
+
+// measureUnit sets the unit from how much the costs of a batch vary. A linear
+// cost of random bits varies by its typical coefficient times √(bits/4).
+func (r *Ranker) measureUnit() {
+	spread := stat.PopStdDev(r.costs[:r.shots], nil)
+	if r.measured = spread > 0; r.measured {
+		r.unit = spread / math.Sqrt(float64(r.qubits)/4)
+		r.startWeights()
 	}
 }
 
@@ -120,50 +117,27 @@ func Bytes(l *penalty.Loss, shots int) int64 {
 
 // Terms returns how many coefficients the objective and the rows have.
 func Terms(l *penalty.Loss) int {
-	n := len(l.Cost().Linear) + len(l.Cost().Quadratic)
+	n := len(l.Cost().Linear) + len(l.Cost().Quadratic) + len(l.Cost().Higher)
 	for _, r := range l.Problem().Rows() {
-		n += len(r.Linear) + len(r.Quadratic)
+		n += r.Terms()
 	}
 	return n
 }
 
-// Masks starts a batch of the given size, and returns its masks for the caller to fill.
-func (r *Ranker) Masks(shots int) []uint64 {
-	if shots != r.shots {
-		r.resize(shots)
-		r.costs, r.loss = resized(r.costs, 64*r.blocks), resized(r.loss, 64*r.blocks)
-		r.feasible = resized(r.feasible, r.blocks)
-		for j := range r.rows {
-			row := &r.rows[j]
-			row.above, row.below = resized(row.above, r.blocks), resized(row.below, r.blocks)
-		}
+// RankBatch ranks the batch. The salt breaks ties. It fails only if [Batch.Compute] does.
+func (r *Ranker) RankBatch(ctx context.Context, salt uint64) (Ranking, error) {
+	if err := r.Compute(ctx); err != nil {
+		return Ranking{}, err
 	}
-	r.times = r.times[:0]
-	return r.masks
+	return r.Rank(salt), nil
 }
 
-// Load starts a batch that holds each distinct outcome of counts once.
-func (r *Ranker) Load(counts *backend.Counts) {
-	masks := r.Masks(counts.Len())
-	clear(masks)
-	for s := range counts.Len() {
-		outcome, times := counts.At(s)
-		r.times = append(r.times, float64(times))
-		block := masks[s/64*r.qubits:]
-		for w, word := range outcome {
-			for ; word != 0; word &= word - 1 {
-				block[64*w+bits.TrailingZeros64(word)] |= 1 << (s % 64)
-			}
-		}
-	}
-}
-
-// Rank ranks the batch. The salt breaks ties.
+// Rank is RankBatch after [Batch.Compute].
 func (r *Ranker) Rank(salt uint64) Ranking {
 	offset := r.evaluate()
 	r.tail.choose(r.loss[:r.shots], r.sum(&r.hash), uint32(salt))
 	words := backend.Words(r.qubits)
-	out := Ranking{Strings: r.strings[:words*len(r.tail.entries)], Weights: r.tail.weights, Value: offset, Mean: r.mean()}
+	out := Ranking{Strings: r.tailStrings[:words*len(r.tail.entries)], Weights: r.tail.weights, Value: offset, Mean: r.mean()}
 	for k, e := range r.tail.entries {
 		r.pack(out.Strings[k*words:(k+1)*words], int(e.shot))
 		out.Value += out.Weights[k] * e.loss
@@ -178,28 +152,26 @@ func (r *Ranker) Rank(salt uint64) Ranking {
 // evaluate fills in each shot's cost, loss and feasibility, and returns the
 // constant that the losses leave out.
 func (r *Ranker) evaluate() (offset float64) {
-	for s, g := range r.wideSum(&r.cost) {
-		r.costs[s] = float64(g) * r.costStep
+	r.startEvaluation()
+	if !r.measured {
+		r.measureUnit()
 	}
-	copy(r.loss, r.costs)
-	for block := range r.feasible {
-		r.feasible[block] = r.live(block)
-	}
+	r.loss = append(r.loss[:0], r.costs...)
 	offset = r.source.Cost().Constant
 	for j := range r.rows {
 		row := &r.rows[j]
 		var price lanes.Price
-		if r.adaptive {
+		if row.scale == 0 {
+			row.measureScale(r.Batch)
+		}
+		if r.adaptive && row.scale > 0 {
 			price = row.price()
 		}
-		row.charge(&r.batch, r.loss, price)
+		row.charge(r.Batch, r.loss, price)
 		offset -= price.Tilt * row.anchor()
-		for block := range r.feasible {
-			r.feasible[block] &^= row.above[block] | row.below[block]
-		}
 	}
 	for i := range r.terms {
-		r.terms[i].charge(&r.batch, r.loss)
+		r.terms[i].charge(r.Batch, r.loss)
 	}
 	return offset
 }

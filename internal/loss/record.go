@@ -39,7 +39,7 @@ func (r *Ranker) record() {
 		}
 	}
 	if loss += r.source.Cost().Constant; r.lowest.X == nil || loss < r.lowest.Loss {
-		r.unpack(int(top.shot))
+		r.Unpack(r.candidate, int(top.shot))
 		r.keep(&r.lowest, int(top.shot), false)
 		r.lowest.Loss = loss
 	}
@@ -51,7 +51,7 @@ func (r *Ranker) recordFeasible() {
 		if shot < 0 || r.best.X != nil && r.costs[shot]+r.source.Cost().Constant >= r.best.Cost {
 			return
 		}
-		if r.unpack(shot); !r.rounded || r.source.Problem().Feasible(r.candidate) {
+		if r.Unpack(r.candidate, shot); !r.rounded || r.source.Problem().Feasible(r.candidate) {
 			r.keep(&r.best, shot, true)
 			if r.best.Loss = r.best.Cost; !r.adaptive {
 				r.best.Loss = r.loss[shot] + r.source.Cost().Constant
@@ -87,13 +87,6 @@ func (r *Ranker) reject(shot int) {
 			differs |= mask
 		}
 		r.feasible[block] &= differs
-	}
-}
-
-// unpack makes a shot the candidate.
-func (r *Ranker) unpack(shot int) {
-	for q, mask := range r.masks[shot/64*r.qubits:][:r.qubits] {
-		r.candidate[q] = mask>>(shot%64)&1 == 1
 	}
 }
 

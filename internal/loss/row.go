@@ -1,71 +1,52 @@
 package loss
 
 import (
-	"math"
-
 	"github.com/slackfree/slackfree/internal/loss/lanes"
 	"github.com/slackfree/slackfree/penalty"
-	"github.com/slackfree/slackfree/problem"
 )
 
-// A row is a constraint that can fail, with its adaptive price.
+// A row is a constraint that can fail.
 type row struct {
-	form
-	lower, upper int64   // within one of the form's range
-	scale        float64 // the mean absolute coefficient
-	// side is +1 if only the upper bound can fail, −1 if only the lower, else 0.
-	side     float64
-	equality bool
-	lambda   float64 // of the step penalty
-
-	weight, tilt float64
+	index        int // in the problem's rows
+	form         Form
+	lower, upper int64    // within one of the form's range
 	above, below []uint64 // the shots that broke it, by block
 }
 
-func newRow(r *problem.Row) row {
-	terms := int64(len(r.Linear) + len(r.Quadratic))
-	out := row{form: newForm(r.Form), scale: r.Scale() / r.Unit}
-	// Rounded coefficients could hide a feasible shot, so such a row's bounds
-	// give way by the most that rounding adds, and the exact check decides.
-	var give int64
-	if r.Rounded {
-		give = terms + 1
+func (b *Batch) newRows() []row {
+	rows := []row{}
+	for j := range b.problem.Rows() {
+		source := &b.problem.Rows()[j]
+		if source.Redundant() && !source.Rounded {
+			continue
+		}
+		// Rounded coefficients could hide a feasible shot, so such a row's bounds
+		// give way by the most that rounding adds, and the exact check decides.
+		var give int64
+		if source.Rounded {
+			give = int64(source.Terms()) + 1
+		}
+		rows = append(rows, row{
+			index: j,
+			form:  b.form(j),
+			lower: max(source.Min, min(source.Max+1, max(source.Lower, source.Min)-give)),
+			upper: min(source.Max, max(source.Min-1, min(source.Upper, source.Max)+give)),
+		})
 	}
-	out.lower = max(r.Min, min(r.Max+1, max(r.Lower, r.Min)-give))
-	out.upper = min(r.Max, max(r.Min-1, min(r.Upper, r.Max)+give))
-	if out.upper < r.Max {
-		out.side++
-	}
-	if out.lower > r.Min {
-		out.side--
-	}
-	out.equality = r.Equality || r.Lower == r.Upper
-	return out
+	return rows
 }
 
-// price returns what the row adds to the adaptive loss.
-func (r *row) price() lanes.Price {
-	return lanes.Price{
-		Jump:  jump * r.weight,
-		Slope: r.weight / r.scale,
-		Tilt:  (r.tilt + lean*r.side*r.weight) / r.scale,
-	}
-}
-
-// anchor is the value of the form from which its tilt is measured.
-func (r *row) anchor() float64 {
-	if r.side < 0 {
-		return float64(r.lower)
-	}
-	return float64(r.upper)
-}
-
-// charge adds a price to each shot's loss, and records the shots that break the row.
-func (r *row) charge(b *batch, loss []float64, p lanes.Price) {
-	if r.narrow() {
-		lanes.Charge(loss, r.above, r.below, b.sum(&r.limbs[0]), int32(r.lower), int32(r.upper), p)
+// charge adds a price to each shot's loss, and marks the shots that break the row.
+func (r *row) charge(b *Batch, loss []float64, p lanes.Price) {
+	r.above = resized(r.above, b.blocks)
+	r.below = resized(r.below, b.blocks)
+	if g := r.form.narrow(b); g != nil {
+		lanes.Charge(loss, r.above, r.below, g, int32(r.lower), int32(r.upper), p)
 	} else {
-		lanes.ChargePlain(loss, r.above, r.below, b.wideSum(&r.form), r.lower, r.upper, p)
+		lanes.ChargePlain(loss, r.above, r.below, r.form.wide(b), r.lower, r.upper, p)
+	}
+	for block := range b.feasible {
+		b.feasible[block] &^= r.above[block] | r.below[block]
 	}
 }
 
@@ -79,13 +60,13 @@ const tableSize = 1 << 12
 
 // A term is one fixed penalty.
 type term struct {
-	form
+	form   Form
 	source *penalty.Term
 	table  []float64 // the penalty at source.Min and up; nil if the range is too wide
 }
 
 func newTerm(t *penalty.Term) term {
-	out := term{form: newForm(t.Form), source: t}
+	out := term{form: Compile(&t.Form, t.Row), source: t}
 	if t.Max-t.Min < tableSize {
 		out.table = make([]float64, t.Max-t.Min+1)
 		for k := range out.table {
@@ -95,38 +76,15 @@ func newTerm(t *penalty.Term) term {
 	return out
 }
 
-func (t *term) charge(b *batch, loss []float64) {
+func (t *term) charge(b *Batch, loss []float64) {
 	if t.table != nil {
 		least := int32(t.source.Min)
-		for s, g := range b.sum(&t.limbs[0]) {
+		for s, g := range t.form.narrow(b) {
 			loss[s] += t.table[g-least]
 		}
 		return
 	}
-	for s, g := range b.wideSum(&t.form) {
+	for s, g := range t.form.wide(b) {
 		loss[s] += t.source.Penalty(g)
 	}
-}
-
-// Constants of the adaptive penalty. Weights are in units of the cost's mean
-// absolute coefficient, and distances in units of a row's.
-const (
-	firstWeight = 0.5
-	leastWeight = 0.01
-	mostWeight  = 1e6
-	jump        = 0.2  // what any violation costs, beside its size
-	lean        = 0.15 // the reward for room to spare in an inequality
-	tiltRate    = 0.25
-	weightRate  = 3    // over the square root of the number of steps
-	tolerance   = 0.05 // a row that fewer of the tail break grows cheaper
-)
-
-// adapt moves the row's price, given the weighted shares of the tail that lay
-// above it, lay below it and kept every row.
-func (r *row) adapt(above, below, feasible, rate, unit float64) {
-	if r.equality {
-		r.tilt += tiltRate * r.weight * (above - below)
-	}
-	r.weight *= math.Exp(rate * (above + below - feasible - tolerance))
-	r.weight = min(max(r.weight, leastWeight*unit), mostWeight*unit)
 }

@@ -51,6 +51,9 @@ func Write(w io.Writer, l *penalty.Loss) error {
 func decimal(f float64) string { return strconv.FormatFloat(f+0, 'f', -1, 64) }
 
 func check(l *penalty.Loss) error {
+	if err := l.Problem().Require("a QUBO", 0); err != nil {
+		return err
+	}
 	products := 0
 	for _, t := range l.Terms() {
 		switch row := l.Problem().Rows()[t.Row].Name; {
