@@ -166,6 +166,8 @@ type Preparer interface {
 type Estimator interface {
 	// SplitObservation is Split for an observation. If o has no observable, the
 	// tasks are only priced. If the observable is a constant, there need be none.
+	// A job may give counts after all. The run then works out the values, and undoes
+	// the errors of the task's Readout.
 	SplitObservation(ctx context.Context, o backend.Observation) ([]Task, error)
 }
 

@@ -3,16 +3,14 @@ package ibm
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
-	"sync"
 	"time"
 
-	"github.com/slackfree/slackfree/internal/cloud/jobs"
-	"github.com/slackfree/slackfree/internal/cloud/rest"
+	"github.com/slackfree/slackfree/backend/cloud"
+	"github.com/slackfree/slackfree/backend/cloud/rest"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -29,71 +27,63 @@ const (
 	codeNoDedicated   = "1352"
 )
 
-// An api makes authenticated calls.
-type api struct {
-	http      *rest.Client
-	base, iam string
-	key, crn  string
-	identity  jobs.Identity
-
-	mu      sync.Mutex
-	token   string
-	renewAt time.Time
-}
-
 // bearer returns a token other than stale, exchanging the key for one if need be.
-func (a *api) bearer(ctx context.Context, stale string) (string, error) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
+func (c *Client) bearer(ctx context.Context, stale string) (string, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	now := time.Now().Round(0) // by the wall clock, which goes on while a laptop sleeps
-	if a.token != stale && now.Before(a.renewAt) {
-		return a.token, nil
+	if c.token != stale && now.Before(c.renewAt) {
+		return c.token, nil
 	}
 	var grant struct {
 		Token   string `json:"access_token"`
 		Seconds int32  `json:"expires_in"`
 	}
-	err := a.http.Do(ctx, rest.Request{Method: http.MethodPost, URL: a.iam, Into: &grant,
-		Form: url.Values{"grant_type": {"urn:ibm:params:oauth:grant-type:apikey"}, "apikey": {a.key}}})
+	err := c.http.Do(ctx, rest.Request{Method: http.MethodPost, URL: c.iam, Into: &grant,
+		Form: url.Values{"grant_type": {"urn:ibm:params:oauth:grant-type:apikey"}, "apikey": {c.key}}})
 	if err == nil && (grant.Token == "" || !rest.IsToken(grant.Token)) {
-		err = a.http.Garbled(errors.New("it holds no token"))
+		err = c.http.Garbled(errors.New("it holds no token"))
 	}
 	if err != nil {
 		return "", tokenError(err)
 	}
-	a.http.Hide(grant.Token)
+	c.http.Hide(grant.Token)
 	lifetime := time.Duration(cmp.Or(grant.Seconds, 3600)) * time.Second
-	a.token, a.renewAt = grant.Token, now.Add(lifetime/5*4)
-	return a.token, nil
+	c.token, c.renewAt = grant.Token, now.Add(lifetime/5*4)
+	return c.token, nil
 }
 
 // tokenError describes a failed exchange. The call that needed the token was not made.
 func tokenError(err error) error {
-	e := rest.Of(err)
-	unsent := &rest.Error{Text: err.Error(), Refused: true, Transient: e.Transient, After: e.After}
+	e := cloud.ErrorOf(err)
+	unsent := &cloud.Error{Err: errors.New(err.Error()), Refused: true, Transient: e.Transient, After: e.After}
 	switch {
 	case e.Gateway:
 	case e.Status == http.StatusBadRequest, e.Status == http.StatusUnauthorized:
-		return fault.Badf("IBM does not accept the API key (%w); check Account.APIKey", unsent)
+		return fault.Badf("IBM does not accept the API key (%w); check %s", unsent, keySetting)
 	case e.Status == http.StatusNotFound:
-		return fault.Badf("there is no token exchange at that address (%w); check Account.IAMURL", unsent)
+		return fault.Badf("there is no token exchange at that address (%w); check %s", unsent, iamSetting)
 	}
 	return unsent
 }
 
 // do makes one call to a path under the base. A call that is turned away for
-// its token was not acted on, so it is repeated with a new one.
-func (a *api) do(ctx context.Context, path string, req rest.Request) error {
+// its token, by IBM itself, was not acted on, so it is repeated with a new one.
+func (c *Client) do(ctx context.Context, path string, req rest.Request) error {
+	if err := c.check(); err != nil {
+		return err
+	}
 	const renewals = 3
 	var token string
 	var err error
 	for range 1 + renewals {
-		if token, err = a.bearer(ctx, token); err != nil {
+		if token, err = c.bearer(ctx, token); err != nil {
 			return err
 		}
-		req.URL = a.base + path
-		req.Header = map[string]string{"Authorization": "Bearer " + token, "Service-CRN": a.crn, "IBM-API-Version": apiVersion}
-		if err = a.http.Do(ctx, req); rest.Of(err).Status != http.StatusUnauthorized {
+		req.URL = c.base + path
+		req.Header = map[string]string{"Authorization": "Bearer " + token, "Service-CRN": c.crn, "IBM-API-Version": apiVersion}
+		err = c.http.Do(ctx, req)
+		if e := cloud.ErrorOf(err); e.Status != http.StatusUnauthorized || !e.Refused {
 			break
 		}
 	}
@@ -102,28 +92,23 @@ func (a *api) do(ctx context.Context, path string, req rest.Request) error {
 
 // advise adds the remedy to the errors that an account's settings cause.
 func advise(err error) error {
-	switch e := rest.Of(err); {
+	switch e := cloud.ErrorOf(err); {
 	case e.Gateway:
 	case e.Code == codeMalformedCRN, e.Code == codeInvalidCRN:
-		return fault.Badf("IBM does not accept the CRN (%w); copy the instance's CRN into Account.CRN", err)
+		return fault.Badf("IBM does not accept the CRN (%w); copy the instance's CRN into %s", err, crnSetting)
 	case e.Code == codeNoInstance:
-		return fault.Badf("IBM has no such instance in this region (%w); check Account.CRN, and that Account.URL is unset or serves the CRN's region", err)
+		return fault.Badf("IBM has no such instance in this region (%w); check %s, and that %s is unset or serves the CRN's region", err, crnSetting, urlSetting)
 	case e.Code == codeNoDedicated:
-		return fault.Badf("the instance's plan has no dedicated sessions (%w); set Options.Mode to batch, or leave it out", err)
+		return fault.Badf("the instance's plan has no dedicated sessions (%w); set %s to batch, or leave it out", err, option("mode", "Mode"))
 	case e.Status == http.StatusUnauthorized:
-		return fault.Badf("IBM does not let this key use this instance (%w); check that Account.APIKey and Account.CRN belong to one account", err)
+		return fault.Badf("IBM does not let this key use this instance (%w); check that %s and %s belong to one account", err, keySetting, crnSetting)
 	}
 	return err
 }
 
 // get reads a path, with a few retries.
-func (a *api) get(ctx context.Context, path string, into any) error {
-	return jobs.Retry(ctx, jobs.Brief, nil, func() error { return a.do(ctx, path, rest.Request{Into: into}) })
-}
-
-// getJSON is get for a document that is kept as text.
-func (a *api) getJSON(ctx context.Context, path string, text *[]byte) error {
-	return a.get(ctx, path, (*json.RawMessage)(text))
+func (c *Client) get(ctx context.Context, path string, into any) error {
+	return cloud.Retry(ctx, func() error { return c.do(ctx, path, rest.Request{Into: into}) })
 }
 
 // route returns the path of something with an id, such as /jobs/ID/results.
@@ -134,3 +119,26 @@ func route(collection, id, tail string) (string, error) {
 	}
 	return fmt.Sprintf("/%s/%s%s", collection, segment, tail), nil
 }
+
+// on calls a route of something with an id.
+func (c *Client) on(ctx context.Context, collection, id, tail string, req rest.Request) error {
+	path, err := route(collection, id, tail)
+	if err != nil {
+		return err
+	}
+	return c.do(ctx, path, req)
+}
+
+// create makes a job or a session, and returns its id.
+func (c *Client) create(ctx context.Context, path string, payload any) (string, error) {
+	var created struct{ ID string }
+	if err := c.do(ctx, path, rest.Request{Method: http.MethodPost, JSON: payload, Into: &created}); err != nil {
+		return "", err
+	}
+	if err := c.http.CheckID(created.ID); err != nil {
+		return "", err
+	}
+	return created.ID, nil
+}
+
+type object = map[string]any

@@ -2,8 +2,6 @@ package ibm
 
 import (
 	"bytes"
-	"compress/zlib"
-	"encoding/base64"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
@@ -104,6 +102,8 @@ func walk(text []byte, leaf func([]byte) error, end func(depth, length int) erro
 	return nil
 }
 
+const npyMagic = "\x93NUMPY"
+
 var (
 	npyType    = regexp.MustCompile(`'descr':\s*'(\|u1|<f8)'`)
 	npyFortran = regexp.MustCompile(`'fortran_order':\s*True`)
@@ -112,9 +112,9 @@ var (
 
 // npy reads a NumPy file of bytes or doubles, deflated and in base64.
 func (d *decoder) npy(packed string, accept func(shape []int) error) (array, error) {
-	in, err := zlib.NewReader(base64.NewDecoder(base64.StdEncoding, strings.NewReader(packed)))
+	in, err := inflate(packed)
 	if err != nil {
-		return array{}, fmt.Errorf("its array cannot be inflated: %w", err)
+		return array{}, err
 	}
 	header, err := npyHeader(in)
 	if err != nil {
@@ -144,10 +144,9 @@ func (d *decoder) npy(packed string, accept func(shape []int) error) (array, err
 		return array{}, err
 	}
 	length := before - d.memory
-	// Reading to the end verifies the checksum.
-	data, err := io.ReadAll(io.LimitReader(in, int64(length)+1))
-	if err != nil || len(data) != length {
-		return array{}, errors.New("its array is damaged, or not of its stated shape")
+	data, err := readExactly(in, length)
+	if err != nil {
+		return array{}, err
 	}
 	if npyFortran.MatchString(header) {
 		return array{length / item, func(i int) float64 { return get(data[item*columnMajor(i, shape):]) }}, nil
@@ -156,19 +155,18 @@ func (d *decoder) npy(packed string, accept func(shape []int) error) (array, err
 }
 
 func npyHeader(in io.Reader) (string, error) {
-	const magic = "\x93NUMPY"
-	var start [len(magic) + 2]byte
+	var start [len(npyMagic) + 2]byte
 	var length [4]byte
 	_, err := io.ReadFull(in, start[:])
 	width := 4
-	if start[len(magic)] == 1 {
+	if start[len(npyMagic)] == 1 {
 		width = 2
 	}
 	if err == nil {
 		_, err = io.ReadFull(in, length[:width])
 	}
 	n := binary.LittleEndian.Uint32(length[:])
-	if err != nil || string(start[:len(magic)]) != magic || n > 1<<16 {
+	if err != nil || string(start[:len(npyMagic)]) != npyMagic || n > 1<<16 {
 		return "", errors.New("its array is not in NumPy's format")
 	}
 	header := make([]byte, n)

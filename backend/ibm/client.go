@@ -3,18 +3,16 @@ package ibm
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"math"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/cloud/jobs"
-	"github.com/slackfree/slackfree/internal/cloud/rest"
+	"github.com/slackfree/slackfree/backend/cloud"
+	"github.com/slackfree/slackfree/backend/cloud/rest"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/journal"
 )
@@ -40,36 +38,60 @@ type Account struct {
 
 // A Client talks to the service for one account. It is safe for concurrent use.
 type Client struct {
-	serviceHandle
-	api *api
+	http      *rest.Client
+	base, iam string
+	key, crn  string
+	identity  cloud.Identity
+
+	mu      *sync.Mutex // guards the token
+	token   string
+	renewAt time.Time
 }
 
-type serviceHandle = jobs.Handle[jobs.Service]
+// The settings of an account, as errors name them.
+var (
+	keySetting = accountSetting("api-key", "APIKey")
+	crnSetting = accountSetting("crn", "CRN")
+	urlSetting = accountSetting("url", "URL")
+	iamSetting = accountSetting("iam-url", "IAMURL")
+	lagSetting = accountSetting("listing-lag", "ListingLag")
+)
+
+func accountSetting(name, field string) fault.Setting {
+	return fault.Setting{Name: "ibm-" + name, Field: "Account." + field, Variable: true}
+}
 
 // NewClient checks the form of an account. It makes no request.
 func NewClient(a Account) (*Client, error) {
 	a.APIKey, a.CRN = strings.TrimSpace(a.APIKey), strings.TrimSpace(a.CRN)
 	switch {
 	case a.APIKey == "" || !rest.IsToken(a.APIKey):
-		return nil, fault.Badf("the IBM API key is empty or holds spaces or other stray characters; check Account.APIKey")
+		return nil, fault.Badf("the IBM API key is empty or holds spaces or other stray characters; check %s", keySetting)
 	case a.CRN == "" || !rest.IsToken(a.CRN):
 		return nil, errMalformedCRN
 	case a.ListingLag < 0:
-		return nil, fault.Badf("Account.ListingLag is negative; give a time such as 60s")
+		return nil, fault.Badf("%s is negative; give a time such as 60s", lagSetting)
 	}
 	base, iam, err := a.endpoints()
 	if err != nil {
 		return nil, err
 	}
-	s := &api{http: rest.New("IBM", a.Transport), base: base.String(), iam: iam, key: a.APIKey, crn: a.CRN,
-		identity: jobs.Identity{Vendor: "ibm", Title: "IBM", Site: rest.Site(base, "ibm.com"),
-			Account: journal.Name(a.CRN), ListingLag: cmp.Or(a.ListingLag, time.Minute)}}
-	s.http.Hide(a.APIKey)
-	return &Client{jobs.NewHandle[jobs.Service](s), s}, nil
+	c := &Client{http: rest.New("IBM", a.Transport), base: base.String(), iam: iam, key: a.APIKey, crn: a.CRN, mu: new(sync.Mutex)}
+	c.identity = cloud.Identity{Vendor: "ibm", Title: "IBM", Site: rest.Site(base, "ibm.com"),
+		Account: journal.Name(a.CRN), ListingLag: cmp.Or(a.ListingLag, time.Minute)}
+	c.http.Hide(a.APIKey)
+	return c, nil
+}
+
+func (c *Client) check() error {
+	if c == nil || c.http == nil {
+		return fault.Badf("the client has no account; get one from ibm.NewClient")
+	}
+	return nil
 }
 
 // The message does not repeat the CRN, in case it is the key in the wrong place.
-var errMalformedCRN = fault.Badf("the CRN is not of the form crn:v1:bluemix:public:quantum-computing:REGION:a/ACCOUNT:INSTANCE::; copy the instance's CRN into Account.CRN")
+var errMalformedCRN = fault.Badf("the CRN is not of the form crn:v1:bluemix:public:quantum-computing:REGION:a/ACCOUNT:INSTANCE::; copy the instance's CRN into %s", crnSetting)
 
 // endpoints returns the API's base and the address of the token exchange. A
 // stand-in on this machine is never paired with IBM's other half by default.
@@ -82,7 +104,7 @@ func (a Account) endpoints() (base *url.URL, iam string, err error) {
 	}
 	base, ok := rest.ParseBase(address)
 	if !ok {
-		return nil, "", fault.Badf("Account.URL is not a plain http or https address; give one such as https://quantum.cloud.ibm.com/api/v1")
+		return nil, "", fault.Badf("%s is not a plain http or https address; give one such as https://quantum.cloud.ibm.com/api/v1", urlSetting)
 	}
 	if base.Path == "" {
 		base.Path = "/api/v1"
@@ -94,9 +116,9 @@ func (a Account) endpoints() (base *url.URL, iam string, err error) {
 	exchange, ok := rest.ParseBase(cmp.Or(a.IAMURL, iam))
 	switch {
 	case !ok:
-		return nil, "", fault.Badf("Account.IAMURL is not a plain http or https address; give one such as https://iam.cloud.ibm.com")
+		return nil, "", fault.Badf("%s is not a plain http or https address; give one such as https://iam.cloud.ibm.com", iamSetting)
 	case a.URL == "" && rest.Site(exchange, "ibm.com") == rest.Loopback:
-		return nil, "", fault.Badf("Account.IAMURL is on this machine but Account.URL is not set; set both, or neither")
+		return nil, "", fault.Badf("%s is on this machine but %s is not set; set both, or neither", iamSetting, urlSetting)
 	}
 	const route = "/identity/token"
 	return base, strings.TrimSuffix(exchange.String(), route) + route, nil
@@ -113,7 +135,7 @@ func regionURL(crn string) (string, error) {
 	case "eu-de":
 		return "https://eu-de.quantum.cloud.ibm.com/api/v1", nil
 	default:
-		return "", fault.Badf("the CRN's region is %.20q, not us-east or eu-de; check Account.CRN, or give that region's API as Account.URL", region)
+		return "", fault.Badf("the CRN's region is %.20q, not us-east or eu-de; check %s, or give that region's API as %s", region, crnSetting, urlSetting)
 	}
 }
 
@@ -127,65 +149,21 @@ func (c *Client) Devices(ctx context.Context) ([]backend.Device, error) {
 			Queue  int `json:"queue_length"`
 		}
 	}
-	if err := c.api.get(ctx, "/backends", &list); err != nil {
+	if err := c.get(ctx, "/backends", &list); err != nil {
 		return nil, err
 	}
 	var devices []backend.Device
 	for _, d := range list.Devices {
-		status := c.api.http.Clean(d.Status.Name)
-		devices = append(devices, backend.Device{Name: c.api.http.Clean(d.Name), Qubits: d.Qubits,
+		status := c.http.Clean(d.Status.Name)
+		devices = append(devices, backend.Device{Name: c.http.Clean(d.Name), Qubits: d.Qubits,
 			Status: status, Online: strings.EqualFold(status, "online"), Queue: d.Queue})
 	}
 	slices.SortFunc(devices, func(a, b backend.Device) int { return strings.Compare(a.Name, b.Name) })
 	return devices, nil
 }
 
-// Quota is an instance's QPU time in the current period, in seconds.
-type Quota struct {
-	Used      float64
-	Remaining float64   // +Inf if the instance has no limit
-	Renews    time.Time // when more is available; zero if the service does not say
-}
-
-// Quota returns how much QPU time the instance has used and has left.
-func (c *Client) Quota(ctx context.Context) (Quota, error) {
-	var v struct {
-		Used       float64  `json:"usage_consumed_seconds"`
-		Limit      *float64 `json:"usage_limit_seconds"`
-		Allocation float64  `json:"usage_allocation_seconds"`
-		Reached    bool     `json:"usage_limit_reached"`
-		Renews     string   `json:"time_available_at"`
-	}
-	if err := c.api.get(ctx, "/instances/usage", &v); err != nil {
-		return Quota{}, err
-	}
-	q := Quota{Used: v.Used, Remaining: math.Inf(1)}
-	q.Renews, _ = time.Parse(time.RFC3339, v.Renews)
-	switch {
-	case v.Reached:
-		q.Remaining = 0
-	case v.Limit != nil && *v.Limit > 0:
-		q.Remaining = max(0, *v.Limit-v.Used)
-	case v.Allocation > 0:
-		q.Remaining = max(0, v.Allocation-v.Used)
-	}
-	return q, nil
-}
-
-// ErrQuota means that the instance has too little QPU time left for a job.
-var ErrQuota = errors.New("the instance's quota is exhausted")
-
-// check returns an error that wraps ErrQuota unless the seconds are left.
-func (q Quota) check(seconds float64) error {
-	if seconds <= q.Remaining {
-		return nil
-	}
-	remedy := "wait until it renews"
-	if !q.Renews.IsZero() {
-		remedy += " at " + q.Renews.UTC().Format(time.DateTime+" MST")
-	}
-	return fmt.Errorf("%w: %.0f QPU seconds are left and the next job needs %.1f; %s, or raise the instance's limit", ErrQuota, q.Remaining, seconds, remedy)
-}
-
 // Cancel cancels a job. It fails unless the service has cancelled it.
-func (c *Client) Cancel(ctx context.Context, id string) error { return jobs.Cancel(ctx, c.api, id) }
+func (c *Client) Cancel(ctx context.Context, id string) error {
+	d := driver{Client: c}
+	return cloud.Retry(ctx, func() error { return d.Cancel(ctx, cloud.Job{ID: id}) })
+}

@@ -23,16 +23,21 @@ const (
 	setOverhead  = 256     // bytes of bookkeeping for each parameter set
 )
 
-// DecodeCounts reads the body of a Sampler job's results, in the plain encoding
-// or in the typed one that Qiskit's client stores. It returns one Counts for
-// each parameter set of each circuit, in order. Where a circuit has several
-// classical registers, they are joined with the first in the lowest bits.
+// DecodeCounts reads the body of a job's results: an executor's, or a Sampler's in
+// the plain encoding or in the typed one that Qiskit's client stores. It returns
+// one Counts for each parameter set of each circuit, in order. Where a circuit has
+// several classical registers, they are joined with the first in the lowest bits.
 //
 // A body whose shots would take more than 128 MiB once unpacked is refused.
 func DecodeCounts(body []byte) ([]*backend.Counts, error) {
-	sets, err := (&decoder{memory: decodeMemory}).shots(body)
+	d := &decoder{memory: decodeMemory}
+	read := d.shots
+	if isExecutorResult(body) {
+		read = d.executorShots
+	}
+	sets, err := read(body)
 	if err != nil {
-		return nil, fault.Badf("not the result of an IBM Sampler job: %w", err)
+		return nil, fault.Badf("not the result of an IBM Sampler or executor job: %w", err)
 	}
 	return tally(sets)
 }
@@ -117,12 +122,18 @@ func (f fields) get(name string) json.RawMessage {
 	return nil
 }
 
-// circuitData returns the data of each circuit in a body of either encoding.
-func circuitData(body []byte) ([]fields, error) {
+// unquoted returns a body that may have come as a JSON string, as IBM's
+// specification allows.
+func unquoted(body []byte) []byte {
 	var inner string
 	if bytes.HasPrefix(bytes.TrimSpace(body), []byte(`"`)) && json.Unmarshal(body, &inner) == nil {
-		body = []byte(inner)
+		return []byte(inner)
 	}
+	return body
+}
+
+// circuitData returns the data of each circuit in a body of either encoding.
+func circuitData(body []byte) ([]fields, error) {
 	type dataBin struct {
 		Names  []string `json:"field_names"`
 		Fields fields
@@ -133,7 +144,7 @@ func circuitData(body []byte) ([]fields, error) {
 			Results []typed[struct{ Data typed[dataBin] }] `json:"pub_results"`
 		} `json:"__value__"`
 	}
-	if err := json.Unmarshal(body, &v); err != nil {
+	if err := json.Unmarshal(unquoted(body), &v); err != nil {
 		if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 			return nil, fmt.Errorf("%q cannot be a JSON %s", wrong.Field, wrong.Value)
 		}

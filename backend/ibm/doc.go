@@ -1,5 +1,4 @@
-// Package ibm runs circuits on IBM's quantum computers, through the Sampler and
-// Estimator primitives of its REST API.
+// Package ibm runs circuits on IBM's quantum computers, through its REST API.
 //
 // A [Client] holds an account, and a [Backend] is one run on one device. The
 // backend places each circuit on the best qubits and translates it to the
@@ -7,7 +6,8 @@
 // survives a crash, and no job is paid for twice: see [backend.JobOptions].
 //
 // A job costs about 2 QPU seconds and a quarter of a millisecond a shot, so
-// put many rows of parameters into one request.
+// put many rows of parameters into one request. What a second costs depends on
+// the plan, so IBM's jobs have no price in dollars here.
 //
 // The package is tested against an emulator. It has not run on the live service.
 package ibm

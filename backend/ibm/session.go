@@ -1,75 +1,92 @@
 package ibm
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
+	"time"
 
-	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/cloud/jobs"
-	"github.com/slackfree/slackfree/internal/cloud/rest"
+	"github.com/slackfree/slackfree/backend/cloud"
+	"github.com/slackfree/slackfree/backend/cloud/rest"
 )
 
-// Prepare implements [jobs.Driver]. A job sent past the quota would stay queued
-// until that renews, so the quota is checked first.
-func (d *driver) Prepare(ctx context.Context, task jobs.Task, allowed int) error {
-	quota, err := d.client.Quota(ctx)
-	if err == nil {
-		err = quota.check(task.Seconds)
+// A renter is a target whose jobs run in a dedicated session. A batch costs no more
+// than its jobs, so the target keeps that to itself.
+type renter struct{ *target }
+
+var _ cloud.Renter = renter{}
+
+func (r renter) OpenSession(ctx context.Context, seconds int) (string, error) {
+	const longest = 28800
+	return r.create(ctx, "/sessions", object{"mode": "dedicated", "backend": r.Device().Name, "max_ttl": min(cmp.Or(seconds, longest), longest)})
+}
+
+func (r renter) Session(ctx context.Context, id string) (cloud.SessionStatus, error) {
+	return r.session(ctx, id)
+}
+
+func (r renter) CloseSession(ctx context.Context, id string) error { return r.closeSession(ctx, id) }
+
+func (c *Client) session(ctx context.Context, id string) (cloud.SessionStatus, error) {
+	var v struct {
+		State     string
+		Accepting *bool    `json:"accepting_jobs"`
+		Elapsed   *float64 `json:"elapsed_time"`
+		Started   string   `json:"started_at"`
+		Usage     usage
 	}
-	if err != nil || d.Mode == "" {
-		return err
+	if err := c.on(ctx, "sessions", id, "", rest.Request{Into: &v}); err != nil {
+		return cloud.SessionStatus{}, err
 	}
-	if d.session != "" {
-		var state struct {
-			State     string
-			Accepting *bool `json:"accepting_jobs"`
-		}
-		if err := d.onSession(ctx, rest.Request{Into: &state}); err != nil && rest.Of(err).Status != http.StatusNotFound {
-			return err
-		} else if err == nil && state.State != "closed" && (state.Accepting == nil || *state.Accepting) {
-			return nil
-		}
-		if d.Mode == "session" && allowed > 0 {
-			return fmt.Errorf("%w: the session has had the time that Options.MaxQPUSeconds allows", backend.ErrCap)
-		}
-	}
-	body := map[string]any{"mode": "batch", "backend": d.chip.Load().Name}
-	if d.Mode == "session" {
-		// Dedicated time is charged while it is held, so the cap bounds it too.
-		const longest = 28800
-		if body["mode"] = "dedicated"; allowed > 0 {
-			body["max_ttl"] = min(allowed, longest)
-		}
-	}
-	d.session, err = d.client.api.create(ctx, "/sessions", body)
-	if err != nil {
-		d.session = ""
+	v.Usage.Seconds = cmp.Or(v.Usage.Seconds, v.Elapsed)
+	cost, known := v.Usage.cost()
+	closed := v.State == "closed"
+	return cloud.SessionStatus{
+		Open:  !closed && (v.Accepting == nil || *v.Accepting),
+		Ended: closed && (v.Started == "" || known && v.Usage.Status != "pending"),
+		Cost:  cost,
+	}, nil
+}
+
+// closeSession lets the queued jobs run, which deleting the session would not.
+func (c *Client) closeSession(ctx context.Context, id string) error {
+	err := c.on(ctx, "sessions", id, "", rest.Request{Method: http.MethodPatch, JSON: object{"accepting_jobs": false}})
+	if cloud.ErrorOf(err).Code == codeSessionClosed {
+		return nil
 	}
 	return err
 }
 
-func (d *driver) onSession(ctx context.Context, req rest.Request) error {
-	path, err := route("sessions", d.session, "")
-	if err != nil {
+// Prepare checks the quota, since a job sent past it would stay queued until it
+// renews. It also makes sure of a batch, if the run has them.
+func (t *target) Prepare(ctx context.Context, task cloud.Task) error {
+	quota, err := t.Quota(ctx)
+	if err == nil {
+		err = quota.check(task.Cost.QPUSeconds)
+	}
+	if err != nil || t.options.Mode != "batch" {
 		return err
 	}
-	return d.client.api.do(ctx, path, req)
+	if t.batch != "" {
+		status, err := t.session(ctx, t.batch)
+		if status.Open || err != nil && !cloud.ErrorOf(err).NotFound {
+			return err
+		}
+	}
+	t.batch, err = t.create(ctx, "/sessions", object{"mode": "batch", "backend": t.Device().Name})
+	return err
 }
 
-// closeSession lets the queued jobs run, which deleting the session would not.
-func (d *driver) closeSession() error {
-	if d.session == "" {
+// Close closes the batch, if there is one.
+func (t *target) Close() error {
+	if t.batch == "" {
 		return nil
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), 3*jobs.Brief)
+	ctx, cancel := context.WithTimeout(context.Background(), 15*time.Second)
 	defer cancel()
-	err := jobs.Retry(ctx, jobs.Brief, nil, func() error {
-		return d.onSession(ctx, rest.Request{Method: http.MethodPatch, JSON: map[string]bool{"accepting_jobs": false}})
-	})
-	if err != nil {
-		return fmt.Errorf("the %s %s is still open (%s); close it in IBM's console", d.Mode, d.session, err.Error())
+	if err := cloud.Retry(ctx, func() error { return t.closeSession(ctx, t.batch) }); err != nil {
+		return fmt.Errorf("batch %s is still open (%w); close it in IBM's console", t.batch, err)
 	}
-	d.session = ""
 	return nil
 }
