@@ -10,6 +10,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -37,6 +38,16 @@ func (f Frontend) notef(format string, args ...any) {
 func (f Frontend) warnf(format string, args ...any) {
 	if f.Warn != nil {
 		f.Warn(f.word(fault.Errorf(format, args...)))
+	}
+}
+
+// hear passes on what a remote run has to say.
+func (f Frontend) hear(e backend.Event) {
+	if e.Kind == backend.Note {
+		f.notef("%s", e.Text)
+	}
+	if e.Kind == backend.Warning {
+		f.warnf("%s", e.Text)
 	}
 }
 

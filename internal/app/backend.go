@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -53,9 +54,9 @@ type Caps struct {
 
 // The caps that zero stands for.
 const (
-	DefaultMaxJobs       = 50
-	DefaultMaxQPUSeconds = 120
-	DefaultMaxUSD        = 100
+	DefaultMaxJobs       = cloud.DefaultMaxJobs
+	DefaultMaxQPUSeconds = cloud.DefaultMaxQPUSeconds
+	DefaultMaxUSD        = cloud.DefaultMaxUSD
 )
 
 // Less returns the caps that are left once spent is paid, and whether any room is.
@@ -98,6 +99,13 @@ func (b Backend) name() string {
 		return "caller"
 	}
 	return cmp.Or(b.Name, Simulator)
+}
+
+func (b Backend) jobOptions() *backend.JobOptions {
+	return &backend.JobOptions{
+		Fresh: b.Fresh, NoWait: b.NoWait,
+		MaxJobs: b.MaxJobs, MaxShots: b.MaxShots, MaxQPUSeconds: b.MaxQPUSeconds, MaxUSD: b.MaxUSD,
+	}
 }
 
 // Remote reports whether the shots come from a vendor, or from its emulator.

@@ -21,6 +21,8 @@ type Cost struct {
 	// Units is the price in the vendor's own Unit, such as credits.
 	Units float64 `json:"units,omitempty"`
 	Unit  string  `json:"unit,omitempty"`
+
+	blind bool // some of an estimate has no price in any unit that its vendor bills
 }
 
 // Dollars is a price in US dollars. In JSON it is null if any of it is unknown.
@@ -35,6 +37,14 @@ func (d Dollars) Number() *float64 {
 		return nil
 	}
 	return record.Number(d.Known)
+}
+
+// String gives the amount, without a sign, for a table.
+func (d Dollars) String() string {
+	if d.Unknown {
+		return "unknown"
+	}
+	return fmt.Sprintf("%.2f", d.Known)
 }
 
 // MarshalJSON writes [Dollars.Number].
@@ -56,6 +66,7 @@ func (c Cost) Plus(d Cost) Cost {
 	c.QPUSeconds = rounded(c.QPUSeconds+d.QPUSeconds, 1e3)
 	c.USD.Known = rounded(c.USD.Known+d.USD.Known, 1e6)
 	c.USD.Unknown = c.USD.Unknown || d.USD.Unknown
+	c.blind = c.blind || d.blind
 	if c.Unit = cmp.Or(c.Unit, d.Unit); c.Unit == d.Unit {
 		c.Units = rounded(c.Units+d.Units, 1e6)
 	}

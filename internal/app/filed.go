@@ -10,27 +10,26 @@ import (
 	"time"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/cloud/jobs"
+	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/journal"
 )
 
 // A Job is a job in one of a state directory's journals.
 type Job struct {
-	ID         *string   `json:"id"` // nil while its submission has had no answer
-	Tag        string    `json:"tag"`
-	State      string    `json:"state"`
-	Reason     string    `json:"reason,omitempty"`
-	Backend    string    `json:"backend"`
-	Device     string    `json:"device"`
-	Command    string    `json:"command"`
-	Source     string    `json:"source"`
-	Sent       time.Time `json:"sent"`
-	Circuits   int       `json:"circuits"`
-	Shots      int       `json:"shots"`
-	QPUSeconds float64   `json:"qpu_seconds"`
-	Journal    string    `json:"journal"`
-	Run        string    `json:"run"`
+	ID      *string   `json:"id"` // nil while its submission has had no answer
+	Tag     string    `json:"tag"`
+	State   string    `json:"state"`
+	Reason  string    `json:"reason,omitempty"`
+	Backend string    `json:"backend"`
+	Device  string    `json:"device"`
+	Command string    `json:"command"`
+	Source  string    `json:"source"`
+	Sent    time.Time `json:"sent"`
+	Cost
+	Emulated bool   `json:"emulated"`
+	Journal  string `json:"journal"`
+	Run      string `json:"run"`
 	// Line is the run's whole command, and Again the same in parts. Both are empty
 	// for a run that a Go program or the first release began.
 	Line  string      `json:"command_line,omitempty"`
@@ -43,11 +42,7 @@ type Job struct {
 }
 
 // Label returns the job's id, or its tag while it has none.
-func (j *Job) Label() string { return jobs.Label(j.job) }
-
-func costOfJob(job *journal.Job) Cost {
-	return Cost{Jobs: 1, Circuits: len(job.Rows), Shots: len(job.Rows) * job.Shots, QPUSeconds: job.Seconds}
-}
+func (j *Job) Label() string { return j.job.Label() }
 
 // describe sets the exported fields from the journal.
 func (j *Job) describe() {
@@ -62,8 +57,10 @@ func (j *Job) describe() {
 	j.Command = j.from.Command
 	j.Source = j.from.Source
 	j.Sent = j.job.Sent
-	c := costOfJob(j.job)
-	j.Circuits, j.Shots, j.QPUSeconds = c.Circuits, c.Shots, c.QPUSeconds
+	var used backend.Usage
+	j.job.AddTo(&used)
+	j.Cost = CostOf(used)
+	j.Emulated = used.Emulated || j.from.Emulator != ""
 	j.Journal = j.run.Path
 	j.Run = shortName(j.run)
 	j.Line = j.Again.String()
@@ -129,74 +126,48 @@ func FindRun(stateDir, name string, f Frontend) (*Job, error) {
 // shortName is what users know a run by. Its fresh starts share it.
 func shortName(run *journal.Run) string { return fmt.Sprintf("%.10s", run.Name()) }
 
-// withService calls use with the service that has the job, and with no other.
-func (j *Job) withService(ctx context.Context, use func(jobs.Service) error) error {
+// withDriver calls use with a driver of the job's vendor.
+func (j *Job) withDriver(ctx context.Context, use func(cloud.Driver) error) error {
 	b := Backend{Name: j.run.Vendor + ":" + j.run.Backend, StateDir: j.stateDir}
 	if j.from.Emulator != "" {
 		b.Name = j.run.Vendor + ":" + emulated
 	}
-	l, err := dial(ctx, b, j.from.Emulator)
+	l, err := dial(ctx, b, j.from.Emulator, Frontend{})
 	if err != nil {
 		return err
 	}
-	if site := l.service().Identity().Site; site != j.run.Service {
-		const own = "the vendor's own service"
-		err = fault.Badf("the job is at %s, and the settings point at %s; restore the variables that it was submitted with",
-			cmp.Or(j.run.Service, own), cmp.Or(site, own))
-	} else {
-		err = use(l.service())
-	}
-	return errors.Join(err, l.close())
-}
-
-// locate finds the id of a job whose submission had no answer.
-func (j *Job) locate(ctx context.Context, s jobs.Service) error {
-	if j.job.ID != "" {
-		return nil
-	}
-	ids, err := s.Find(ctx, j.Tag)
-	if err != nil || len(ids) == 0 {
-		return errors.Join(err, fmt.Errorf("%s lists no job tagged %s; the run's own command settles it", s.Identity().Title, j.Tag))
-	}
-	return j.note(journal.Update{Tag: j.Tag, State: journal.Accepted, ID: ids[0]})
+	return errors.Join(use(l.driver), l.close())
 }
 
 // Refresh asks the service after a pending job, and collects it if it has ended.
 func (j *Job) Refresh(ctx context.Context) error {
-	if !j.job.Pending() {
-		return nil
-	}
-	return j.withService(ctx, func(s jobs.Service) error {
-		if err := j.locate(ctx, s); err != nil {
-			return err
-		}
-		status, update, err := jobs.Collect(ctx, s, j.job, jobs.Brief, nil)
-		j.State = cmp.Or(string(status.Phase), j.State)
-		if err != nil || update == nil {
-			return err
-		}
-		return j.note(*update)
-	})
+	_, _, err := j.collect(ctx)
+	return err
 }
 
-// note applies an update, and stores it unless the run's own process is there to.
-func (j *Job) note(u journal.Update) error {
-	before := j.job.State
-	j.job.State, j.job.ID = u.State, cmp.Or(u.ID, j.job.ID)
-	if u.State != journal.Accepted {
-		j.job.Seconds, j.job.Reason, j.job.Result = u.Seconds, u.Reason, u.Result
+// collect returns what has become of a job. For one that has ended it needs no key.
+func (j *Job) collect(ctx context.Context) (status cloud.Status, result cloud.Result, err error) {
+	switch {
+	case j.job.Lost():
+		return cloud.Status{Phase: cloud.Phase(j.job.State), Reason: j.job.Reason}, result, nil
+	case !j.job.Pending():
+		stored, err := j.job.Stored()
+		return cloud.Status{Phase: cloud.Completed}, cloud.Result(stored), err
 	}
-	j.describe()
-	file, err := journal.Reopen(j.run)
-	if errors.Is(err, journal.ErrBusy) {
-		return nil
-	} else if err != nil {
+	err = j.withDriver(ctx, func(d cloud.Driver) (err error) {
+		status, result, err = cloud.Collect(ctx, d, j.Journal, j.Tag)
 		return err
+	})
+	if file, readErr := journal.Copy(j.Journal); readErr == nil {
+		if i := slices.IndexFunc(file.Jobs, func(job *journal.Job) bool { return job.Tag == j.Tag }); i >= 0 {
+			j.job = file.Jobs[i]
+			j.describe()
+		}
 	}
-	if slices.ContainsFunc(file.Jobs, func(job *journal.Job) bool { return job.Tag == u.Tag && job.State == before }) {
-		err = file.Update(u)
+	if j.job.Pending() && status.Phase != "" {
+		j.State = string(status.Phase)
 	}
-	return errors.Join(err, file.Close())
+	return status, result, err
 }
 
 // A Measurement is what a job gave for each row of its Params: counts, or a value.
@@ -208,15 +179,16 @@ type Measurement struct {
 
 // Result returns what the job measured, or [backend.ErrWaiting] if it has not ended.
 func (j *Job) Result(ctx context.Context) (Measurement, error) {
-	switch err := j.Refresh(ctx); {
+	status, result, err := j.collect(ctx)
+	switch {
 	case err != nil:
-		return Measurement{}, err
-	case j.job.Lost():
-		return Measurement{}, jobs.Loss(j.job)
-	case j.job.Pending():
-		return Measurement{}, fmt.Errorf("%w: %s is %s; ask again later", backend.ErrWaiting, j.Label(), j.State)
+	case status.Phase == cloud.Cancelled:
+		err = fmt.Errorf("job %s was cancelled; to replace it, run: slackfree jobs resume %s", j.Label(), j.Run)
+	case status.Phase == cloud.Failed:
+		err = fmt.Errorf("job %s failed (%s); to replace it, run: slackfree jobs resume %s", j.Label(), cmp.Or(status.Reason, "no reason was given"), j.Run)
+	case status.Phase != cloud.Completed:
+		err = fmt.Errorf("%w: %s is %s; ask again later", backend.ErrWaiting, j.Label(), j.State)
 	}
-	result, err := jobs.Stored(j.job)
 	return Measurement{Params: j.job.Rows, Counts: result.Counts, Values: result.Values}, err
 }
 
@@ -225,25 +197,11 @@ func (j *Job) Cancel(ctx context.Context) error {
 	if !j.job.Pending() {
 		return fmt.Errorf("cannot cancel job %s: it has ended (%s)", j.Label(), j.State)
 	}
-	err := j.withService(ctx, func(s jobs.Service) error {
-		if err := j.locate(ctx, s); err != nil {
-			return err
-		}
-		return jobs.Cancel(ctx, s, j.job.ID)
-	})
-	if err == nil {
-		_ = j.Refresh(ctx) // if this fails, the run learns of it when it resumes
-	}
-	return err
+	return j.withDriver(ctx, func(d cloud.Driver) error { return cloud.Cancel(ctx, d, j.Journal, j.Tag) })
 }
 
 // Resolve settles a job whose submission had no answer: the service has it under
 // id, or does not have it if id is empty.
 func (j *Job) Resolve(ctx context.Context, id string) error {
-	file, err := journal.Reopen(j.run)
-	if err != nil {
-		return err
-	}
-	err = j.withService(ctx, func(s jobs.Service) error { return jobs.Resolve(ctx, s, file, j.Tag, id) })
-	return errors.Join(err, file.Close())
+	return j.withDriver(ctx, func(d cloud.Driver) error { return cloud.Resolve(ctx, d, j.Journal, j.Tag, id) })
 }

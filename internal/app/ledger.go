@@ -34,9 +34,7 @@ func (l *Ledger) Spent(ctx context.Context, b Backend, identity any) (spent Cost
 		return spent, err
 	}
 	if run := l.latest(ctx, b, func(run *journal.Run) bool { return isNamed(run, name) }); run != nil {
-		for _, job := range run.Jobs {
-			spent = spent.Plus(costOfJob(job))
-		}
+		spent = CostOf(run.Spent())
 	}
 	return spent, nil
 }
@@ -61,6 +59,6 @@ func servedAt(ctx context.Context, b Backend, site string) bool {
 	if device == emulated {
 		return true
 	}
-	c, err := v.connect(ctx)
-	return err != nil || c.service().Identity().Site == site
+	driver, err := v.connect(ctx, dialling{})
+	return err != nil || driver.Identity().Site == site
 }

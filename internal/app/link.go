@@ -7,29 +7,31 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/internal/base/atomicfile"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/emulator/vendors"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
-// A link is a client of one vendor, with the emulator behind it if that runs in process.
+// A link is a driver of one vendor, with the emulator behind it if that runs in process.
 type link struct {
-	client
+	driver   cloud.Driver
 	device   string           // the name to open
 	emulator *emulator.Server // nil for a service elsewhere
 }
 
 // dial reaches the service of a remote backend. An emulator in process keeps its
 // jobs in a folder of the state directory, or in memory if folder is empty.
-func dial(ctx context.Context, b Backend, folder string) (*link, error) {
+func dial(ctx context.Context, b Backend, folder string, f Frontend) (*link, error) {
 	v, device, err := splitName(b.Name)
 	if err != nil {
 		return nil, err
 	}
+	d := dialling{given: b.Options, noisy: !b.Noiseless, confirm: confirmer(b, f)}
 	if device != emulated {
-		c, err := v.connect(ctx)
-		return &link{client: c, device: device}, err
+		driver, err := v.connect(ctx, d)
+		return &link{driver: driver, device: device}, err
 	}
 	o := emulator.Options{Configuration: b.Chip.Configuration, Properties: b.Chip.Properties, Noise: !b.Noiseless, Seed: b.Seed}
 	if folder != "" {
@@ -37,7 +39,7 @@ func dial(ctx context.Context, b Backend, folder string) (*link, error) {
 			return nil, err
 		}
 	}
-	return startEmulator(v, o)
+	return startEmulator(v, o, d)
 }
 
 // keepIn gives the emulator a folder. That holds the device's files too, so that
@@ -68,7 +70,7 @@ func storeOrLoad(path string, data *[]byte) (err error) {
 	return err
 }
 
-func startEmulator(v *vendor, o emulator.Options) (*link, error) {
+func startEmulator(v *vendor, o emulator.Options, d dialling) (*link, error) {
 	server, err := vendors.New(o)
 	if err != nil {
 		return nil, err
@@ -76,7 +78,7 @@ func startEmulator(v *vendor, o emulator.Options) (*link, error) {
 	l := &link{emulator: server}
 	url, err := server.Listen("127.0.0.1:0")
 	if err == nil {
-		l.client, l.device, err = v.rehearse(server, url)
+		l.driver, l.device, err = v.rehearse(server, url, d)
 	}
 	if err != nil {
 		return nil, errors.Join(err, server.Close())

@@ -38,15 +38,18 @@ func List(ctx context.Context, f Frontend) (*Listing, error) {
 			failed = errors.Join(failed, err)
 		}
 	}
+	if quota, err := ibmQuota(ctx); err == nil { // any fault of the account has been met above
+		list.Used, list.Left = record.Number(quota.Used), record.Number(quota.Remaining)
+	}
 	return list, failed
 }
 
 func (l *Listing) add(ctx context.Context, v *vendor) error {
-	c, err := v.connect(ctx)
+	driver, err := v.connect(ctx, dialling{})
 	if err != nil {
 		return err
 	}
-	devices, err := c.Devices(ctx)
+	devices, err := driver.Devices(ctx)
 	for _, d := range devices {
 		listed := Listed{Name: v.name + ":" + d.Name, Status: d.Status}
 		if d.Qubits > 0 {
@@ -56,14 +59,6 @@ func (l *Listing) add(ctx context.Context, v *vendor) error {
 			listed.Queue = &d.Queue
 		}
 		l.Backends = append(l.Backends, listed)
-	}
-	account, ok := c.(metered)
-	if err != nil || !ok {
-		return err
-	}
-	q, err := account.quota(ctx)
-	if err == nil {
-		l.Used, l.Left = record.Number(q.used), record.Number(q.left)
 	}
 	return err
 }

@@ -4,13 +4,15 @@ import (
 	"context"
 	"errors"
 
+	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/device"
 	"github.com/slackfree/slackfree/internal/device/transpile"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
-// A transpiler is a backend that takes circuits in its device's own gates and qubits.
+// A transpiler is a target that takes circuits in its device's own gates and qubits.
 type transpiler interface {
 	Transpile(ctx context.Context, c *circuit.Circuit) (*circuit.Circuit, error)
 }
@@ -30,20 +32,20 @@ func Native(ctx context.Context, b Backend, c *circuit.Circuit, f Frontend) (nat
 	case v == nil || v.compiles:
 		return c, nil
 	}
-	l, err := dial(ctx, b, "")
+	l, err := dial(ctx, b, "", f)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, l.close()) }()
-	opened, _, err := l.open(ctx, l.device, opening{given: b.Options})
+	run, err := cloud.Open(ctx, l.driver, l.device, &backend.JobOptions{Events: f.hear})
 	if err != nil {
 		return nil, err
 	}
 	native = c
-	if t, ok := opened.(transpiler); ok {
+	if t, ok := run.Target().(transpiler); ok {
 		native, err = t.Transpile(ctx, c)
 	}
-	return native, errors.Join(err, opened.Close())
+	return native, errors.Join(err, run.Close())
 }
 
 func placeOn(files Chip, c *circuit.Circuit, qubits []int, f Frontend) (*circuit.Circuit, error) {

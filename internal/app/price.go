@@ -3,7 +3,7 @@ package app
 import (
 	"context"
 
-	"github.com/slackfree/slackfree/internal/cloud/jobs"
+	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -35,52 +35,34 @@ func (s *Session) Price(ctx context.Context, plan Plan) (Price, error) {
 	if err != nil {
 		return Price{}, err
 	}
-	if s.run == nil {
-		return localPrice(batches), nil
-	}
-	var remote []jobs.Batch
+	var requests []backend.Batch
 	for _, b := range batches {
-		remote = append(remote, jobs.Batch(b))
+		requests = append(requests, backend.Batch(b))
 	}
-	whole, err := s.run.Forecast(ctx, remote, false)
+	f, err := backend.ForecastOf(ctx, s.sampler, requests)
 	if err != nil {
 		return Price{}, err
 	}
-	capped := whole
-	cut := whole.Cap != nil && s.task.Partial
-	if cut {
-		capped, err = s.run.Forecast(ctx, remote, true)
+	p := Price{Replayed: f.Replayed, Device: f.Uncapped.Device, Uncapped: s.costOf(f.Uncapped), Spent: s.Spent(), Cap: f.Cap}
+	p.Cost = p.Uncapped
+	if p.Cut = f.Cap != nil && s.task.Partial; p.Cut {
+		p.Cost = s.costOf(f.New)
 	}
-	return Price{
-		Cost: CostOf(capped.New), Replayed: capped.Replayed, Device: capped.New.Device,
-		Cut: cut, Uncapped: CostOf(whole.New), Spent: s.Spent(), Cap: capped.Cap,
-	}, err
+	return p, nil
 }
 
-func localPrice(batches []vqe.Batch) Price {
-	var c Cost
-	for _, b := range batches {
-		rows := b.Times * len(b.Request.Params)
-		c.Circuits += rows
-		c.Shots += rows * b.Request.Shots
+// costOf is [CostOf] for an estimate of this session's.
+func (s *Session) costOf(u backend.Usage) Cost {
+	c := CostOf(u)
+	if v, _, _ := s.backend.vendor(); v != nil {
+		c.blind = u.Unpriced && u.Unit == "" && !v.billsTime
 	}
-	return Price{Cost: c, Uncapped: c}
+	return c
 }
 
 // Spent returns what all the jobs in the journal have cost or may yet cost,
 // whether or not this session has come to them.
-func (s *Session) Spent() (spent Cost) {
-	if s.run == nil {
-		return spent
-	}
-	_ = s.run.Exclusive(context.Background(), func() error { // neither fails
-		for _, job := range s.run.Journal().Jobs {
-			spent = spent.Plus(costOfJob(job))
-		}
-		return nil
-	})
-	return spent
-}
+func (s *Session) Spent() Cost { return CostOf(s.run.Spent()) }
 
 // Quote is [Session.Price], and tells the user what it comes to.
 func (s *Session) Quote(ctx context.Context, plan Plan) (Price, error) {
@@ -92,7 +74,7 @@ func (s *Session) Quote(ctx context.Context, plan Plan) (Price, error) {
 }
 
 func (s *Session) announce(p Price) {
-	if p.Jobs > 0 {
+	if p.Jobs > 0 && s.run != nil {
 		s.frontend.notef("estimate for %s: at most %s", p.Device, p.Cost)
 	}
 	switch {
@@ -120,11 +102,9 @@ func (s *Session) Approve(ctx context.Context, plan Plan) error {
 		return fault.Badf("nothing was submitted, as %w; raise that cap, or ask for less", p.Cap)
 	}
 	s.announce(p)
-	consent := func(ctx context.Context) error { return s.consent(ctx, p.Cost) }
+	s.owed = &p.Cost
 	if p.Replayed > 0 { // the journal may hold all that the run turns out to need
-		s.run.Approve = consent
 		return nil
 	}
-	s.run.Approve = nil
-	return consent(ctx)
+	return s.collectOwed(ctx, backend.Usage{})
 }

@@ -1,16 +1,18 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/backend/sim"
-	"github.com/slackfree/slackfree/internal/cloud/jobs"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -38,12 +40,14 @@ type Session struct {
 	sampler  backend.Sampler
 
 	// These are nil unless the backend is remote.
-	link   *link
-	remote remote
-	run    *jobs.Run
+	link *link
+	run  *cloud.Run
 
-	turn     sync.Mutex // held by Sample, so that a price is that of the request which follows
-	unasked  Cost       // approved since consent was last given
+	turn    sync.Mutex // held by Sample, so that a price is that of the request which follows
+	unasked Cost       // approved since consent was last given
+	owed    *Cost      // what needs consent before the first new job, if the run comes to one
+
+	mu       sync.Mutex
 	warnings []string
 }
 
@@ -53,14 +57,17 @@ func Open(ctx context.Context, b Backend, t Task, f Frontend) (*Session, error) 
 	if err := b.Check(); err != nil {
 		return nil, err
 	}
-	s := &Session{backend: b, task: t, frontend: f, sampler: b.Sampler}
+	s := &Session{backend: b, task: t, frontend: f}
+	s.frontend.Warn = s.keepWarning(f.Warn)
 	s.warnOfIgnored()
 	switch {
 	case b.Remote():
 		if err := s.openRemote(ctx); err != nil {
 			return nil, errors.Join(err, s.close())
 		}
-	case b.Sampler == nil:
+	case b.Sampler != nil:
+		s.sampler = &capped{Sampler: b.Sampler, caps: b.Caps}
+	default:
 		s.sampler = sim.New(&sim.Options{Engine: t.Engine, Workers: b.Workers})
 	}
 	return s, nil
@@ -74,22 +81,28 @@ func (s *Session) warnOfIgnored() {
 		switch {
 		case !set:
 		case v == nil || !slices.Contains(v.options, option):
-			s.warnf("%s is for %s, so %s ignores it", setting(option.Name), strings.Join(option.Vendors(), " or "), s.backend.name())
+			s.frontend.warnf("%s is for %s, so %s ignores it", setting(option.Name), strings.Join(option.Vendors(), " or "), s.backend.name())
 		case option.observablesOnly && !s.task.Observes:
-			s.warnf("%s has no effect on shots; it is for %s observable", setting(option.Name), setting("estimator"))
+			s.frontend.warnf("%s has no effect on shots; it is for %s observable", setting(option.Name), setting("estimator"))
 		}
 	}
 	if s.backend.Noiseless && v != nil && device != emulated {
-		s.warnf("%s is for an emulator in this process, so %s ignores it", setting("noise"), s.backend.Name)
+		s.frontend.warnf("%s is for an emulator in this process, so %s ignores it", setting("noise"), s.backend.Name)
 	}
 }
 
-// warnf warns the user now, and keeps the warning for the result.
-func (s *Session) warnf(format string, args ...any) {
-	text := s.frontend.word(fault.Errorf(format, args...))
-	if !slices.Contains(s.warnings, text) {
+// keepWarning passes each warning on once, and keeps it for the result.
+func (s *Session) keepWarning(pass func(string)) func(string) {
+	return func(text string) {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		if slices.Contains(s.warnings, text) {
+			return
+		}
 		s.warnings = append(s.warnings, text)
-		s.frontend.warnf("%s", text)
+		if pass != nil {
+			pass(text)
+		}
 	}
 }
 
@@ -98,12 +111,9 @@ func (s *Session) openRemote(ctx context.Context) (err error) {
 	if t.Identity == nil && b.Run == "" {
 		b.Run = rand.Text()
 	}
-	o := opening{given: b.Options}
-	o.JobOptions = backend.JobOptions{
-		Fresh: b.Fresh, NoWait: b.NoWait,
-		MaxJobs: b.MaxJobs, MaxShots: b.MaxShots, MaxQPUSeconds: b.MaxQPUSeconds,
-		Notify: func(line string) { s.frontend.notef("%s", line) },
-	}
+	o := b.jobOptions()
+	o.Approve = s.collectOwed
+	o.Events = s.frontend.hear
 	if o.Dir, err = stateDirectory(b.StateDir); err != nil {
 		return err
 	}
@@ -111,45 +121,24 @@ func (s *Session) openRemote(ctx context.Context) (err error) {
 		return err
 	}
 	folder := o.Run[:24]
-	if s.link, err = dial(ctx, b, folder); err != nil {
+	if s.link, err = dial(ctx, b, folder, s.frontend); err != nil {
 		return err
+	}
+	if s.run, err = cloud.Open(ctx, s.link.driver, s.link.device, o); err != nil {
+		return err
+	}
+	s.sampler = s.run.Backend()
+	if b.Resume && !s.run.Resumed() {
+		return fault.Badf("no such run has begun, so nothing was submitted; restore its files and settings, or drop %s to begin another", setting("resume"))
 	}
 	from := origin{Command: t.Command, Source: t.Source, Backend: b.Name}
 	if s.link.emulator != nil {
 		from.Emulator = folder
-		o.noisyRehearsal = !b.Noiseless
 	}
-	if s.remote, s.run, err = s.link.open(ctx, s.link.device, o); err != nil {
+	if _, err := cloud.Pin(s.run.Notes(), originPin, func() (origin, error) { return from, nil }); err != nil || b.Again.Args == nil {
 		return err
 	}
-	s.sampler = s.remote
-	if b.Resume && !backend.Resumed(s.remote) {
-		return fault.Badf("no such run has begun, so nothing was submitted; restore its files and settings, or drop %s to begin another", setting("resume"))
-	}
-	if b.Again.Args != nil {
-		if err := s.run.Journal().Pin(commandPin, b.Again); err != nil {
-			return err
-		}
-	}
-	_, err = pin(ctx, s, originPin, func() (origin, error) { return from, nil })
-	return err
-}
-
-// pin returns the value that the journal holds under a name. If there is none, it
-// computes one, which the journal then holds.
-func pin[T any](ctx context.Context, s *Session, name string, compute func() (T, error)) (v T, err error) {
-	found := false
-	err = s.run.Exclusive(ctx, func() error {
-		found, err = s.run.Journal().Pinned(name, &v)
-		return err
-	})
-	if found || err != nil {
-		return v, err
-	}
-	if v, err = compute(); err != nil {
-		return v, err
-	}
-	return v, s.run.Exclusive(ctx, func() error { return s.run.Journal().Pin(name, v) })
+	return s.run.Notes().Set(commandPin, b.Again)
 }
 
 // Sampler returns the backend itself. Its requests are journalled and capped, but
@@ -165,6 +154,9 @@ func (s *Session) Sample(ctx context.Context, req backend.Request) ([]*backend.C
 	s.turn.Lock()
 	defer s.turn.Unlock()
 	if err := s.Approve(ctx, Once(req)); err != nil {
+		return nil, err
+	}
+	if err := s.collectOwed(ctx, backend.Usage{}); err != nil { // the run would ask only once
 		return nil, err
 	}
 	return s.sampler.Sample(ctx, req)
@@ -189,16 +181,17 @@ func (e *UnfinishedError) Unwrap() error { return e.Err }
 // returns err, as an [*UnfinishedError] if the run can go on.
 func (s *Session) Finish(err error) error {
 	if closeErr := s.close(); closeErr != nil {
-		s.warnf("%w", closeErr)
+		s.frontend.warnf("%w", closeErr)
 	}
-	if s.run == nil || err == nil || errors.Is(err, jobs.ErrUnknown) {
+	if unclear, ok := errors.AsType[*cloud.UnresolvedError](err); ok {
+		return fmt.Errorf("%w; then run 'slackfree jobs resolve %s ID' with the job's id, or with none if it is not there", err, unclear.Job.Tag)
+	}
+	if s.run == nil || err == nil || errors.Is(err, cloud.ErrMismatch) {
 		return err
 	}
 	var pending []string
-	for _, job := range s.run.Journal().Jobs {
-		if job.Pending() {
-			pending = append(pending, jobs.Label(job))
-		}
+	for _, job := range s.run.Pending() {
+		pending = append(pending, cmp.Or(job.ID, job.Tag))
 	}
 	if len(pending) == 0 && (s.Spent().Jobs == 0 || fault.IsBad(err)) {
 		return err
@@ -207,8 +200,8 @@ func (s *Session) Finish(err error) error {
 }
 
 func (s *Session) close() (err error) {
-	if s.remote != nil {
-		err = s.remote.Close()
+	if s.run != nil {
+		err = s.run.Close()
 	}
 	return errors.Join(err, s.link.close())
 }

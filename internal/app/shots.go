@@ -1,6 +1,10 @@
 package app
 
-import "context"
+import (
+	"context"
+
+	"github.com/slackfree/slackfree/backend/cloud"
+)
 
 // DefaultShots is the number for each circuit where shots are needed and none was given.
 const DefaultShots = 4096
@@ -13,7 +17,7 @@ func (r *Run) fitShots(ctx context.Context) (err error) {
 	if r.run == nil || o.Shots > 0 {
 		return nil
 	}
-	o.Shots, err = pin(ctx, r.Session, shotsPin, func() (int, error) {
+	o.Shots, err = cloud.Pin(r.run.Notes(), shotsPin, func() (int, error) {
 		for next := DefaultShots / 2; o.Shots == 0 || o.Shots >= fewest; next /= 2 {
 			if p, err := r.Price(ctx, r.Plan); err != nil || !p.Refused() {
 				return o.Shots, err

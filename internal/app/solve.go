@@ -157,7 +157,7 @@ func (r *Run) Train(ctx context.Context) (*vqe.Result, error) {
 	solution, err := vqe.Solve(ctx, r.problem, &o)
 	if solution != nil {
 		for _, w := range solution.Warnings {
-			r.warnf("%s", w)
+			r.frontend.warnf("%s", w)
 		}
 	}
 	return solution, err
@@ -173,7 +173,7 @@ func (r *Run) Record(ctx context.Context, solution *vqe.Result) (*record.Result,
 	if err != nil {
 		return nil, err
 	}
-	if chip := device.Of(r.sampler); chip != nil && result.Device != nil {
+	if chip := r.chip(); chip != nil && result.Device != nil {
 		draw(result.Device, chip)
 	}
 	result.Warnings = append([]string{}, r.warnings...)
@@ -187,6 +187,17 @@ func Reference(ctx context.Context, p *problem.Problem, limit time.Duration) *re
 		return nil
 	}
 	return record.NewReference(exact.Solve(ctx, p, limit))
+}
+
+// A calibrated target knows its device's qubits and couplings.
+type calibrated interface{ Chip() *device.Device }
+
+// chip returns the device in use, or nil if the backend describes none.
+func (s *Session) chip() *device.Device {
+	if target, ok := s.run.Target().(calibrated); ok {
+		return target.Chip()
+	}
+	return nil
 }
 
 // draw gives a result's device the map of its chip.

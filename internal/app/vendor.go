@@ -3,12 +3,10 @@ package app
 import (
 	"context"
 	"errors"
-	"io"
 	"slices"
 	"strings"
 
-	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/cloud/jobs"
+	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -31,11 +29,11 @@ type vendor struct {
 	// compiles says that the service takes any circuit, and places it itself.
 	compiles bool
 
-	// connect returns a client with the user's credentials, or an error that wraps
+	// connect returns a driver with the user's credentials, or an error that wraps
 	// [ErrNoKey]. It asks nothing of the service.
-	connect func(ctx context.Context) (client, error)
-	// rehearse returns a client of the emulator at url, and the device to use there.
-	rehearse func(server *emulator.Server, url string) (c client, device string, err error)
+	connect func(ctx context.Context, d dialling) (cloud.Driver, error)
+	// rehearse returns a driver of the emulator at url, and the device to use there.
+	rehearse func(server *emulator.Server, url string, d dialling) (driver cloud.Driver, device string, err error)
 }
 
 // table holds the vendors, in the order of the files' names.
@@ -46,26 +44,13 @@ func register(v *vendor) { table = append(table, v) }
 // ErrNoKey means that the user has no credentials for a vendor.
 var ErrNoKey = errors.New("there is no API key")
 
-// A client is an account with a vendor.
-type client interface {
-	Devices(ctx context.Context) ([]backend.Device, error)
-	service() jobs.Service
-	// open starts or resumes a run on a device.
-	open(ctx context.Context, device string, o opening) (remote, *jobs.Run, error)
-}
-
-// An opening is what a vendor's backend is opened with.
-type opening struct {
-	backend.JobOptions
+// A dialling is what a driver is made with.
+type dialling struct {
 	given Options
-	// noisyRehearsal says that the emulator runs in process, and should make errors.
-	noisyRehearsal bool
-}
-
-// A remote is a vendor's backend.
-type remote interface {
-	backend.Remote
-	io.Closer
+	// noisy says that an emulator in process should make errors.
+	noisy bool
+	// confirm gets the user's word for a change to the account.
+	confirm func(ctx context.Context, question string) (bool, error)
 }
 
 // The names that are not a vendor's device.

@@ -14,10 +14,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/slackfree/slackfree/backend/cloud"
+	"github.com/slackfree/slackfree/backend/cloud/rest"
 	"github.com/slackfree/slackfree/backend/ibm"
 	"github.com/slackfree/slackfree/internal/base/textio"
-	"github.com/slackfree/slackfree/internal/cloud/jobs"
-	"github.com/slackfree/slackfree/internal/cloud/rest"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -40,57 +40,59 @@ func init() {
 		billsTime: true,
 		takesChip: true,
 		connect:   connectIBM,
-		rehearse: func(server *emulator.Server, url string) (client, string, error) {
-			c, err := ibm.NewClient(ibm.Account{APIKey: "none", CRN: emulator.CRN, URL: url, ListingLag: 100 * time.Millisecond})
-			return ibmClient{Client: c, pace: unpaced}, server.Backend(), err
-		},
+		rehearse:  rehearseIBM,
 	})
 }
 
-type ibmClient struct {
-	*ibm.Client
-	pace int // as ibm.Options.JobsPerMinute
-}
+const unpaced = -1 // as ibm.Options.JobsPerMinute
 
-const unpaced = -1
-
-func (c ibmClient) service() jobs.Service { return jobs.Inside[jobs.Service](c.Client) }
-
-func (c ibmClient) quota(ctx context.Context) (quota, error) {
-	q, err := c.Quota(ctx)
-	return quota{used: q.Used, left: q.Remaining, exhausted: ibm.ErrQuota}, err
-}
-
-func (c ibmClient) open(ctx context.Context, device string, o opening) (remote, *jobs.Run, error) {
-	b, err := c.Open(ctx, device, &ibm.Options{
-		JobOptions:    o.JobOptions,
-		JobsPerMinute: c.pace,
-		Mode:          get[string](o.given, mode),
-		Decoupling:    get[string](o.given, decoupling),
-		Twirling:      get[string](o.given, twirling),
-		Resilience:    new(get[int](o.given, resilience)),
-		Layout:        slices.Clone(get[[]int](o.given, layout)),
-	})
-	if err != nil {
-		return nil, nil, err
-	}
-	return b, jobs.Inside[*jobs.Run](b), nil
-}
-
-func connectIBM(context.Context) (client, error) {
+func connectIBM(_ context.Context, d dialling) (cloud.Driver, error) {
 	account, err := ibmAccount()
 	if err != nil {
 		return nil, err
 	}
-	var c ibmClient
+	pace := 0
 	if text := os.Getenv("SLACKFREE_IBM_JOBS_PER_MINUTE"); text != "" {
-		if c.pace, err = strconv.Atoi(text); err != nil || c.pace < 0 {
+		if pace, err = strconv.Atoi(text); err != nil || pace < 0 {
 			return nil, fault.Badf("%s is not a count; use 1 or more, or 0 for no pacing", variable("ibm-jobs-per-minute"))
 		}
-		c.pace = cmp.Or(c.pace, unpaced)
+		pace = cmp.Or(pace, unpaced)
 	}
-	c.Client, err = ibm.NewClient(account)
-	return c, err
+	return ibmDriver(account, d.given, pace)
+}
+
+func rehearseIBM(server *emulator.Server, url string, d dialling) (cloud.Driver, string, error) {
+	account := ibm.Account{APIKey: "none", CRN: emulator.CRN, URL: url, ListingLag: 100 * time.Millisecond}
+	driver, err := ibmDriver(account, d.given, unpaced)
+	return driver, server.Backend(), err
+}
+
+func ibmDriver(account ibm.Account, given Options, pace int) (cloud.Driver, error) {
+	c, err := ibm.NewClient(account)
+	if err != nil {
+		return nil, err
+	}
+	return c.Driver(&ibm.Options{
+		JobsPerMinute: pace,
+		Mode:          get[string](given, mode),
+		Decoupling:    get[string](given, decoupling),
+		Twirling:      get[string](given, twirling),
+		Resilience:    new(get[int](given, resilience)),
+		Layout:        slices.Clone(get[[]int](given, layout)),
+	})
+}
+
+// ibmQuota returns the quota of the user's instance.
+func ibmQuota(ctx context.Context) (ibm.Quota, error) {
+	account, err := ibmAccount()
+	if err != nil {
+		return ibm.Quota{}, err
+	}
+	c, err := ibm.NewClient(account)
+	if err != nil {
+		return ibm.Quota{}, err
+	}
+	return c.Quota(ctx)
 }
 
 // ibmAccount reads our own variables, and failing a key there, Qiskit's account.

@@ -5,8 +5,8 @@ import (
 	"context"
 	"os"
 
+	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/backend/ionq"
-	"github.com/slackfree/slackfree/internal/cloud/jobs"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -22,34 +22,31 @@ func init() {
 		options:   []*Option{noiseModel},
 		compiles:  true,
 		connect:   connectIonQ,
-		rehearse: func(_ *emulator.Server, url string) (client, string, error) {
-			c, err := ionq.NewClient(ionq.Account{APIKey: "none", URL: url})
-			return ionqClient{c}, "simulator", err
-		},
+		rehearse:  rehearseIonQ,
 	})
 }
 
-type ionqClient struct{ *ionq.Client }
-
-func connectIonQ(context.Context) (client, error) {
+func connectIonQ(_ context.Context, d dialling) (cloud.Driver, error) {
 	key := cmp.Or(os.Getenv("SLACKFREE_IONQ_API_KEY"), os.Getenv("IONQ_API_KEY"))
 	if key == "" {
 		return nil, fault.Badf("%w for IonQ; set %s, or rehearse with %s ionq:emulator", ErrNoKey, variable("ionq-api-key"), setting("backend"))
 	}
-	c, err := ionq.NewClient(ionq.Account{APIKey: key, URL: os.Getenv("SLACKFREE_IONQ_URL")})
-	return ionqClient{c}, err
+	return ionqDriver(ionq.Account{APIKey: key, URL: os.Getenv("SLACKFREE_IONQ_URL")}, d.given, "")
 }
 
-func (c ionqClient) service() jobs.Service { return jobs.Inside[jobs.Service](c.Client) }
+func rehearseIonQ(_ *emulator.Server, url string, d dialling) (cloud.Driver, string, error) {
+	model := ""
+	if d.noisy {
+		model = "forte-1"
+	}
+	driver, err := ionqDriver(ionq.Account{APIKey: "none", URL: url}, d.given, model)
+	return driver, "simulator", err
+}
 
-func (c ionqClient) open(ctx context.Context, device string, o opening) (remote, *jobs.Run, error) {
-	options := &ionq.Options{JobOptions: o.JobOptions, Noise: get[string](o.given, noiseModel)}
-	if o.noisyRehearsal {
-		options.Noise = cmp.Or(options.Noise, "forte-1")
-	}
-	b, err := c.Open(ctx, device, options)
+func ionqDriver(account ionq.Account, given Options, defaultModel string) (cloud.Driver, error) {
+	c, err := ionq.NewClient(account)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return b, jobs.Inside[*jobs.Run](b), nil
+	return c.Driver(&ionq.Options{Noise: cmp.Or(get[string](given, noiseModel), defaultModel)})
 }

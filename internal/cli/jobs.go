@@ -58,11 +58,11 @@ func (a *invocation) listJobs(context.Context, []string) error {
 		fmt.Fprintln(a.stdout, "The journal has no jobs.")
 		return nil
 	}
-	jobs := [][]string{{"job", "state", "backend", "sent", "circuits", "shots", "QPU s", "run"}}
+	jobs := [][]string{{"job", "state", "backend", "sent", "circuits", "shots", "QPU s", "USD", "run"}}
 	runs := wording.Table{Header: []string{"run", "command"}}
 	for i, j := range all {
 		jobs = append(jobs, []string{j.Label(), j.State, j.Backend, j.Sent.Local().Format(time.DateTime),
-			strconv.Itoa(j.Circuits), strconv.Itoa(j.Shots), fmt.Sprintf("%.1f", j.QPUSeconds), j.Run + " " + j.Command + " " + j.Source})
+			strconv.Itoa(j.Circuits), strconv.Itoa(j.Shots), fmt.Sprintf("%.1f", j.QPUSeconds), j.USD.String(), j.Run + " " + j.Command + " " + j.Source})
 		if !slices.ContainsFunc(all[i+1:], func(later *app.Job) bool { return later.Run == j.Run }) {
 			runs.Rows = append(runs.Rows, []string{j.Run, commandOf(j)})
 		}
@@ -96,7 +96,11 @@ func (a *invocation) showJob(ctx context.Context, args []string) error {
 		{"Run", j.Run},
 		{"Command", commandOf(j)},
 		{"Sent", j.Sent.Local().Format(time.DateTime)},
-		{"Size", fmt.Sprintf("%s, %s, %.1f QPU seconds", wording.Count(j.Circuits, "circuit"), wording.Count(j.Shots, "shot"), j.QPUSeconds)},
+		{"Size", fmt.Sprintf("%s, %s", wording.Count(j.Circuits, "circuit"), wording.Count(j.Shots, "shot"))},
+		{"Cost", j.Bill()},
+	}
+	if j.Emulated {
+		rows = append(rows, []string{"Emulated", "yes: no device ran it"})
 	}
 	if j.Reason != "" {
 		rows = append(rows, []string{"Reason", j.Reason})
@@ -114,7 +118,7 @@ func (a *invocation) jobResult(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	doc := map[string]any{"id": j.ID, "params": result.Params}
+	doc := map[string]any{"id": j.ID, "params": result.Params, "emulated": j.Emulated}
 	switch len(result.Counts) {
 	case 0:
 		var values [][2]float64
@@ -127,7 +131,7 @@ func (a *invocation) jobResult(ctx context.Context, args []string) error {
 	default:
 		doc["counts"] = result.Counts
 	}
-	if len(result.Counts) > 0 && result.Counts[0].Readout() != nil {
+	if len(result.Counts) > 0 && result.Counts[0] != nil && result.Counts[0].Readout() != nil {
 		doc["readout"] = readoutPairs(result.Counts[0])
 	}
 	return a.printJSON(doc)

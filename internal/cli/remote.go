@@ -53,6 +53,7 @@ func (f *backendFlags) addSpending(flags *pflag.FlagSet) {
 	flags.IntVar(&f.jobs.MaxJobs, "max-jobs", app.DefaultMaxJobs, "hard cap on the run's jobs")
 	flags.IntVar(&f.jobs.MaxShots, "max-shots", 0, "hard cap on the run's shots (default none)")
 	flags.Float64Var(&f.jobs.MaxQPUSeconds, "max-qpu-seconds", app.DefaultMaxQPUSeconds, "hard cap on the run's QPU seconds")
+	flags.Float64Var(&f.jobs.MaxUSD, "max-usd", app.DefaultMaxUSD, "hard cap on the run's price in US dollars")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "print the estimate and submit nothing")
 	flags.BoolVarP(&f.yes, "yes", "y", false, fmt.Sprintf("do not ask before spending over %d QPU seconds or $%d", app.ConsentSeconds, app.ConsentUSD))
 	flags.BoolVar(&f.noWait, "no-wait", false, "submit and leave; the same command collects later")
@@ -79,7 +80,7 @@ func (f *backendFlags) remote() bool { return f.name != app.Simulator }
 
 // backendOf returns the backend that the flags describe.
 func (a *invocation) backendOf(f *backendFlags) (app.Backend, error) {
-	for name, zero := range map[string]bool{"max-jobs": f.jobs.MaxJobs == 0, "max-qpu-seconds": f.jobs.MaxQPUSeconds == 0} {
+	for name, zero := range map[string]bool{"max-jobs": f.jobs.MaxJobs == 0, "max-qpu-seconds": f.jobs.MaxQPUSeconds == 0, "max-usd": f.jobs.MaxUSD == 0} {
 		if zero {
 			return app.Backend{}, fault.Badf("%s takes a number above 0; to submit nothing, use --dry-run", fault.Setting{Name: name})
 		}
@@ -92,6 +93,16 @@ func (a *invocation) backendOf(f *backendFlags) (app.Backend, error) {
 		Name: f.name, Options: app.Options{}, Caps: f.jobs, StateDir: a.stateDir,
 		Run: f.run, Again: a.commandLine(), Fresh: f.fresh, Resume: f.resume, NoWait: f.noWait, Yes: f.yes,
 		Chip: app.Chip{Configuration: files[0], Properties: files[1]}, Noiseless: !f.noise, Seed: a.seed, Workers: a.workers,
+	}
+	// A default is left to the run, which knows where it does not apply.
+	if !a.given("max-usd") {
+		b.MaxUSD = 0
+	}
+	if a.caller != nil {
+		b.Sampler = a.caller.Sampler()
+	}
+	if b.Sampler != nil && !a.given("max-jobs") {
+		b.MaxJobs = 0
 	}
 	for name, read := range f.options {
 		if f.flags.Changed(name) {
