@@ -3,7 +3,6 @@ package ibm_test
 import (
 	"bytes"
 	"compress/gzip"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -160,7 +159,7 @@ func TestJobsArePacedAndTokensRenewed(t *testing.T) {
 func TestABatchCarriesTheOptionsAndOutlivesClose(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		server := emulatortest.New(t, emulator.Options{QueueDelay: time.Minute, OpenPlan: true})
-		o := ibm.Options{Mode: "batch", Decoupling: "XY4", Twirling: "all"}
+		o := ibm.Options{Mode: "batch", Program: "sampler", Decoupling: "XY4", Twirling: "all"}
 		b := open(t, account(server), "synthetic_eagle", o)
 		for range 13 { // past the batch's ten minutes
 			if _, err := b.Sample(t.Context(), chain(2, 1)); err != nil && !strings.Contains(err.Error(), "1217") {
@@ -225,7 +224,7 @@ func TestResilienceUndoesNoise(t *testing.T) {
 		Observable: &pauli.Sum{Width: qubits, Terms: []pauli.Term{{Qubits: []int{0, 1}, Coef: 1}}}}
 	var errs [3]float64
 	for level := range errs {
-		remote := open(t, account(emulatortest.New(t, emulator.Options{Noise: true})), "synthetic_eagle", ibm.Options{Resilience: &level})
+		remote := open(t, account(emulatortest.New(t, emulator.Options{Noise: true})), "synthetic_eagle", ibm.Options{Resilience: &level, JobOptions: backend.JobOptions{MaxQPUSeconds: 200}})
 		errs[level] = math.Abs(1 - need(remote.Observe(t.Context(), o))[0].Value)
 	}
 	if !(errs[0] > errs[1]+0.005 && errs[1] > errs[2]+0.005) {
@@ -248,9 +247,8 @@ func TestCountsCarryTheirQubitsCalibration(t *testing.T) {
 	if expected < 0.3 || seen < expected || seen > 2*expected {
 		t.Errorf("a shot of zeros has %.2f ones, and read-out alone should give %.2f", seen, expected)
 	}
-	var sent struct{ Pubs [][]json.RawMessage }
-	need(0, json.Unmarshal(need(server.Jobs())[0].Request, &sent))
-	if n := strings.Count(string(sent.Pubs[0][0]), "cz "); n != 99 {
+	sent := need(server.Jobs())[0].Request
+	if n := strings.Count(string(sent), "cz "); n != 99 {
 		t.Errorf("the chain took %d CZ gates, want 99", n)
 	}
 }

@@ -24,6 +24,7 @@ import (
 
 var (
 	mode       = &Option{Name: "mode", Default: "", Help: "put the jobs in a batch or a session", Choices: []string{"batch", "session"}, neutral: true}
+	program    = &Option{Name: "program", Default: "", Help: "run executor or sampler only (default whichever the service takes)", Choices: []string{"executor", "sampler"}, neutral: true}
 	decoupling = &Option{Name: "decoupling", Default: "", Help: "dynamical decoupling by XX, XpXm or XY4", Choices: []string{"XX", "XpXm", "XY4"}}
 	twirling   = &Option{Name: "twirling", Default: "", Help: "twirl gates, measure or all", Choices: []string{"gates", "measure", "all"}}
 	resilience = &Option{Name: "resilience", Default: 1, Help: "the Estimator's level, 0 to 2", observablesOnly: true}
@@ -36,7 +37,7 @@ func init() {
 		devices: []string{ibm.LeastBusy},
 		variables: []string{"SLACKFREE_IBM_API_KEY", "SLACKFREE_IBM_CRN", "SLACKFREE_IBM_URL", "SLACKFREE_IBM_IAM_URL",
 			"SLACKFREE_IBM_JOBS_PER_MINUTE", "SLACKFREE_IBM_LISTING_LAG"},
-		options:   []*Option{mode, decoupling, twirling, resilience, layout},
+		options:   []*Option{mode, program, decoupling, twirling, resilience, layout},
 		billsTime: true,
 		takesChip: true,
 		connect:   connectIBM,
@@ -75,6 +76,7 @@ func ibmDriver(account ibm.Account, given Options, pace int) (cloud.Driver, erro
 	return c.Driver(&ibm.Options{
 		JobsPerMinute: pace,
 		Mode:          get[string](given, mode),
+		Program:       get[string](given, program),
 		Decoupling:    get[string](given, decoupling),
 		Twirling:      get[string](given, twirling),
 		Resilience:    new(get[int](given, resilience)),

@@ -11,7 +11,10 @@ import (
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
-var noiseModel = &Option{Name: "noise-model", Default: "", Help: "the device that the simulator imitates, such as forte-1"}
+var (
+	noiseModel = &Option{Name: "noise-model", Default: "", Help: "the device that the simulator imitates, such as forte-1"}
+	debias     = &Option{Name: "debias", Default: false, Help: "merge variants of each circuit, at a higher price"}
+)
 
 func init() {
 	register(&vendor{
@@ -19,7 +22,7 @@ func init() {
 		title:     "IonQ",
 		devices:   []string{"simulator", "forte-1"},
 		variables: []string{"SLACKFREE_IONQ_API_KEY", "SLACKFREE_IONQ_URL"},
-		options:   []*Option{noiseModel},
+		options:   []*Option{noiseModel, debias},
 		compiles:  true,
 		connect:   connectIonQ,
 		rehearse:  rehearseIonQ,
@@ -48,5 +51,5 @@ func ionqDriver(account ionq.Account, given Options, defaultModel string) (cloud
 	if err != nil {
 		return nil, err
 	}
-	return c.Driver(&ionq.Options{Noise: cmp.Or(get[string](given, noiseModel), defaultModel)})
+	return c.Driver(&ionq.Options{Noise: cmp.Or(get[string](given, noiseModel), defaultModel), Debias: get[bool](given, debias)})
 }

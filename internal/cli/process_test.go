@@ -117,7 +117,7 @@ func needSignals(t *testing.T) {
 func TestAKilledRunResumes(t *testing.T) {
 	needSignals(t)
 	for _, backend := range []string{"ibm:least-busy", "ionq:forte-1"} {
-		line := "solve EXAMPLE --iterations 4 --shots 64 --json --out r.json --report r.html --backend " + backend
+		line := "solve EXAMPLE --iterations 4 --shots 64 --yes --max-usd 200 --json --out r.json --report r.html --backend " + backend
 		want := newUser(t, emulator.Options{Noise: true}).run(line, 0)
 		u := newUser(t, emulator.Options{Noise: true})
 		u.wait(u.at(emulator.Submit, 1, os.Kill, line), -1)
