@@ -32,14 +32,18 @@ type foldBit struct {
 	weight    [2]float64 // of taking the step, by the bit that was read
 }
 
-// newCorrector returns nil if the form is too large or a bit too noisy.
+// newCorrector returns nil if the form is computed or too large, or a bit too noisy.
 func newCorrector(f *problem.Form, counts *backend.Counts) *corrector {
 	c := &corrector{form: f, counts: counts, stride: f.Stride()}
-	support, sums := f.Support(), (f.Max-f.Min)/c.stride+1
+	support := f.Support()
+	sums := (f.Max-f.Min)/c.stride + 1
+	linear := len(f.Quadratic) == 0 && f.Features() == 0
 	switch {
-	case len(support) <= maxTableBits && (len(f.Quadratic) > 0 || sums > 1<<len(support)):
+	case f.Computed != nil: // a table would ask a rule or an LP about strings that no shot showed
+		return nil
+	case len(support) <= maxTableBits && (!linear || sums > 1<<len(support)):
 		c.stride, c.size = 0, 1<<len(support)
-	case len(f.Quadratic) > 0 || sums > 1<<maxTableBits:
+	case !linear || sums > 1<<maxTableBits:
 		return nil
 	default:
 		c.size = int(sums)

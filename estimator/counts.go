@@ -48,7 +48,7 @@ func FromCounts(l *penalty.Loss, counts *backend.Counts, opts *Options) (Estimat
 // summarise fills in what one circuit's counts say about a freshly reset e, and
 // returns the tail that e.Value is the mean of.
 func (t *tally) summarise(ctx context.Context, counts *backend.Counts, alpha float64, want Want, e *Estimate) (tail, error) {
-	if err := t.load(counts, e.Rows); err != nil {
+	if err := t.takeCounts(ctx, counts, e.Rows); err != nil {
 		return tail{}, err
 	}
 	m := t.moments(t.losses)
@@ -66,7 +66,7 @@ func (t *tally) summarise(ctx context.Context, counts *backend.Counts, alpha flo
 	if want&WantRows == 0 {
 		return tl, nil
 	}
-	e.Interval = m.interval(t.unseen.jumps())
+	e.Interval = m.interval(t.jumps())
 	e.Objective = objective(t.loss, t.mean(t.costs))
 	e.PFeasible, e.PFeasibleSampled = t.feasibleShare(), true
 	return tl, t.mitigate(ctx, e)

@@ -95,7 +95,7 @@ type RowEstimate struct {
 	// Sampled says that PViolated is a share of shots, and not exact.
 	Sampled bool
 	// Mitigated is nil if the counts carry no read-out calibration, or if the
-	// row is too large to correct.
+	// row is too large to correct, or is computed by a rule or a linear program.
 	Mitigated *Mitigated
 }
 

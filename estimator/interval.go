@@ -96,6 +96,10 @@ type move struct {
 	chance float64 // relative to one flip: each further flip halves it
 }
 
+// computedUnit is a violation of 1 in a computed form. Such a form has no
+// coefficients, so a flip is taken to move it by that much.
+const computedUnit = 1_000_000
+
 func reachOf(f *problem.Form) reach {
 	r := reach{support: f.Support(), stride: f.Stride()}
 	sizes := make([]int64, len(r.support))
@@ -109,6 +113,19 @@ func reachOf(f *problem.Form) reach {
 	for _, q := range f.Quadratic {
 		add(q.I, q.Coef)
 		add(q.J, q.Coef)
+	}
+	for _, m := range f.Higher {
+		for _, bit := range m.Bits {
+			add(bit, m.Coef)
+		}
+	}
+	for _, l := range f.When { // which switches the whole form on or off
+		add(l.Bit, f.Max-f.Min)
+	}
+	if f.Computed != nil {
+		for _, bit := range r.support {
+			add(bit, computedUnit)
+		}
 	}
 	slices.Sort(sizes)
 	slices.Reverse(sizes)
@@ -136,6 +153,11 @@ func (u *unseen) reset(l *penalty.Loss) {
 	for _, q := range cost.Quadratic {
 		u.up[q.I] += math.Abs(q.Coef)
 		u.up[q.J] += math.Abs(q.Coef)
+	}
+	for _, m := range cost.Higher {
+		for _, bit := range m.Vars {
+			u.up[bit] += math.Abs(m.Coef)
+		}
 	}
 	copy(u.down, u.up)
 }
@@ -180,9 +202,14 @@ func (u *unseen) add(row *problem.Row, t *compiledTerm, lo, hi int64, mean float
 const maxJump = math.MaxFloat64 / 8
 
 // jumps returns the most that one flip could raise and lower the loss.
-func (u *unseen) jumps() (up, down float64) {
-	for bit := range u.up {
-		up, down = max(up, u.up[bit]), max(down, u.down[bit])
+func (t *tally) jumps() (up, down float64) {
+	for bit := range t.unseen.up {
+		up, down = max(up, t.unseen.up[bit]), max(down, t.unseen.down[bit])
+	}
+	if t.loss.Cost().Computed != nil {
+		// It has no coefficients, so a flip is taken to change it by as much as its size.
+		size := max(1, -slices.Min(t.costs), slices.Max(t.costs))
+		up, down = up+size, down+size
 	}
 	return min(up, maxJump), min(down, maxJump)
 }

@@ -59,7 +59,7 @@ func (t *tally) mitigate(ctx context.Context, e *Estimate) error {
 		return nil
 	}
 	m := t.moments(losses)
-	up, down := t.unseen.jumps()
+	up, down := t.jumps()
 	stdErr := math.Hypot(m.stdErr(), max(up, down)/t.total)
 	if finite(m.mean + stdErr) {
 		e.Mitigated = &MitigatedLoss{Loss: m.mean, StdErr: stdErr, Interval: m.interval(up, down), Outcomes: losses}
@@ -67,10 +67,14 @@ func (t *tally) mitigate(ctx context.Context, e *Estimate) error {
 	return nil
 }
 
-// correctCosts returns each outcome's corrected cost, or nil if a bit is too
-// noisy. No term of the cost repeats a bit, so w(y) simply stands in for each.
+// correctCosts returns each outcome's corrected cost, or nil if a bit is too noisy
+// or the cost is no polynomial. No term of the cost repeats a bit, so w(y) simply
+// stands in for each.
 func (t *tally) correctCosts() []float64 {
 	cost := t.loss.Cost()
+	if cost.Computed != nil {
+		return nil
+	}
 	weights := make([][2]float64, len(cost.Linear))
 	for bit := range weights {
 		var ok bool
@@ -88,6 +92,13 @@ func (t *tally) correctCosts() []float64 {
 		costs[k] = cost.Constant + floats.Dot(cost.Linear, w)
 		for _, q := range cost.Quadratic {
 			costs[k] += q.Coef * w[q.I] * w[q.J]
+		}
+		for _, m := range cost.Higher {
+			product := m.Coef
+			for _, bit := range m.Vars {
+				product *= w[bit]
+			}
+			costs[k] += product
 		}
 	}
 	return costs

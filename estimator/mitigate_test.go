@@ -1,8 +1,10 @@
 package estimator_test
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/slackfree/slackfree/backend"
@@ -12,6 +14,7 @@ import (
 	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/penalty"
+	"github.com/slackfree/slackfree/problem"
 )
 
 // lopsided returns a calibration in which each bit has its own two chances, of up to most.
@@ -67,16 +70,31 @@ func misreadExactly(t testing.TB, x []bool, readout []backend.Readout) *backend.
 	return testkit.Must(counts.WithReadout(readout))(t)
 }
 
+// richProblem has terms of three bits, and a row that another variable switches on.
+func richProblem(t testing.TB) *problem.Problem {
+	cubic := problem.Dot(2, -1, 0, 3)
+	cubic.Higher = []problem.Monomial{{Vars: []int{0, 1, 4}, Coef: -5}}
+	switched := problem.AtMost("switched", problem.Dot(1, 2, 1), 1)
+	switched.When = []problem.Literal{{Var: 3}}
+	return testkit.Must(problem.New(problem.Model{
+		Variables: make([]problem.Variable, 5), Objective: cubic,
+		Constraints: []problem.Constraint{switched, problem.AtLeast("cubic", cubic, 1)},
+	}))(t)
+}
+
 func TestTheMitigatedLossIsUnbiased(t *testing.T) {
 	rng := seed.Rand(4)
+	losses := slices.Repeat([]*penalty.Loss{lossOf(t, richProblem(t), penalty.Hinge)}, 8)
 	for _, kind := range everyKind {
-		l := lossOf(t, mixedProblem(t, true), kind)
+		losses = append(losses, lossOf(t, mixedProblem(t, true), kind))
+	}
+	for _, l := range losses {
 		x := make([]bool, l.Qubits())
 		for i := range x {
 			x[i] = rng.IntN(2) == 1
 		}
 		e := testkit.Must(estimator.FromCounts(l, misreadExactly(t, x, lopsided(rng, len(x), 0.2)), nil))(t)
-		near(t, string(kind)+": the mitigated loss", e.Mitigated.Loss, l.At(x), 1e-6, math.Abs(e.Loss))
+		near(t, string(l.Kind())+": the mitigated loss", e.Mitigated.Loss, l.At(x), 1e-6, math.Abs(e.Loss))
 	}
 }
 
@@ -123,5 +141,25 @@ func TestABitThatIsACoinIsNotMitigated(t *testing.T) {
 	counts := misreadExactly(t, make([]bool, l.Qubits()), readout)
 	if m := testkit.Must(estimator.FromCounts(l, counts, nil))(t).Mitigated; m != nil {
 		t.Errorf("got %g ± %g", m.Loss, m.StdErr)
+	}
+}
+
+func TestARuleHasAnIntervalButNoMitigation(t *testing.T) {
+	rule := &problem.Rule{Name: "both", Evaluate: func(_ context.Context, points [][]float64, dst []float64) error {
+		for i, x := range points {
+			dst[i] = x[0] * x[1]
+		}
+		return nil
+	}}
+	variables := make([]problem.Variable, 2)
+	for name, model := range map[string]problem.Model{
+		"a cost": {Variables: variables, Objective: problem.Expr{Rule: rule}},
+		"a row":  {Variables: variables, Constraints: []problem.Constraint{problem.AtMost("r", problem.Expr{Rule: rule}, 0)}},
+	} {
+		l := lossOf(t, testkit.Must(problem.New(model))(t), penalty.Step)
+		e := testkit.Must(estimator.FromCounts(l, misreadExactly(t, []bool{true, false}, make([]backend.Readout, 2)), nil))(t)
+		if e.Mitigated != nil || e.Interval[1] <= e.Loss {
+			t.Errorf("%s: the interval is %v, and the mitigated loss %v", name, e.Interval, e.Mitigated)
+		}
 	}
 }

@@ -140,7 +140,7 @@ func (s *Shots) score(ctx context.Context, q Query, rule *shiftRule, from int, c
 			return nil
 		}
 		t, state := &s.tallies[worker], &states[(from+i)/rows]
-		if err := t.load(counts[i], nil); err != nil {
+		if err := t.takeCounts(ctx, counts[i], nil); err != nil {
 			return err
 		}
 		values[i], bests[i] = state.tail.mean(t.losses, t.share)-state.base, t.best()
