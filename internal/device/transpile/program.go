@@ -50,8 +50,7 @@ func newProgram(c *circuit.Circuit) *program {
 		case circuit.Swap:
 			name[q[0]], name[q[1]] = name[q[1]], name[q[0]]
 		case circuit.ECR:
-			a, b := op.Qubits[0], op.Qubits[1]
-			list.add(on(circuit.S, a), on(circuit.SX, b), on(circuit.CX, a, b), on(circuit.X, a))
+			list.add(equal(op)...)
 		case circuit.Barrier:
 			slices.Sort(op.Qubits)
 			op.Qubits = slices.Compact(op.Qubits)

@@ -8,7 +8,11 @@ import (
 // route returns the better of two ways to run p from a layout.
 func (t *target) route(p *program, layout []int) *routed {
 	greedy := t.newRouter(p.steps, layout)
-	greedy.pursue()
+	if t.fits(p, layout) {
+		greedy.layer()
+	} else {
+		greedy.pursue()
+	}
 	best := greedy.result(p, layout)
 	t.work += greedy.work
 	if best.swaps == 0 {
@@ -26,6 +30,32 @@ func (t *target) route(p *program, layout []int) *routed {
 		}
 	}
 	return best
+}
+
+// layer runs steps that need no swap, in rounds of as many at once as it can.
+// That keeps the circuit shallow, and its qubits decay while they wait.
+func (r *router) layer() {
+	lastRound := make([]int, len(r.at))
+	var pairs []int
+	for round := 1; r.left > 0; round++ {
+		for ; len(r.ready) > 0; r.ready = r.ready[1:] {
+			if i := r.ready[0]; r.steps[i].pair() {
+				pairs = append(pairs, i)
+			} else {
+				r.run(i)
+			}
+		}
+		slices.Sort(pairs)
+		pairs = slices.DeleteFunc(pairs, func(i int) bool {
+			a, b := r.steps[i].qubits[0], r.steps[i].qubits[1]
+			if lastRound[a] == round || lastRound[b] == round {
+				return false
+			}
+			lastRound[a], lastRound[b] = round, round
+			r.run(i)
+			return true
+		})
+	}
 }
 
 // pursue brings together the closest pair of qubits that a ready step waits

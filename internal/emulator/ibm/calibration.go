@@ -137,7 +137,7 @@ func (c *calibration) Qubit(q int) qpu.Qubit {
 func (d *device) noise(j *emulator.Record) (qpu.Device, error) {
 	switch {
 	case d.mock:
-		return qpu.Uniform{Each: qpu.Qubit{Flip: [2]float64{0.5, 0.5}}}, nil
+		return qpu.Mock, nil
 	case !j.Noise:
 		return qpu.Uniform{}, nil
 	}

@@ -38,7 +38,7 @@ type description struct {
 
 func loadDevices(configuration, properties []byte) ([]*device, error) {
 	documents := [][2][]byte{{configuration, properties}}
-	if configuration == nil || qpu.IsCapabilities(configuration) {
+	if configuration == nil || qpu.Maker(configuration) != "" {
 		documents = [][2][]byte{heavyHex("synthetic_heron", 8, "cz"), heavyHex("synthetic_eagle", 3, "ecr")}
 	}
 	var devices []*device

@@ -132,3 +132,6 @@ func Drifted(rate float64, recalibration uint64, a, b int) float64 {
 	}
 	return rate * math.Exp2(2*seed.Rand(recalibration, uint64(a), uint64(b)).Float64()-1)
 }
+
+// Mock is a device that returns random bits.
+var Mock = Uniform{Each: Qubit{Flip: [2]float64{0.5, 0.5}}}

@@ -1,7 +1,9 @@
 package qpu
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math/big"
@@ -75,4 +77,18 @@ func (b *Budget) Add(c sweep.Circuit, shots, runs int) error {
 		return errors.New(ours + ": the job would take too long to simulate; use fewer shots or gates, or no noise")
 	}
 	return nil
+}
+
+// Table returns n bits of shots that [Shot.Text] wrote, from first on, as JSON:
+// a list of numbers for each shot.
+func Table(shots []string, first, n int) json.RawMessage {
+	table := []byte{'['}
+	for _, shot := range shots {
+		table = append(table, '[')
+		for _, digit := range []byte(shot[first:][:n]) {
+			table = append(table, digit, ',')
+		}
+		table = append(table[:len(table)-1], ']', ',')
+	}
+	return append(bytes.TrimSuffix(table, []byte{','}), ']')
 }

@@ -5,11 +5,13 @@ import (
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/emulator/ibm"
 	"github.com/slackfree/slackfree/internal/emulator/ionq"
+	"github.com/slackfree/slackfree/internal/emulator/iqm"
 )
 
 var all = []emulator.Vendor{
 	{Name: "ibm", Serve: ibm.Serve},
 	{Name: "ionq", Serve: ionq.Serve},
+	{Name: "iqm", Serve: iqm.Serve},
 }
 
 // New returns a server for every vendor.
