@@ -3,6 +3,7 @@ package vendors
 
 import (
 	"github.com/slackfree/slackfree/internal/emulator"
+	"github.com/slackfree/slackfree/internal/emulator/braket"
 	"github.com/slackfree/slackfree/internal/emulator/ibm"
 	"github.com/slackfree/slackfree/internal/emulator/ionq"
 	"github.com/slackfree/slackfree/internal/emulator/iqm"
@@ -12,6 +13,7 @@ var all = []emulator.Vendor{
 	{Name: "ibm", Serve: ibm.Serve},
 	{Name: "ionq", Serve: ionq.Serve},
 	{Name: "iqm", Serve: iqm.Serve},
+	{Name: "braket", Serve: braket.Serve},
 }
 
 // New returns a server for every vendor.
