@@ -2,6 +2,7 @@ package circuit
 
 import (
 	"fmt"
+	"reflect"
 	"strconv"
 
 	"github.com/slackfree/slackfree/internal/fault"
@@ -17,12 +18,14 @@ const (
 	Full     Entanglement = "full"     // every pair
 )
 
+var repsSetting = fault.Setting{Name: "reps"}
+
 // HardwareEfficient returns reps layers of CZ gates between reps+1 layers of
 // RY gates. The angle of qubit q in layer l is parameter l*qubits + q.
 // Parameters are named p0000, p0001 and so on, so that sorting keeps their order.
 func HardwareEfficient(qubits, reps int, e Entanglement) (*Circuit, error) {
 	if reps < 0 {
-		return nil, fault.Badf("Options.Reps is %d; use 0 or more", reps)
+		return nil, fault.Badf("%s is %d; use 0 or more", repsSetting, reps)
 	}
 	n := float64(qubits)
 	perLayer := n
@@ -31,7 +34,7 @@ func HardwareEfficient(qubits, reps int, e Entanglement) (*Circuit, error) {
 	case Full:
 		perLayer = n * (n - 1) / 2
 	default:
-		return nil, fault.Badf("Options.Entanglement is %q; use linear, circular or full", e)
+		return nil, fault.Badf("%s is %q; use linear, circular or full", fault.Setting{Name: "entanglement"}, e)
 	}
 	if err := checkSize(qubits, n+float64(reps)*(n+perLayer)); err != nil {
 		return nil, err
@@ -73,7 +76,10 @@ func entangle(b *Builder, qubits int, e Entanglement) {
 // on every qubit. Round r has γ as parameter 2r and β as parameter 2r+1.
 func QAOA(cost Diagonal, reps int) (*Circuit, error) {
 	if reps < 1 {
-		return nil, fault.Badf("QAOA needs at least one round; set Options.Reps to 1 or more")
+		return nil, fault.Badf("QAOA needs at least one round; set %s to 1 or more", repsSetting)
+	}
+	if v := reflect.ValueOf(cost); cost == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+		return nil, fault.Badf("the cost is nil; give a penalty.Loss, or another Diagonal")
 	}
 	qubits := cost.Qubits()
 	if err := checkSize(qubits, float64(qubits+1)*(float64(reps)+1)); err != nil {

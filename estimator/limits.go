@@ -6,7 +6,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/ansatz/shots"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -24,72 +24,33 @@ func checkWidth(c *circuit.Circuit, limits backend.Limits) error {
 }
 
 // batchRows returns how many rows one request to b may hold.
-func batchRows(b any, c *circuit.Circuit, shots int) int {
+func batchRows(b any, c *circuit.Circuit, perRow int) int {
+	limits, remote := describe(b)
 	rows := math.MaxInt32
-	if _, remote := b.(backend.Remote); !remote {
+	if !remote {
 		bits := len(c.Measured())
-		distinct := min(shots, 1<<min(bits, 30))
+		distinct := min(perRow, 1<<min(bits, 30))
 		rows = max(1, batchBytes/(8*(len(c.Params())+distinct*(backend.Words(bits)+1))))
 	}
-	if l, ok := b.(backend.Limiter); ok && l.Limits().Rows > 0 {
-		rows = min(rows, l.Limits().Rows)
+	if limits.Rows > 0 {
+		rows = min(rows, limits.Rows)
 	}
 	return rows
 }
 
-// sample runs req. If it asks for more shots than a row may have, it is run
-// several times and the counts are joined.
-func sample(ctx context.Context, s backend.Sampler, req backend.Request) ([]*backend.Counts, error) {
-	most := backend.LimitsOf(s).Shots
-	if most <= 0 {
-		most = req.Shots
+// describe sees through the wrappers of a sampler. An observer need not be one.
+func describe(b any) (limits backend.Limits, remote bool) {
+	switch b := b.(type) {
+	case backend.Sampler:
+		_, remote = backend.RemoteOf(b)
+		limits = backend.LimitsOf(b)
+	case backend.Limiter:
+		limits = b.Limits()
 	}
-	var parts [][]*backend.Counts
-	for done := 0; done < req.Shots; done += most {
-		part := req
-		part.Shots = min(most, req.Shots-done)
-		if done > 0 {
-			part.Seeds = make([]uint64, len(req.Params))
-			for i := range part.Seeds {
-				part.Seeds[i] = seed.Derive(req.Seed(i), 0, uint64(done))
-			}
-		}
-		counts, err := s.Sample(ctx, part)
-		if err != nil {
-			return nil, err
-		}
-		if err := checkReply(part, counts); err != nil {
-			return nil, err
-		}
-		parts = append(parts, counts)
-	}
-	if len(parts) == 1 {
-		return parts[0], nil
-	}
-	joined := make([]*backend.Counts, len(req.Params))
-	for row := range joined {
-		var err error
-		if joined[row], err = join(parts, row); err != nil {
-			return nil, err
-		}
-	}
-	return joined, nil
+	return limits, remote
 }
 
-// join adds up one row of each part, and keeps the first part's calibration.
-func join(parts [][]*backend.Counts, row int) (*backend.Counts, error) {
-	var outcomes []uint64
-	var times []int
-	for _, part := range parts {
-		for k := range part[row].Len() {
-			outcome, seen := part[row].At(k)
-			outcomes, times = append(outcomes, outcome...), append(times, seen)
-		}
-	}
-	first := parts[0][row]
-	counts, err := backend.NewCounts(first.Bits(), outcomes, times)
-	if err != nil || first.Readout() == nil {
-		return counts, err
-	}
-	return counts.WithReadout(first.Readout())
+// sample runs req, in several parts if it asks for more shots than a row may have.
+func sample(ctx context.Context, s backend.Sampler, req backend.Request) ([]*backend.Counts, error) {
+	return shots.Take(ctx, s, req)
 }

@@ -1,17 +1,17 @@
 package estimator
 
 import (
+	"cmp"
 	"context"
-	"math"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/ansatz"
+	"github.com/slackfree/slackfree/internal/ansatz/learn"
 	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/loss"
-	"github.com/slackfree/slackfree/internal/sim/engine"
 	"github.com/slackfree/slackfree/penalty"
 )
 
@@ -37,9 +37,6 @@ type Score struct {
 	ranker  *loss.Ranker
 }
 
-// The size of the tail: by default, and at most.
-const usualTail, longestTail = 20, 1 << 12
-
 // NewScore returns an estimator that runs c on s. The circuit must come from
 // [circuit.HardwareEfficient]. Steps is how many points the restart will ask
 // for, which sets the pace of adaptive weights.
@@ -50,28 +47,36 @@ func NewScore(l *penalty.Loss, c *circuit.Circuit, s backend.Sampler, steps int,
 	}
 	layered, ok := ansatz.Recognize(c)
 	if !ok {
-		return nil, fault.Badf("the score optimiser needs the hardware-efficient ansatz; change Options.Ansatz, or set Options.Optimizer to lbfgs, spsa or nft")
+		return nil, fault.Badf("the score estimator needs a hardware-efficient circuit; make one with circuit.HardwareEfficient")
 	}
-	if bytes := float64(loss.Bytes(l, o.Shots)); !engine.Fits(bytes) {
-		return nil, fault.Badf("ranking %d shots needs %s of memory; lower Options.Shots", o.Shots, engine.Size(bytes))
+	if err := learn.CheckMemory(l, o.Shots); err != nil {
+		return nil, err
 	}
 	density, err := ansatz.NewDensity(layered)
 	if err != nil {
 		return nil, err
 	}
-	keep := min(usualTail, (o.Shots+3)/4)
-	if opts != nil && opts.CVaR > 0 {
-		keep = min(longestTail, int(math.Ceil(opts.CVaR*float64(o.Shots))))
+	var share float64
+	if opts != nil {
+		share = opts.CVaR
 	}
-	_, local := s.(*sim.Simulator)
+	simulator, local := s.(*sim.Simulator)
 	return &Score{
-		loss: l, circuit: c, sampler: s, shots: o.Shots, direct: local && layered.IsChain() && o.Engine != sim.Statevector,
-		density: density, ranker: loss.NewRanker(l, keep, steps),
+		loss:    l,
+		circuit: c,
+		sampler: s,
+		shots:   o.Shots,
+		direct:  local && layered.IsChain() && cmp.Or(simulator.Engine(), o.Engine) != sim.Statevector,
+		density: density,
+		ranker:  loss.NewRanker(l, learn.Tail(learn.UsualTail, o.Shots, share), steps),
 	}, nil
 }
 
 // Estimate implements [Estimator]. Each point is one request.
 func (s *Score) Estimate(ctx context.Context, q Query, dst []Estimate) error {
+	if s == nil || s.ranker == nil {
+		return errUnmade
+	}
 	if err := q.check(s.circuit, dst); err != nil {
 		return err
 	}
@@ -96,18 +101,16 @@ func (s *Score) estimate(ctx context.Context, point []float64, stream uint64, wa
 	} else if err := s.measure(ctx, point, stream, want, e); err != nil {
 		return err
 	}
-	ranking := s.ranker.Rank(seed.Derive(stream))
+	ranking, err := s.ranker.RankBatch(ctx, seed.Derive(stream))
+	if err != nil {
+		return err
+	}
 	e.Value, e.Loss = ranking.Value, ranking.Mean
 	if !finite(e.Value) || !finite(e.Loss) {
 		return errOverflow
 	}
 	if want&WantGradient != 0 {
-		s.density.AddScore(e.Gradient, ranking.Strings, ranking.Weights)
-		for i, g := range e.Gradient {
-			if e.Gradient[i] = -g; !finite(g) { // noise gave a string that the circuit all but excludes
-				e.Gradient[i] = 0
-			}
-		}
+		s.density.Descent(e.Gradient, ranking.Strings, ranking.Weights)
 	}
 	best := s.ranker.Best()
 	e.Best = s.shot(best, append(bits, best.X[:s.loss.Problem().Bits()]...))
@@ -139,6 +142,9 @@ func (s *Score) measure(ctx context.Context, point []float64, stream uint64, wan
 // bits. Under a fixed penalty it can differ from an estimate's Best, which
 // puts feasible shots first. Its X is nil before the first estimate.
 func (s *Score) Goal() Shot {
+	if s == nil || s.ranker == nil {
+		return Shot{}
+	}
 	goal := s.ranker.Goal()
 	return s.shot(goal, append([]bool(nil), goal.X...))
 }

@@ -69,8 +69,9 @@ func goldenRuns() map[string]goldenRun {
 	}
 }
 
-func (run goldenRun) solve(t *testing.T, p *problem.Problem) golden {
+func (run goldenRun) solve(t *testing.T, p *problem.Problem, recipe int) golden {
 	device := &witness{given: map[string]bool{}, most: 100}
+	run.options.Recipe = recipe
 	if run.remote {
 		run.options.Sampler = device
 	}
@@ -95,7 +96,7 @@ func TestReleasedRunsRepeat(t *testing.T) {
 	problems := goldenProblems(t)
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-9 } // as a journal compares angles
 	for name, run := range goldenRuns() {
-		got, want := run.solve(t, problems[run.problem]), released[name]
+		got, want := run.solve(t, problems[run.problem], 1), released[name]
 		if !floats.EqualFunc(got.Requests, want.Requests, near) {
 			t.Errorf("%s: the requests' angles sum to\n%v, not\n%v", name, got.Requests, want.Requests)
 		}

@@ -26,7 +26,7 @@ const (
 	longestSearch     = 20      // evaluations in one line search
 )
 
-// The ends of a descent that are not the estimator's failure.
+// The ends of a search that are not the estimator's failure.
 var (
 	errStalled = errors.New("the line search has stalled")
 	errSpent   = errors.New("the iterations are spent")
@@ -36,8 +36,11 @@ var (
 // method forgets its history and carries on from the best point, until that
 // gains nothing.
 func (LBFGS) Minimize(ctx context.Context, e estimator.Estimator, run Run) (Outcome, error) {
+	if err := run.check(e); err != nil {
+		return Outcome{}, err
+	}
 	n := len(run.Start)
-	d := &descent{
+	d := &search{
 		probe: probe{estimator: e, seed: run.Seed}, run: run, angles: make([]float64, n),
 		best: Outcome{Params: run.Start, Value: math.Inf(1)},
 		here: optimize.Location{X: make([]float64, n), Gradient: make([]float64, n)},
@@ -57,9 +60,9 @@ func (LBFGS) Minimize(ctx context.Context, e estimator.Estimator, run Run) (Outc
 	}
 }
 
-// A descent drives gonum's method step by step, in units that suit its
+// A search drives gonum's method step by step, in units that suit its
 // tolerances: parameters over their scale, and values over unit.
-type descent struct {
+type search struct {
 	probe
 	run    Run
 	unit   float64
@@ -69,7 +72,7 @@ type descent struct {
 }
 
 // descend runs from the best point, and returns nil if it converges.
-func (d *descent) descend(ctx context.Context) error {
+func (d *search) descend(ctx context.Context) error {
 	for i, angle := range d.best.Params {
 		d.here.X[i] = angle / d.run.scale(i)
 	}
@@ -97,10 +100,10 @@ func (d *descent) descend(ctx context.Context) error {
 	return errStalled
 }
 
-func (d *descent) flat() bool { return floats.Norm(d.here.Gradient, math.Inf(1)) <= gradientTolerance }
+func (d *search) flat() bool { return floats.Norm(d.here.Gradient, math.Inf(1)) <= gradientTolerance }
 
 // evaluate fills in the value and gradient at d.here.X.
-func (d *descent) evaluate(ctx context.Context) error {
+func (d *search) evaluate(ctx context.Context) error {
 	if d.best.Iterations >= d.run.Iterations {
 		return errSpent
 	}

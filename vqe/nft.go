@@ -27,11 +27,14 @@ type axis struct {
 
 // axesOf returns the parameters that c uses.
 func axesOf(c *circuit.Circuit) ([]axis, error) {
+	if c == nil {
+		return nil, errNoCircuit
+	}
 	coefs := make([]float64, len(c.Params()))
 	for _, op := range c.Ops() {
 		for _, t := range op.Angle.Terms {
 			if op.Gate == circuit.Evolve || coefs[t.Param] != 0 {
-				return nil, fault.Badf("nft needs each parameter to turn one rotation, but %q turns several; set Options.Optimizer to lbfgs or spsa", c.Params()[t.Param])
+				return nil, fault.Badf("nft needs each parameter to turn one rotation, but %q turns several; set %s to lbfgs or spsa", c.Params()[t.Param], optimizerSetting)
 			}
 			coefs[t.Param] = t.Coef
 		}
@@ -52,6 +55,9 @@ func (NFT) Minimize(ctx context.Context, e estimator.Estimator, run Run) (Outcom
 	out := Outcome{Params: run.Start, Value: math.Inf(1)}
 	axes, err := axesOf(run.Circuit)
 	if err != nil || len(axes) == 0 {
+		return out, err
+	}
+	if err := run.check(e); err != nil {
 		return out, err
 	}
 	p := probe{estimator: e, seed: run.Seed}

@@ -6,6 +6,7 @@ import (
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/estimator"
 	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/fault"
 )
 
 // An Optimizer trains the angles of one restart. [Solve] calls it from several
@@ -37,6 +38,23 @@ type Outcome struct {
 	Converged  bool // it stopped before its budget, for want of progress
 }
 
+// check returns the first fault in the arguments of Minimize.
+func (r *Run) check(e estimator.Estimator) error {
+	switch {
+	case e == nil:
+		return fault.Badf("the estimator is nil; make one with package estimator")
+	case len(r.Start) == 0:
+		return fault.Badf("Run.Start is empty; give one angle for each parameter")
+	case r.Scale != nil && len(r.Scale) < len(r.Start):
+		return fault.Badf("Run.Scale has %d numbers for %d angles; give one for each, or none", len(r.Scale), len(r.Start))
+	case r.Circuit != nil:
+		return r.Circuit.CheckParams(r.Start)
+	}
+	return nil
+}
+
+var errNoCircuit = fault.Badf("Run.Circuit is nil; give the circuit whose angles are trained")
+
 func (r *Run) scale(param int) float64 {
 	if r.Scale == nil {
 		return 1
@@ -58,6 +76,39 @@ type builtin interface {
 	name() string
 	// query returns the most points in one iteration, and whether it wants their gradients.
 	query() (points int, gradient bool)
+}
+
+// plain turns a pointer to an optimiser of this package into its value, which means the same.
+func plain(o Optimizer) Optimizer {
+	switch o.(type) {
+	case *Score:
+		return Score{}
+	case *Local:
+		return Local{}
+	case *NFT:
+		return NFT{}
+	case *LBFGS:
+		return LBFGS{}
+	case *SPSA:
+		return SPSA{}
+	}
+	return o
+}
+
+func nameOf(o Optimizer) string {
+	if known, ok := plain(o).(builtin); ok {
+		return known.name()
+	}
+	return "custom"
+}
+
+// learnsFromShots reports whether an optimiser needs the shots themselves, and not the loss's value.
+func learnsFromShots(o Optimizer) bool {
+	switch plain(o).(type) {
+	case Score, Local:
+		return true
+	}
+	return false
 }
 
 // A probe asks an estimator about a few points at a time, each with a seed of

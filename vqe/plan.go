@@ -1,9 +1,10 @@
 package vqe
 
 import (
+	"context"
+
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/problem"
 )
 
@@ -16,45 +17,45 @@ func Plan(p *problem.Problem, o *Options) ([]Batch, error) {
 	if err != nil || p.Bits() == 0 {
 		return nil, err
 	}
-	if t.WarmStart {
-		if _, err := newTask(p, t.warmOptions()); err != nil {
-			return nil, err
-		}
-	}
-	single := Batch{placeholder(t.circuit, 1, t.finalShots()), 1, false}
+	single := Batch{Request: placeholder(t.circuit, 1, t.finalShots()), Times: 1}
 	var batches []Batch
 	if t.opensWithSample() {
 		batches = append(batches, single)
 	}
 	if t.Estimation != Exact && !t.SampleOnly {
-		training, err := t.trainingBatches()
+		c, rows, err := t.method.request()
 		if err != nil {
 			return nil, err
 		}
-		batches = append(batches, training...)
+		for _, w := range t.waves {
+			batches = append(batches, t.batch(&w, c, rows))
+		}
 	}
 	return append(batches, single), nil
 }
 
-func (t *task) trainingBatches() (batches []Batch, err error) {
-	rows, known := t.rowsPerIteration()
-	if !known {
-		return nil, fault.Badf("the requests of a custom Options.Optimizer are not known in advance; bound the run with the backend's caps")
+// Price returns what the requests of [Plan] would cost on the sampler, and how far
+// its journal and its caps would take them. It sends nothing.
+func Price(ctx context.Context, p *problem.Problem, o *Options) (backend.Forecast, error) {
+	planned, err := Plan(p, o)
+	if err != nil || o == nil || o.Sampler == nil {
+		return backend.Forecast{}, err
 	}
-	c := t.circuit
-	if _, gradient := t.Optimizer.(builtin).query(); gradient {
-		if c, err = c.Lower(); err != nil {
-			return nil, err
-		}
+	batches := make([]backend.Batch, len(planned))
+	for i, b := range planned {
+		batches[i] = backend.Batch(b)
 	}
-	for _, w := range t.waves {
-		if t.remote != nil {
-			batches = append(batches, Batch{placeholder(c, w.restarts*rows, t.Shots), w.iterations, t.Estimation == Observable})
-		} else {
-			batches = append(batches, Batch{placeholder(c, rows, t.Shots), w.restarts * w.iterations, t.Estimation == Observable})
-		}
+	return backend.ForecastOf(ctx, o.Sampler, batches)
+}
+
+// batch returns the requests of a wave, each iteration of which runs c at so many rows of angles.
+func (t *task) batch(w *wave, c *circuit.Circuit, rows int) Batch {
+	times := w.restarts * w.iterations
+	if t.remote != nil { // restarts share their requests
+		rows *= w.restarts
+		times = w.iterations
 	}
-	return batches, nil
+	return Batch{Request: placeholder(c, rows, w.shots), Times: times, Observe: t.Estimation == Observable}
 }
 
 func placeholder(c *circuit.Circuit, rows, shots int) backend.Request {

@@ -1,60 +1,63 @@
 package vqe
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"time"
 
-	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/estimator"
-	"github.com/slackfree/slackfree/internal/ansatz"
 	"github.com/slackfree/slackfree/internal/base/seed"
-	"github.com/slackfree/slackfree/penalty"
 )
 
 // A readout turns a finished training into a result.
 type readout struct {
 	*training
 	stop string
-	own  meter // the samples taken outside training
+	own  *meter // of the samples taken outside training
 }
 
-// grace is how long the local simulator may take over the read-out of an interrupted run.
-const grace = 3 * time.Second
+func newReadout(r *training) *readout {
+	return &readout{training: r, own: &meter{run: r, podium: r.podium}}
+}
+
+// An ending is the circuit that a run ends on.
+type ending struct {
+	params []float64
+	only   []bool // the one string that it gives, if that is known
+	estimator.Estimate
+}
 
 // finish takes the final sample. The cause is the error that cut training short, if any.
 func (r *readout) finish(timed context.Context, cause error) (*Result, error) {
-	params, err := r.finalAngles()
-	if err != nil {
-		return nil, err
-	}
 	ctx, cancel := r.readoutContext()
 	defer cancel()
-	var final estimator.Estimate
-	if err = cause; r.stop != StopCap && ctx.Err() == nil {
-		final, err = r.measure(ctx, params)
+	var end ending
+	err := cause
+	if r.stop != StopCap && r.stop != StopFailed && ctx.Err() == nil {
+		end, err = r.settle(ctx)
 	}
 	if err != nil {
-		if r.stop = r.stopFor(timed, err); r.stop != StopCap && r.stop != StopInterrupted {
-			return nil, err
+		r.stop = r.stopFor(timed, err)
+		if end, cause = r.fallBack(err); cause != nil {
+			return nil, cause
 		}
-		last := r.lastSample()
-		if last.counts == nil {
-			return nil, fmt.Errorf("the run ended before its first shot: %w", err)
-		}
-		if final, err = estimator.FromCounts(r.loss, last.counts, nil); err != nil {
-			return nil, err
-		}
-		params = last.params
 	}
-	res := r.result(ctx, params, &final)
-	if r.stop == StopInterrupted {
-		return res, r.caller.Err()
+	res := r.result(ctx, &end)
+	switch r.stop {
+	case StopInterrupted:
+		if err == nil {
+			err = r.caller.Err()
+		}
+		return res, err
+	case StopFailed:
+		return res, err
 	}
 	return res, nil
 }
+
+// grace is how long the local simulator may take over the read-out of an interrupted run.
+const grace = 900 * time.Millisecond
 
 // readoutContext returns the context of the read-out. On the local simulator
 // it outlives the caller's a little, so that an interrupted run has an answer.
@@ -76,77 +79,105 @@ func (r *readout) readoutContext() (context.Context, context.CancelFunc) {
 	}
 }
 
-// finalAngles returns the angles of the best restart. Under Score they settle on
-// its best shot, unless that is the adaptive penalty's and infeasible: a spread
-// of shots then says more about which rows fail.
-func (r *readout) finalAngles() ([]float64, error) {
-	m := r.winner()
-	if m == nil {
-		return r.starter.angles(0), nil
+// settle samples the final angles.
+func (r *readout) settle(ctx context.Context) (end ending, err error) {
+	end.params = r.first
+	if best := r.winner(); best != nil {
+		if end.params, end.only, err = r.method.finish(best); err != nil {
+			return end, err
+		}
 	}
-	params := slices.Clone(m.outcome.Params)
-	if !r.scores() || r.adapts() && !m.goal.Feasible {
-		return params, nil
+	end.Estimate, err = r.measure(ctx, end.params)
+	return end, err
+}
+
+// fallBack ends on the latest circuit that the backend ran, after an error has ruled out another.
+func (r *readout) fallBack(cause error) (ending, error) {
+	meters := slices.Concat([]*meter{r.winner()}, r.meters, []*meter{r.own})
+	at := slices.IndexFunc(meters, func(m *meter) bool { return m != nil && m.sampled.counts != nil })
+	switch {
+	case at < 0 && r.stop == StopFailed:
+		return ending{}, cause
+	case at < 0:
+		return ending{}, fmt.Errorf("the run ended before its first shot: %w", cause)
 	}
-	return params, ansatz.NewClimber(*r.layered).Settle(params, m.goal.X)
+	last := meters[at].sampled
+	final, err := estimator.FromCounts(r.loss, last.counts, nil)
+	if err != nil {
+		return ending{}, cause
+	}
+	return ending{params: last.params, Estimate: final}, nil
 }
 
 // measure samples the circuit on the named backend.
-func (r *readout) measure(ctx context.Context, params []float64) (estimator.Estimate, error) {
+func (r *readout) measure(ctx context.Context, params []float64) (final estimator.Estimate, err error) {
 	var e estimator.Estimator = r.exact
 	if r.exact == nil {
-		var err error
-		if e, err = estimator.NewShots(r.loss, r.circuit, r.Sampler, &estimator.Options{Shots: r.finalShots(), Workers: r.Workers}); err != nil {
-			return estimator.Estimate{}, err
+		e, err = estimator.NewShots(r.loss, r.circuit, r.Sampler, &estimator.Options{Shots: r.shotsNow(), Workers: r.Workers})
+		if err != nil {
+			return final, err
 		}
 	}
-	r.own.run, r.own.inner = r.training, e
-	p := probe{estimator: &r.own, seed: seed.Derive(r.Seed, finalStream, uint64(r.own.circuits))}
+	p := probe{estimator: metered{e, r.own}, seed: seed.Derive(r.Seed, finalStream, uint64(r.own.circuits))}
 	one, err := p.at(ctx, estimator.WantRows|estimator.WantCounts, params)
-	return one[0], err
+	if err != nil {
+		return final, err
+	}
+	final = one[0]
+	r.own.trace.latest.Loss = final.Loss
+	r.advance(1, r.own)
+	_, err = r.own.admit(ctx, params, final.Counts)
+	return final, err
 }
 
-func (t *task) finalShots() int { return cmp.Or(t.given.Shots, manyShots) }
-
-// lastSample returns the latest counts of the best restart, or failing that of any.
-func (r *readout) lastSample() sample {
-	if m := r.winner(); m != nil && m.sampled.counts != nil {
-		return m.sampled
+// shotsNow returns the size of the final sample. On the local simulator, a run
+// that has been told to stop takes no more than it can draw at once.
+func (r *readout) shotsNow() int {
+	const hurriedBits = 1 << 22
+	if r.simulator != nil && (r.stop == StopTimeLimit || r.stop == StopInterrupted) {
+		return min(r.finalShots(), max(16, hurriedBits/max(r.loss.Qubits(), 64)))
 	}
-	for _, m := range r.meters {
-		if m.sampled.counts != nil {
-			return m.sampled
-		}
-	}
-	return r.own.sampled
+	return r.finalShots()
 }
 
-func (r *readout) result(ctx context.Context, params []float64, final *estimator.Estimate) *Result {
+func (r *readout) result(ctx context.Context, end *ending) *Result {
 	res := &Result{
-		Circuit: r.circuit, Params: params, Qubits: r.loss.Qubits(),
-		Counts: final.Counts, Loss: final.Loss, PFeasible: final.PFeasible, Rows: final.Rows,
-		StopReason: r.stop, History: history(r.problem, r.meters, r.remote != nil),
-		Resolved: r.resolved(), Warnings: slices.Concat(r.loss.Warnings(), r.warnings),
+		Circuit:     r.circuit,
+		Params:      end.params,
+		Qubits:      r.loss.Qubits(),
+		StartParams: slices.Clone(r.first),
+		KeptRows:    rowNames(r.problem, r.ladders()),
+		Help:        r.startHelp(),
+		Counts:      end.Counts,
+		Loss:        end.Loss,
+		PFeasible:   end.PFeasible,
+		Rows:        end.Rows,
+		StopReason:  r.stop,
+		History:     history(r.problem, r.meters, r.remote != nil),
+		Resolved:    r.resolved(nil),
+		Warnings:    slices.Concat(r.loss.Warnings(), r.warnings),
 	}
-	best := final.Best // of equal shots, prefer the one that the final circuit gave
-	for _, m := range append(slices.Clip(r.meters), &r.own) {
-		res.Circuits, res.Shots = res.Circuits+m.circuits, res.Shots+m.shots
-		if better(r.problem, m.best, best) {
-			best = m.best
-		}
+	if best := r.winner(); best != nil {
+		res.StartParams, res.Resolved = best.start, r.resolved(best.wave)
+	}
+	for _, m := range r.allMeters() {
+		res.Circuits += m.circuits
+		res.Shots += m.shots
+		res.RepairedShots += m.repaired
 		if m.ended() {
 			res.Restarts = append(res.Restarts, r.summary(ctx, m))
 		}
 	}
-	res.Answer = r.answer(best.X, share(final.Counts, best.X))
-	if mode := r.mode(ctx, params); mode != nil {
-		res.MostLikely, res.ModeExact = *mode, true
-	} else {
-		res.MostLikely = r.commonest(final.Counts)
+	if r.Repair {
+		res.Help = append(res.Help, fmt.Sprintf("broken ladders were repaired classically, in %d of %d shots", res.RepairedShots, res.Shots))
 	}
+	r.addAnswers(res, end)
+	r.addMode(ctx, res, end)
 	res.Failures = r.failures(res)
 	return res
 }
+
+func (r *readout) allMeters() []*meter { return append(slices.Clip(r.meters), r.own) }
 
 func (r *readout) summary(ctx context.Context, m *meter) Restart {
 	s := Restart{Params: m.outcome.Params, Loss: m.outcome.Value, Iterations: m.outcome.Iterations}
@@ -156,86 +187,70 @@ func (r *readout) summary(ctx context.Context, m *meter) Restart {
 	return s
 }
 
-// mode returns the circuit's most likely string, or nil if it cannot be had exactly.
-func (t *task) mode(ctx context.Context, params []float64) *Answer {
-	if t.simulator == nil {
-		return nil
-	}
-	x, p, exact, err := t.simulator.MostLikely(ctx, t.circuit, params)
-	if err != nil || !exact {
-		return nil
-	}
-	a := t.answer(x, min(p, 1))
-	return &a
-}
-
-// commonest returns the most frequent shot.
-func (t *task) commonest(counts *backend.Counts) Answer {
-	var at, most int
-	for k := range counts.Len() {
-		if _, times := counts.At(k); times > most {
-			at, most = k, times
+// addAnswers sets the best shot, and the list of the best.
+func (r *readout) addAnswers(res *Result, end *ending) {
+	best := end.Best // of equal shots, prefer the one that the final circuit gave
+	for _, m := range r.allMeters() {
+		// Under repair, only the podium knows which shots were measured as they are.
+		if !r.Repair && better(r.problem, m.best, best) {
+			best = m.best
 		}
 	}
-	return t.answer(counts.Unpack(at), float64(most)/float64(counts.Shots()))
+	res.Answer = r.answer(best.X, share(end.Counts, best.X))
+	if r.podium != nil {
+		r.addTop(res, end)
+	}
+	res.ShotsToBest = r.shotsTo(best)
+	if r.Repair && res.Feasible {
+		res.ShotsToBest = r.shotsTo(estimator.Shot{X: res.X, Objective: res.Objective, Feasible: true})
+	}
 }
 
-// share returns the share of the shots that begin with the bits x.
-func share(counts *backend.Counts, x []bool) float64 {
-	var seen int
-outcomes:
-	for k := range counts.Len() {
-		outcome, times := counts.At(k)
-		for i, set := range x {
-			if set != (outcome[i/64]>>(i%64)&1 == 1) {
-				continue outcomes
-			}
-		}
-		seen += times
+func (r *readout) addTop(res *Result, end *ending) {
+	var top []Answer
+	for _, place := range r.podium.places {
+		a := r.answer(place.x, share(end.Counts, place.x))
+		a.Repaired = place.repaired
+		top = append(top, a)
 	}
-	return float64(seen) / float64(counts.Shots())
+	if r.Repair && len(top) > 0 && (!res.Feasible || improves(r.problem, top[0].Objective, res.Objective)) {
+		res.Answer = top[0]
+	}
+	if res.Feasible && r.Top > 0 {
+		top = slices.DeleteFunc(top, func(a Answer) bool { return slices.Equal(a.X, res.X) })
+		res.Top = append([]Answer{res.Answer}, top[:min(len(top), r.Top-1)]...)
+	}
 }
 
-// answer describes a string, which may have slack bits at its end.
-func (t *task) answer(x []bool, probability float64) Answer {
-	p := t.problem
-	x = slices.Clone(x[:p.Bits()])
-	return Answer{X: x, Values: p.Decode(x), Objective: p.Value(x), Feasible: p.Feasible(x), Probability: probability}
+// shotsTo returns the run's total of shots when it first had one as good as best.
+func (r *readout) shotsTo(best estimator.Shot) (total int) {
+	reached := func(m *meter) bool { return m.best.X != nil && !better(r.problem, best, m.best) }
+	var soonest *meter
+	for _, m := range r.meters {
+		if reached(m) && (soonest == nil || r.remote != nil && m.shotsToBest < soonest.shotsToBest) {
+			soonest = m
+		}
+	}
+	for _, m := range r.allMeters() {
+		switch {
+		case soonest == nil:
+			total += m.shots
+		case m == r.own:
+		case r.remote != nil || m == soonest:
+			total += min(m.shots, soonest.shotsToBest)
+		case m.index < soonest.index:
+			total += m.shots
+		}
+	}
+	return total
 }
 
-// failures lists the rows that the final sample broke most, if no shot was
-// feasible. Rows that can never hold come first.
-func (t *task) failures(res *Result) (list []Failure) {
-	const longest = 10
-	if res.Feasible {
-		return nil
+func (r *readout) addMode(ctx context.Context, res *Result, end *ending) {
+	if r.simulator != nil && end.only != nil {
+		res.MostLikely, res.ModeExact = r.answer(end.only, 1), true
+	} else if mode := r.mode(ctx, end.params); mode != nil {
+		res.MostLikely, res.ModeExact = *mode, true
+	} else {
+		res.MostLikely = r.commonest(end.Counts)
 	}
-	rows := t.problem.Rows()
-	for j, row := range res.Rows {
-		if row.PViolated > 0 {
-			list = append(list, Failure{Row: j, Name: rows[j].Name, Share: row.PViolated})
-		}
-	}
-	urgency := func(f Failure) float64 {
-		if rows[f.Row].Impossible() {
-			return 2
-		}
-		return f.Share
-	}
-	slices.SortStableFunc(list, func(a, b Failure) int { return cmp.Compare(urgency(b), urgency(a)) })
-	return list[:min(len(list), longest)]
-}
-
-// fixedRows describes the rows of a problem that has no bits.
-func fixedRows(l *penalty.Loss) []estimator.RowEstimate {
-	rows := make([]estimator.RowEstimate, len(l.Problem().Rows()))
-	for j := range rows {
-		if !l.Problem().Holds(j, nil) {
-			rows[j].PViolated = 1
-		}
-	}
-	for _, t := range l.Terms() {
-		rows[t.Row].Penalty += t.Penalty(0)
-	}
-	return rows
 }

@@ -16,6 +16,8 @@ type Answer struct {
 	// Probability is the chance of the string at the final angles: exact for an
 	// exact mode, and otherwise its share of the final sample.
 	Probability float64
+	// Repaired says that the string was never measured as it is: Options.Repair made it.
+	Repaired bool
 }
 
 // Why a run stopped.
@@ -25,6 +27,7 @@ const (
 	StopTimeLimit   = "time_limit"  // Options.TimeLimit has passed
 	StopCap         = "cap"         // the backend reached a spending cap
 	StopInterrupted = "interrupted" // the context ended
+	StopFailed      = "failed"      // the backend gave an error
 	StopSampled     = "sampled"     // there was nothing to train
 )
 
@@ -36,10 +39,18 @@ type Result struct {
 	// is the most frequent shot of the final sample.
 	MostLikely Answer
 	ModeExact  bool
+	// Top has up to Options.Top of the run's best distinct feasible shots, the answer first.
+	Top []Answer
 
 	Circuit *circuit.Circuit // nil if the problem has no bits
 	Params  []float64
 	Qubits  int
+	// StartParams are the angles at which the best restart began.
+	StartParams []float64
+	// KeptRows names the rows that hold in every shot of the circuit, without noise.
+	KeptRows []string
+	// Help has a sentence for each kind of classical help that the run had.
+	Help []string
 
 	// Counts is the final sample: the circuit at Params on the named backend.
 	Counts *backend.Counts
@@ -54,11 +65,16 @@ type Result struct {
 	// Circuits counts the sets of angles evaluated on the named backend and
 	// Shots all their shots, over all restarts and with the final sample.
 	Circuits, Shots int
-	StopReason      string // one of the Stop constants
-	History         []Step // thinned evenly to a bounded length
-	Restarts        []Restart
-	Resolved        Resolved
-	Warnings        []string
+	// ShotsToBest is what Shots was when the answer's objective was first reached,
+	// with restarts counted as in [Step].
+	ShotsToBest int
+	// RepairedShots counts the shots in which Options.Repair mended a ladder.
+	RepairedShots int
+	StopReason    string // one of the Stop constants
+	History       []Step // thinned evenly to a bounded length
+	Restarts      []Restart
+	Resolved      Resolved
+	Warnings      []string
 }
 
 // A Failure is a row that shots broke.
@@ -90,21 +106,26 @@ type Restart struct {
 	MostLikely *Answer
 }
 
-// Resolved holds the settings that a run used, with nothing left automatic.
+// Resolved holds the settings that a run used, with nothing left automatic. Where
+// it tried both [Score] and [Local], Optimizer and Shots are those of the best restart.
 type Resolved struct {
 	Penalty    string // a [penalty.Kind], or "custom"
-	Optimizer  string // "lbfgs", "spsa", "nft", "score" or "custom"
+	Optimizer  string // "lbfgs", "spsa", "nft", "score", "local" or "custom"
 	Estimation Estimation
 	Engine     sim.Engine // empty where the simulator picks one for each request, and on other backends
 	Shots      int        // per circuit
 	CVaR       float64
 	// Restarts and Iterations are the most that the run could take.
 	Restarts, Iterations int
+	Start                Start
+	Recipe               int
 }
 
 // Progress is the state of a run in training.
 type Progress struct {
-	Done, Total int // iterations over all restarts; a run may stop before Total
+	// Done and Total count iterations and the final sample. Restarts that share
+	// their requests to a remote backend count once. A run may stop before Total.
+	Done, Total int
 	// Best is the best feasible objective so far, if Feasible says there is one.
 	Best     float64
 	Feasible bool

@@ -20,6 +20,9 @@ func (SPSA) query() (int, bool) { return 2, false }
 // Minimize implements [Optimizer].
 func (SPSA) Minimize(ctx context.Context, e estimator.Estimator, run Run) (Outcome, error) {
 	const memory = 0.9 // of the typical difference
+	if err := run.check(e); err != nil {
+		return Outcome{}, err
+	}
 	n := len(run.Start)
 	p, random := probe{estimator: e, seed: run.Seed}, seed.Rand(run.Seed)
 	out := Outcome{Params: run.Start, Value: math.Inf(1)}

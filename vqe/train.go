@@ -3,24 +3,25 @@ package vqe
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/estimator"
 	"github.com/slackfree/slackfree/internal/base/parallel"
-	"github.com/slackfree/slackfree/internal/base/seed"
-	"github.com/slackfree/slackfree/internal/loss"
-	"github.com/slackfree/slackfree/penalty"
+	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/problem"
 )
 
 // A training runs a task's restarts.
 type training struct {
 	*task
-	caller  context.Context // without the time limit
-	starter *starter
-	meters  []*meter // by restart, for the waves begun so far
+	caller context.Context // without the time limit
+	first  []float64       // the angles of the first restart
+	meters []*meter        // by restart, for the waves begun so far
+	podium *podium         // of the waves that have ended
+	rounds int             // of requests to a remote backend so far
 	// ideal is a cost that only the best conceivable bits get under.
 	ideal float64
 
@@ -28,17 +29,31 @@ type training struct {
 	progress Progress
 }
 
-func (t *task) newTraining(caller context.Context, first []float64) *training {
-	r := &training{task: t, caller: caller, starter: t.newStarter(first), ideal: idealCost(t.loss)}
+func (t *task) newTraining(caller context.Context, o origin) *training {
+	r := &training{task: t, caller: caller, first: t.method.begin(o), podium: t.newPodium(), ideal: idealCost(t.loss.Cost())}
+	r.progress.Total = 1 // the final sample
+	if t.opensWithSample() {
+		r.progress.Total++
+	}
 	for _, w := range t.waves {
-		r.progress.Total += w.restarts * w.iterations
+		r.progress.Total += r.length(&w)
 	}
 	return r
 }
 
-func idealCost(l *penalty.Loss) float64 {
-	cost := l.Cost()
-	if cost.Step == 0 {
+// length returns a wave's share of [Progress.Total].
+func (r *training) length(w *wave) int {
+	if r.remote != nil {
+		return w.iterations
+	}
+	return w.restarts * w.iterations
+}
+
+func idealCost(cost problem.Objective) float64 {
+	switch {
+	case cost.Features() != 0:
+		return math.Inf(-1)
+	case cost.Step == 0:
 		return math.Inf(1)
 	}
 	least := cost.Constant + cost.Step/2
@@ -51,36 +66,30 @@ func idealCost(l *penalty.Loss) float64 {
 	return least
 }
 
-// adapts reports whether the run is after the best feasible shot alone.
-func (t *task) adapts() bool { return t.scores() && t.loss.Kind() == penalty.Adaptive }
-
+// unbeatable reports whether a shot has every coefficient of the objective in its
+// favour, as any feasible shot has when there is no objective.
 func (r *training) unbeatable(s estimator.Shot) bool {
-	return s.Feasible && s.Loss < r.ideal && r.adapts()
+	return s.Feasible && s.Loss < r.ideal && r.method.adapts()
 }
 
 // train runs the waves, and returns why it stopped. An error leaves the meters
 // with all that was done before it.
 func (r *training) train(ctx context.Context) (string, error) {
-	total := r.resolved().Restarts
-	for _, w := range r.waves {
-		for range w.restarts {
-			m := &meter{run: r, trace: trace{limit: max(2, 2*historyLength/min(total, 4*w.restarts))}}
-			m.trace.latest.Restart, m.outcome.Value = len(r.meters), math.Inf(1)
-			r.meters = append(r.meters, m)
+	if r.SampleOnly {
+		return StopSampled, nil
+	}
+	for i := range r.waves {
+		w := &r.waves[i]
+		if !r.wants(w) {
+			r.progress.Total -= r.length(w)
+			continue
 		}
-		run := r.inParallel
-		if r.remote != nil {
-			run = r.inLockstep
-		}
-		if err := run(ctx, r.meters[len(r.meters)-w.restarts:], w.iterations); err != nil {
+		if err := r.runWave(ctx, w); err != nil {
 			return "", err
 		}
 		if r.agreed() {
 			return StopConverged, nil
 		}
-	}
-	if len(r.waves) == 0 {
-		return StopSampled, nil
 	}
 	if m := r.winner(); m != nil && m.outcome.Converged {
 		return StopConverged, nil
@@ -88,60 +97,73 @@ func (r *training) train(ctx context.Context) (string, error) {
 	return StopIterations, nil
 }
 
-// sharedMemory bounds what the restarts that run at once take together. One
-// restart may take more.
-const sharedMemory = 1 << 30
-
-func (r *training) inParallel(ctx context.Context, meters []*meter, iterations int) error {
-	each := float64(loss.Bytes(r.loss, r.Shots))
-	if r.exact != nil {
-		each = float64(r.exact.Bytes())
+// wants reports whether a wave's condition holds.
+func (r *training) wants(w *wave) bool {
+	best := r.winner()
+	switch {
+	case w.when == always || best == nil:
+		return true
+	case w.when == whileStuck:
+		return !best.goal.Feasible
 	}
-	workers := max(1, int(min(float64(min(r.Workers, len(meters))), sharedMemory/each)))
-	exacts := make([]*estimator.Exact, workers)
-	exacts[0] = r.exact
-	for w := 1; r.exact != nil && w < workers; w++ {
-		exacts[w] = r.exact.Clone()
-	}
-	return parallel.For(ctx, len(meters), workers, func(worker, i int) (err error) {
-		var e estimator.Estimator = exacts[worker]
-		if r.exact == nil {
-			if e, err = r.newEstimator(r.Sampler, iterations, max(1, r.Workers/workers)); err != nil {
-				return err
-			}
-		}
-		return r.restart(ctx, meters[i], e, iterations)
-	})
+	leads := func(m *meter) bool { return m.wave.optimizer == w.optimizer && !r.method.beats(best, m) }
+	return !best.goal.Feasible || slices.ContainsFunc(r.meters, leads)
 }
 
-// restart runs the optimiser once.
-func (r *training) restart(ctx context.Context, m *meter, e estimator.Estimator, iterations int) error {
-	index := m.trace.latest.Restart
-	m.inner = e
-	out, err := r.Optimizer.Minimize(ctx, m, Run{
-		Circuit: r.circuit, Start: r.starter.angles(index), Scale: r.starter.scale, Iterations: iterations,
-		Seed: seed.Derive(r.Seed, trainStream, uint64(index)), Report: m.report,
-	})
-	if s, ok := e.(*estimator.Score); ok {
-		m.goal = s.Goal()
+func (r *training) runWave(ctx context.Context, w *wave) error {
+	stream := w.series << 32
+	for _, m := range r.meters {
+		if m.wave.series == w.series {
+			stream++
+		}
 	}
-	m.inner = nil
-	if errors.Is(err, errUnbeatable) {
-		out.Converged, err = true, nil
+	kept := max(2, 2*historyLength/min(r.resolved(nil).Restarts, 4*w.restarts))
+	meters := make([]*meter, w.restarts)
+	for i := range meters {
+		m := &meter{run: r, wave: w, index: len(r.meters) + i, stream: stream + uint64(i), podium: r.newPodium(), trace: trace{limit: kept}}
+		m.trace.latest.Restart = m.index
+		m.outcome.Value = math.Inf(1)
+		meters[i] = m
 	}
-	bad := r.circuit.CheckParams(out.Params)
-	if bad == nil && !math.IsNaN(out.Value) {
-		m.outcome = out
-	} else if err == nil {
-		return fmt.Errorf("the optimiser ended at the value %g with unusable angles: %w", out.Value, errors.Join(bad, errUnusable))
+	r.meters = append(r.meters, meters...)
+
+	run := r.inParallel
+	if r.remote != nil {
+		run = r.inLockstep
 	}
-	if err == nil {
-		r.advance(max(0, iterations-m.trace.latest.Iteration), m)
+	err := run(ctx, meters)
+	for _, m := range meters {
+		r.podium.take(m.podium)
 	}
 	return err
 }
 
-var errUnusable = errors.New("Options.Optimizer must return one finite angle per parameter, and a value that is a number")
+// sharedMemory bounds what the restarts that run at once take together. One
+// restart may take more.
+const sharedMemory = 1 << 30
+
+func (r *training) inParallel(ctx context.Context, meters []*meter) error {
+	fit := sharedMemory / r.method.bytes(meters[0].wave)
+	workers := max(1, int(min(float64(r.Workers), float64(len(meters)), fit)))
+	return parallel.For(ctx, len(meters), workers, func(_, i int) error {
+		return r.restart(ctx, meters[i], r.Sampler, max(1, r.Workers/workers))
+	})
+}
+
+// restart trains once, and keeps the outcome if it can be used.
+func (r *training) restart(ctx context.Context, m *meter, s backend.Sampler, workers int) error {
+	out, err := r.method.restart(ctx, m, s, workers)
+	if r.circuit.CheckParams(out.Params) == nil && !math.IsNaN(out.Value) {
+		m.outcome = out
+	} else if err == nil {
+		return fault.Errorf("the optimiser ended at the value %g with %d angles; %s must return one finite angle for each of the %d parameters, and a value that is a number",
+			out.Value, len(out.Params), optimizerSetting, len(r.circuit.Params()))
+	}
+	if err == nil && r.remote == nil {
+		r.advance(max(0, m.wave.iterations-m.trace.latest.Iteration), m)
+	}
+	return err
+}
 
 // advance tells the caller that a restart has done some more iterations.
 func (r *training) advance(iterations int, m *meter) {
@@ -151,22 +173,16 @@ func (r *training) advance(iterations int, m *meter) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	p := &r.progress
-	p.Done, p.Loss = min(p.Done+iterations, p.Total), m.trace.latest.Loss
+	done := p.Done + iterations
+	if r.remote != nil && m.wave != nil { // restarts share their requests
+		done = max(p.Done, m.trace.latest.Iteration)
+	}
+	p.Done = min(done, p.Total)
+	p.Loss = m.trace.latest.Loss
 	if m.best.Feasible && (!p.Feasible || improves(r.problem, m.best.Objective, p.Best)) {
 		p.Best, p.Feasible = m.best.Objective, true
 	}
 	r.Progress(*p)
-}
-
-// beats reports whether restart a ended better than b.
-func (r *training) beats(a, b *meter) bool {
-	switch {
-	case r.adapts():
-		return better(r.problem, a.goal, b.goal)
-	case r.scores():
-		return a.goal.Loss < b.goal.Loss
-	}
-	return a.outcome.Value < b.outcome.Value
 }
 
 // ended reports whether a restart got far enough to have an outcome.
@@ -177,7 +193,7 @@ func (m *meter) ended() bool {
 // winner returns the first of the best restarts, or nil if none has an outcome.
 func (r *training) winner() (best *meter) {
 	for _, m := range r.meters {
-		if m.ended() && (best == nil || r.beats(m, best)) {
+		if m.ended() && (best == nil || r.method.beats(m, best)) {
 			best = m
 		}
 	}
@@ -188,12 +204,12 @@ func (r *training) winner() (best *meter) {
 // independently, or that answer cannot be beaten.
 func (r *training) agreed() bool {
 	best := r.winner()
-	if r.quorum == 0 || best == nil || r.adapts() && !best.goal.Feasible {
+	if r.quorum == 0 || best == nil || r.method.adapts() && !best.goal.Feasible {
 		return false
 	}
 	equal := 0
 	for _, m := range r.meters {
-		if !r.beats(best, m) {
+		if !r.method.beats(best, m) {
 			equal++
 		}
 	}
@@ -202,8 +218,7 @@ func (r *training) agreed() bool {
 
 var errTimeLimit = errors.New("the time limit has passed")
 
-// stopFor returns the stop reason for an error that ends a run without failing
-// it, and "" for any other.
+// stopFor returns the stop reason for an error that ends a run.
 func (r *training) stopFor(timed context.Context, err error) string {
 	switch {
 	case errors.Is(err, backend.ErrCap):
@@ -213,5 +228,5 @@ func (r *training) stopFor(timed context.Context, err error) string {
 	case errors.Is(err, errTimeLimit) || timed.Err() != nil && errors.Is(err, timed.Err()):
 		return StopTimeLimit
 	}
-	return ""
+	return StopFailed
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/backend/sim"
-	"github.com/slackfree/slackfree/internal/baseline"
 	"github.com/slackfree/slackfree/vqe"
 )
 
@@ -32,7 +31,7 @@ func defaults() *vqe.Options { return new(vqe.Options) }
 func noisy(flip float64) func() *vqe.Options {
 	return func() *vqe.Options {
 		o := vqe.Hardware()
-		o.Sampler = baseline.Flipped(sim.New(nil), flip)
+		o.Sampler = sim.Flipped(sim.New(nil), flip)
 		return o
 	}
 }

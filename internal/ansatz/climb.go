@@ -18,7 +18,7 @@ const (
 type Climber struct{ field field }
 
 // NewClimber returns a climber for a.
-func NewClimber(a Ansatz) *Climber { return &Climber{newField(a)} }
+func NewClimber(a Efficient) *Climber { return &Climber{newField(a)} }
 
 // Step moves the angles against a gradient, and keeps every bit exploring.
 // Progress runs from 0 at the first step to 1 at the last.
@@ -50,7 +50,7 @@ func explore(z, x, pull, limit float64) float64 {
 // early angle into the last layer. With small early angles CZ does little, so
 // that keeps the marginals and stops neighbours from scrambling each other.
 func (c *Climber) move(angles, gradient []float64, sign, share float64) {
-	a := c.field.Ansatz
+	a := c.field.Efficient
 	rate := stride / float64(a.Reps+1)
 	early := rate
 	if a.Entanglement == circuit.Full {
@@ -84,7 +84,7 @@ func clip(g float64) float64 {
 // runs no circuit.
 func (c *Climber) Settle(angles []float64, x []bool) error {
 	const steps, share = 40, 0.3
-	a := c.field.Ansatz
+	a := c.field.Efficient
 	d, err := NewDensity(a)
 	if err != nil {
 		return err

@@ -1,6 +1,8 @@
 package ansatz
 
 import (
+	"math"
+
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/sim/chain"
 )
@@ -13,10 +15,10 @@ type Density struct {
 }
 
 // IsChain reports whether a's [Density] is exact, and can draw shots.
-func (a Ansatz) IsChain() bool { return a.Entanglement == circuit.Linear && a.Reps <= chain.MaxReps }
+func (a Efficient) IsChain() bool { return a.Entanglement == circuit.Linear && a.Reps <= chain.MaxReps }
 
 // NewDensity returns the density of a. Call Set before anything else.
-func NewDensity(a Ansatz) (*Density, error) {
+func NewDensity(a Efficient) (*Density, error) {
 	if !a.IsChain() {
 		return &Density{field: newField(a)}, nil
 	}
@@ -42,5 +44,17 @@ func (d *Density) AddScore(grad []float64, strings []uint64, weights []float64) 
 		d.chain.AddScore(grad, strings, weights)
 	} else {
 		d.field.addScore(grad, strings, weights)
+	}
+}
+
+// Descent sets grad to minus that sum, so that a step against it makes the strings likelier.
+func (d *Density) Descent(grad []float64, strings []uint64, weights []float64) {
+	clear(grad)
+	d.AddScore(grad, strings, weights)
+	for i, g := range grad {
+		grad[i] = -g
+		if math.IsNaN(g) || math.IsInf(g, 0) { // noise gave a string that the circuit all but excludes
+			grad[i] = 0
+		}
 	}
 }

@@ -10,13 +10,13 @@ import (
 // qubit's partners in a CZ layer as independent of it. That is exact for at
 // most one layer, and close for more while the early angles are small.
 type field struct {
-	Ansatz
+	Efficient
 	z, x []float64 // ⟨Z⟩ and ⟨X⟩ of each qubit at the end
 	// By angle: the gate's cosine and sine, and what the CZ layer before it does to ⟨X⟩.
 	cos, sin, damping []float64
 }
 
-func newField(a Ansatz) field {
+func newField(a Efficient) field {
 	floats := func(n int) []float64 { return make([]float64, n) }
 	return field{a, floats(a.Qubits), floats(a.Qubits), floats(a.Params()), floats(a.Params()), floats(a.Params())}
 }

@@ -2,30 +2,79 @@ package ansatz
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"github.com/slackfree/slackfree/problem"
 )
 
-// Fitted returns the chance ρ of a 1 at which independent bits come closest, on
-// average, to keeping p's rows. Ties go towards ½.
-func Fitted(p *problem.Problem) float64 {
+// Cold returns chances that favour no bit over its like. A ladder is even, a
+// qubit beyond the bits is at ½, and all else is filled with the chance rho.
+func Cold(bits, qubits int, ladders []Ladder, rho float64) []float64 {
+	chances := make([]float64, qubits)
+	for q := range chances {
+		chances[q] = 0.5
+	}
+	for q, l := range lines(bits, ladders) {
+		chances[q] = l.base + l.slope*rho
+	}
+	return chances
+}
+
+// Near returns chances at which about a third of the shots are x, and the others
+// differ from it in a bit or two. Qubits beyond x are at ½.
+func Near(x []bool, qubits int) []float64 {
+	chances := make([]float64, qubits)
+	for q := range chances {
+		switch {
+		case q >= len(x):
+			chances[q] = 0.5
+		case x[q]:
+			chances[q] = 1 - floor(qubits)
+		default:
+			chances[q] = floor(qubits)
+		}
+	}
+	return chances
+}
+
+// A line gives a bit's chance at a cold start as base + slope·ρ.
+type line struct{ base, slope float64 }
+
+func lines(bits int, ladders []Ladder) []line {
+	all := make([]line, bits)
+	for q := range all {
+		all[q].slope = 1
+	}
+	for _, l := range ladders {
+		even := 1 / float64(len(l.Bits))
+		for _, q := range l.Bits {
+			all[q] = line{base: even}
+			if l.MayBeEmpty {
+				all[q] = line{slope: even}
+			}
+		}
+	}
+	return all
+}
+
+// Fitted returns the chance ρ of a 1, in a lone qubit or in a ladder that may be
+// empty, at which p's rows come closest to holding on average. Ties go towards ½.
+// Only linear and quadratic rows have a say.
+func Fitted(p *problem.Problem, ladders []Ladder) float64 {
 	const grid = 200
-	var misfit [grid]float64
-	chance := func(k int) float64 { return (1 - math.Cos(math.Pi*float64(k)/grid)) / 2 }
+	var chance, misfit [grid]float64
+	for k := range chance {
+		chance[k] = (1 - math.Cos(math.Pi*float64(k)/grid)) / 2
+	}
+	bits := lines(p.Bits(), ladders)
 	for j := range p.Rows() {
 		row := &p.Rows()[j]
-		var linear, quadratic float64
-		for _, t := range row.Linear {
-			linear += float64(t.Coef)
+		if row.Features() != 0 {
+			continue
 		}
-		for _, q := range row.Quadratic {
-			quadratic += float64(q.Coef)
-		}
+		constant, linear, quadratic := meanSum(row, bits)
 		scale := row.Scale() / row.Unit
-		for k := range misfit {
-			rho := chance(k)
-			g := rho * (linear + rho*quadratic)
+		for k, rho := range chance {
+			g := constant + rho*(linear+rho*quadratic)
 			misfit[k] += max(0, g-float64(row.Upper), float64(row.Lower)-g) / scale
 		}
 	}
@@ -38,27 +87,22 @@ func Fitted(p *problem.Problem) float64 {
 		}
 	}
 	least := floor(p.Bits())
-	return min(max(chance(best), least), 1-least)
+	return min(max(chance[best], least), 1-least)
 }
 
-// Start returns angles at which each of the first bits qubits is 1 with a
-// chance near rho, and any other near ½. Each angle before the last layer is
-// normal with the given spread.
-func (a Ansatz) Start(bits int, rho, spread float64, random *rand.Rand) []float64 {
-	angles := make([]float64, a.Params())
-	last := angles[a.Reps*a.Qubits:]
-	for q := range last {
-		if last[q] = math.Pi / 2; q < bits {
-			last[q] = 2 * math.Asin(math.Sqrt(rho))
-		}
+// meanSum returns the coefficients of a row's mean sum, as a polynomial in ρ.
+func meanSum(row *problem.Row, bits []line) (constant, linear, quadratic float64) {
+	for _, t := range row.Linear {
+		constant += float64(t.Coef) * bits[t.Bit].base
+		linear += float64(t.Coef) * bits[t.Bit].slope
 	}
-	if a.Reps > 0 {
-		spread /= math.Sqrt(float64(a.Reps))
+	for _, t := range row.Quadratic {
+		a, b := bits[t.I], bits[t.J]
+		constant += float64(t.Coef) * a.base * b.base
+		linear += float64(t.Coef) * (a.base*b.slope + a.slope*b.base)
+		quadratic += float64(t.Coef) * a.slope * b.slope
 	}
-	for i := range max(a.Reps, 1) * a.Qubits {
-		angles[i] += spread * random.NormFloat64()
-	}
-	return angles
+	return constant, linear, quadratic
 }
 
 // floor returns the least chance that training leaves to either value of a bit.

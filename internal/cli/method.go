@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"io/fs"
+	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -34,7 +36,7 @@ func (f *methodFlags) add(cmd *cobra.Command) {
 	flags.StringVar(&m.Penalty, "penalty", "", strings.Join(settings.Penalties, ", ")+", or an expression in h (default: adaptive in solve, else step)")
 	flags.StringArrayVar(&m.Lambda, "lambda", nil, "penalty `WEIGHT`: auto, a number, or ROW=NUMBER; may repeat")
 	flags.StringArrayVar(&m.Lambda2, "lambda2", nil, "second `WEIGHT` of exp, sigmoid, tanh and unbalanced, given likewise")
-	flags.StringVar(&m.Ansatz, "ansatz", settings.HEA, "hea, qaoa or a QASM file")
+	flags.StringVar(&m.Ansatz, "ansatz", settings.HEA, "hea, auto (keeps one-hot rows by construction), ladder, qaoa or a QASM file")
 	flags.IntVar(&f.reps, "reps", 1, "entangling layers, or QAOA rounds")
 	flags.StringVar(&m.Entanglement, "entanglement", "linear", orList(settings.Entanglements))
 	flags.IntVar(&m.MaxOrder, "max-order", 0, "keep Pauli terms on at most this many qubits (default all)")
@@ -54,55 +56,122 @@ func (f *methodFlags) addTraining(cmd *cobra.Command) {
 	flags, m := cmd.Flags(), &f.typed
 	defer inGroup(flags, "Training")()
 	flags.StringVar(&m.Preset, "preset", "", orList(settings.Presets)+"; other flags win over it")
-	flags.StringVar(&m.Optimizer, "optimizer", "", orList(settings.Optimizers)+" (default: score where it applies)")
+	flags.StringVar(&m.Optimizer, "optimizer", "", orList(settings.Optimizers)+" (default: score or local, by the problem)")
 	flags.IntVar(&m.Restarts, "restarts", 0, "starts to train from (default: suits the problem)")
 	flags.IntVar(&m.Iterations, "iterations", 0, "most steps in each start (default: suits the problem)")
 	flags.Var((*seconds)(&m.TimeLimit), "time-limit", "stop training after this long, such as 30s or 2m")
 	flags.BoolVar(&m.WarmStart, "warm-start", false, "train on the simulator first, then refine on the backend")
-	flags.BoolVar(&m.SampleOnly, "sample-only", false, "only sample on the backend, at the angles of --warm-start or --params: one job")
+	flags.BoolVar(&m.SampleOnly, "sample-only", false, "only sample on the backend, at the angles of --warm-start, --params or --start: one job")
+	flags.StringVar(&m.Start, "start", "auto", "where the angles start: auto, cold, lp (the linear relaxation) or near the solution in a file")
+	flags.BoolVar(&m.Repair, "repair", false, "mend the ladders that noise broke, which is classical help")
+	flags.IntVar(&m.Recipe, "recipe", 0, "the version of the training method (default: the latest, or that which began the run)")
 	choices(cmd, "preset", settings.Presets...)
 	choices(cmd, "optimizer", settings.Optimizers...)
 }
 
 // method lays the flags that were set over base, which a result may have supplied.
 func (a *invocation) method(f *methodFlags, base settings.Method) (settings.Method, error) {
-	m, t, changed := base, f.typed, f.flags.Changed
-	for name, value := range map[string]float64{
-		"shots": float64(t.Shots), "restarts": float64(t.Restarts), "iterations": float64(t.Iterations),
-		"max-order": float64(t.MaxOrder), "cvar": t.CVaR,
+	m, t := base, f.typed
+	changed := f.flags.Changed
+	for _, amount := range []struct {
+		name  string
+		value float64
+	}{
+		{"shots", float64(t.Shots)},
+		{"restarts", float64(t.Restarts)},
+		{"iterations", float64(t.Iterations)},
+		{"max-order", float64(t.MaxOrder)},
+		{"recipe", float64(t.Recipe)},
+		{"cvar", t.CVaR},
 	} {
-		if changed(name) && !(value > 0) {
-			return m, fault.Badf("--%s is %g; use a number above 0, or leave it out", name, value)
+		if changed(amount.name) && !(amount.value > 0) {
+			return m, fault.Badf("%s is %g; use a number above 0, or leave it out", fault.Setting{Name: amount.name}, amount.value)
 		}
 	}
 	if changed("penalty") && t.Penalty != m.Penalty {
 		m.Lambda, m.Lambda2 = nil, nil // weights belong to their penalty
 	}
 	for name, take := range map[string]func(){
-		"penalty": func() { m.Penalty = t.Penalty }, "lambda": func() { m.Lambda = t.Lambda }, "lambda2": func() { m.Lambda2 = t.Lambda2 },
-		"ansatz": func() { m.Ansatz, m.QASM = t.Ansatz, "" }, "reps": func() { m.Reps = new(f.reps) }, "entanglement": func() { m.Entanglement = t.Entanglement },
-		"max-order": func() { m.MaxOrder = t.MaxOrder }, "tolerance": func() { m.Tolerance = t.Tolerance },
-		"estimator": func() { m.Estimator = t.Estimator }, "engine": func() { m.Engine = t.Engine },
-		"shots": func() { m.Shots = t.Shots }, "cvar": func() { m.CVaR = t.CVaR },
-		"preset": func() { m.Preset = t.Preset }, "optimizer": func() { m.Optimizer = t.Optimizer },
-		"restarts": func() { m.Restarts = t.Restarts }, "iterations": func() { m.Iterations = t.Iterations },
-		"time-limit": func() { m.TimeLimit = t.TimeLimit }, "warm-start": func() { m.WarmStart = t.WarmStart },
-		"sample-only": func() { m.SampleOnly = t.SampleOnly }, "seed": func() { m.Seed = a.seed },
+		"penalty":      func() { m.Penalty = t.Penalty },
+		"lambda":       func() { m.Lambda = t.Lambda },
+		"lambda2":      func() { m.Lambda2 = t.Lambda2 },
+		"entanglement": func() { m.Entanglement = t.Entanglement },
+		"max-order":    func() { m.MaxOrder = t.MaxOrder },
+		"tolerance":    func() { m.Tolerance = t.Tolerance },
+		"estimator":    func() { m.Estimator = t.Estimator },
+		"engine":       func() { m.Engine = t.Engine },
+		"shots":        func() { m.Shots = t.Shots },
+		"cvar":         func() { m.CVaR = t.CVaR },
+		"preset":       func() { m.Preset = t.Preset },
+		"optimizer":    func() { m.Optimizer = t.Optimizer },
+		"restarts":     func() { m.Restarts = t.Restarts },
+		"iterations":   func() { m.Iterations = t.Iterations },
+		"time-limit":   func() { m.TimeLimit = t.TimeLimit },
+		"warm-start":   func() { m.WarmStart = t.WarmStart },
+		"sample-only":  func() { m.SampleOnly = t.SampleOnly },
+		"repair":       func() { m.Repair = t.Repair },
+		"recipe":       func() { m.Recipe = t.Recipe },
+		"reps":         func() { m.Reps = new(f.reps) },
+		"seed":         func() { m.Seed = a.seed },
 	} {
 		if changed(name) {
 			take()
 		}
 	}
-	if changed("ansatz") && m.Ansatz != settings.HEA && m.Ansatz != settings.QAOA {
-		text, err := a.readText(m.Ansatz, maxInputBytes)
-		if errors.Is(err, fs.ErrNotExist) {
-			return m, fault.Badf("--ansatz %q is unknown; use hea, qaoa or the path of a QASM file", m.Ansatz)
-		} else if err != nil {
+	if changed("ansatz") {
+		if err := a.takeAnsatz(&m.Model, t.Ansatz); err != nil {
 			return m, err
 		}
-		m.QASM = string(text)
+	}
+	if changed("start") {
+		if err := a.takeStart(&m, t.Start); err != nil {
+			return m, err
+		}
+	}
+	if !m.IsLayered() {
+		a.unused("without layers to count", "reps")
+	}
+	if cmp.Or(m.Ansatz, settings.HEA) != settings.HEA {
+		a.unused("with any ansatz but hea", "entanglement")
 	}
 	return m, m.Check()
+}
+
+// takeAnsatz reads the file that a name stands for, if it does. A file wins over
+// the words auto and ladder, which were once only the names of files.
+func (a *invocation) takeAnsatz(m *settings.Model, name string) error {
+	m.Ansatz, m.QASM = name, ""
+	if name == settings.HEA || name == settings.QAOA {
+		return nil
+	}
+	if info, err := os.Stat(name); !settings.IsFile(name) && (err != nil || info.IsDir()) {
+		return nil
+	}
+	text, err := a.readText(name, maxInputBytes)
+	if errors.Is(err, fs.ErrNotExist) {
+		return fault.Badf("%s %q is unknown; use %s, or the path of a QASM file", fault.Setting{Name: "ansatz"}, name, strings.Join(settings.Ansatzes, ", "))
+	}
+	m.QASM = string(text)
+	return err
+}
+
+// takeStart reads the solution that a name stands for, unless it is one of the words for a start.
+func (a *invocation) takeStart(m *settings.Method, name string) error {
+	m.Start, m.StartValues = name, nil
+	if name == "auto" {
+		m.Start = "" // so that typing the default names the same run
+	}
+	if slices.Contains(settings.Starts, name) {
+		return nil
+	}
+	text, err := a.readText(name, maxInputBytes)
+	if errors.Is(err, fs.ErrNotExist) {
+		return fault.Badf("%s %q is unknown; use %s, or the path of a solution", fault.Setting{Name: "start"}, name, strings.Join(settings.Starts, ", "))
+	}
+	if err == nil {
+		m.StartValues, err = settings.ReadSolution(name, text)
+	}
+	return err
 }
 
 // fixedMethod is method for a command that trains nothing. It takes the loss

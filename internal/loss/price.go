@@ -2,6 +2,7 @@ package loss
 
 import (
 	"math"
+	"slices"
 
 	"github.com/slackfree/slackfree/internal/loss/lanes"
 	"github.com/slackfree/slackfree/problem"
@@ -16,6 +17,7 @@ type pricedRow struct {
 	// side is +1 if only the upper bound can fail, −1 if only the lower, else 0.
 	side     float64
 	equality bool
+	kept     bool    // by the circuit itself, so that a tilt would only skew it
 	lambda   float64 // of the step penalty
 
 	weight, tilt float64
@@ -44,12 +46,12 @@ func (r *pricedRow) measureScale(b *Batch) {
 }
 
 // price returns what the row adds to the adaptive loss.
-func (r *pricedRow) price() lanes.Price {
-	return lanes.Price{
-		Jump:  jump * r.weight,
-		Slope: r.weight / r.scale,
-		Tilt:  (r.tilt + lean*r.side*r.weight) / r.scale,
+func (r *pricedRow) price(pace *Pace) lanes.Price {
+	price := lanes.Price{Jump: pace.Jump * r.weight, Slope: r.weight / r.scale}
+	if !r.kept {
+		price.Tilt = (r.tilt + pace.Lean*r.side*r.weight) / r.scale
 	}
+	return price
 }
 
 // anchor is the value of the form from which its tilt is measured.
@@ -60,25 +62,53 @@ func (r *pricedRow) anchor() float64 {
 	return float64(r.upper)
 }
 
-// Constants of the adaptive penalty. Weights are in units of the cost's mean
-// absolute coefficient, and distances in units of a row's.
+// A Pace holds the constants of the adaptive penalty. Weights are in units of the
+// cost's mean absolute coefficient, and distances in units of a row's.
+type Pace struct {
+	FirstWeight float64
+	Jump        float64 // what any violation costs, beside its size
+	Lean        float64 // the reward for room to spare in an inequality
+	TiltRate    float64
+	WeightRate  float64 // over the square root of the number of steps
+	Tolerance   float64 // a row that fewer of the tail break grows cheaper
+	Trust       float64 // the share of a row's known worth that is its first tilt
+	Worth       float64
+}
+
+// UsualPace is that of a new [Ranker].
+var UsualPace = Pace{FirstWeight: 0.5, Jump: 0.2, Lean: 0.15, TiltRate: 0.25, WeightRate: 3, Tolerance: 0.05}
+
 const (
-	firstWeight = 0.5
 	leastWeight = 0.01
 	mostWeight  = 1e6
-	jump        = 0.2  // what any violation costs, beside its size
-	lean        = 0.15 // the reward for room to spare in an inequality
-	tiltRate    = 0.25
-	weightRate  = 3    // over the square root of the number of steps
-	tolerance   = 0.05 // a row that fewer of the tail break grows cheaper
 )
 
 // adapt moves the row's price, given the weighted shares of the tail that lay
 // above it, lay below it and kept every row.
-func (r *pricedRow) adapt(above, below, feasible, rate, unit float64) {
+func (r *pricedRow) adapt(above, below, feasible float64, by *Ranker) {
 	if r.equality {
-		r.tilt += tiltRate * r.weight * (above - below)
+		r.tilt += by.pace.TiltRate * r.weight * (above - below)
 	}
-	r.weight *= math.Exp(rate * (above + below - feasible - tolerance))
-	r.weight = min(max(r.weight, leastWeight*unit), mostWeight*unit)
+	rate := by.pace.WeightRate / math.Sqrt(float64(max(by.steps, 9)))
+	r.weight *= math.Exp(rate * (above + below - feasible - by.pace.Tolerance))
+	r.weight = min(max(r.weight, leastWeight*by.unit), mostWeight*by.unit)
+}
+
+// Tune sets how the prices move, before the first batch. The kept rows are those
+// that only noise breaks. Worth is nil, or has for each of the problem's rows what
+// the cost would gain if the row allowed one more step of its sum.
+func (r *Ranker) Tune(pace Pace, kept []int, worth []float64) {
+	r.pace = pace
+	r.startWeights()
+	for j := range r.rows {
+		row := &r.rows[j]
+		_, row.kept = slices.BinarySearch(kept, row.index)
+		if worth != nil {
+			row.tilt = worth[row.index] * row.scale
+			if !row.equality {
+				row.weight += pace.Worth * math.Abs(row.tilt)
+				row.tilt *= pace.Trust
+			}
+		}
+	}
 }

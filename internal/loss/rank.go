@@ -20,7 +20,8 @@ type Ranker struct {
 	rounded  bool    // some row needs the problem's exact check
 	unit     float64 // the cost's mean absolute coefficient
 	measured bool    // unit takes in the computed part of the cost, if there is one
-	rate     float64 // of the weights
+	pace     Pace
+	steps    int // of the restart
 	hash     limb
 	rows     []pricedRow
 	terms    []term // only under a fixed penalty
@@ -49,6 +50,8 @@ type Ranking struct {
 	Value   float64   // the tail's weighted mean of the loss that ranked it
 	// Mean is the batch's mean of [penalty.Loss.At].
 	Mean float64
+	// Cheapest is the least cost of a feasible shot, or +Inf.
+	Cheapest float64
 }
 
 // NewRanker returns a ranker that keeps the best keep strings of each batch,
@@ -59,7 +62,7 @@ func NewRanker(l *penalty.Loss, keep, steps int) *Ranker {
 		source: l, adaptive: l.Kind() == penalty.Adaptive,
 		Batch: NewBatch(l.Problem(), l.Qubits()),
 		unit:  meanSize(cost) * costStep, measured: l.Cost().Computed == nil,
-		rate: weightRate / math.Sqrt(float64(max(steps, 9))),
+		pace: UsualPace, steps: steps,
 		tail: newTail(keep), candidate: make([]bool, l.Qubits()),
 	}
 	r.tailStrings = make([]uint64, keep*backend.Words(r.qubits))
@@ -92,7 +95,7 @@ func (r *Ranker) addRows() {
 func (r *Ranker) startWeights() {
 	for j := range r.rows {
 		row := &r.rows[j]
-		row.weight = firstWeight * r.unit
+		row.weight = r.pace.FirstWeight * r.unit
 		if row.lambda != r.source.AutomaticWeight() {
 			row.weight = row.lambda // the caller's own weight is where the row starts
 		}
@@ -142,7 +145,11 @@ func (r *Ranker) Rank(salt uint64) Ranking {
 		r.pack(out.Strings[k*words:(k+1)*words], int(e.shot))
 		out.Value += out.Weights[k] * e.loss
 	}
-	r.record()
+	out.Cheapest = math.Inf(1)
+	if shot := r.cheapest(); shot >= 0 {
+		out.Cheapest = r.costs[shot] + r.source.Cost().Constant
+	}
+	r.record(out.Cheapest)
 	if r.adaptive {
 		r.adapt()
 	}
@@ -165,7 +172,7 @@ func (r *Ranker) evaluate() (offset float64) {
 			row.measureScale(r.Batch)
 		}
 		if r.adaptive && row.scale > 0 {
-			price = row.price()
+			price = row.price(&r.pace)
 		}
 		row.charge(r.Batch, r.loss, price)
 		offset -= price.Tilt * row.anchor()
@@ -203,6 +210,6 @@ func (r *Ranker) adapt() {
 			over, under := row.broken(int(e.shot))
 			above, below = above+r.tail.weights[k]*over, below+r.tail.weights[k]*under
 		}
-		row.adapt(above, below, feasible, r.rate, r.unit)
+		row.adapt(above, below, feasible, r)
 	}
 }

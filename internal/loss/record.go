@@ -24,8 +24,10 @@ func (r *Ranker) Goal() Shot {
 }
 
 // record keeps the batch's best shots if they beat those of earlier batches.
-func (r *Ranker) record() {
-	r.recordFeasible()
+func (r *Ranker) record(cheapest float64) {
+	if r.best.X == nil || cheapest < r.best.Cost {
+		r.recordFeasible()
+	}
 	if r.adaptive && r.best.X != nil {
 		return
 	}

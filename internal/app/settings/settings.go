@@ -5,19 +5,13 @@ package settings
 
 import (
 	"cmp"
-	"math"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/pauli"
-	"github.com/slackfree/slackfree/penalty"
-	"github.com/slackfree/slackfree/problem"
-	"github.com/slackfree/slackfree/qasm"
 	"github.com/slackfree/slackfree/vqe"
 )
 
@@ -28,32 +22,15 @@ var (
 	Entanglements = []string{"linear", "circular", "full"}
 	Estimators    = []string{"exact", "shots", "observable"}
 	Engines       = []string{"auto", "statevector", "mps"}
-	Optimizers    = []string{"lbfgs", "spsa", "nft", "score"}
+	Optimizers    = []string{"lbfgs", "spsa", "nft", "score", "local"}
+	Starts        = []string{"auto", "cold", "lp"} // any other start is a file
 )
-
-// The built-in ansätze. Any other name is that of a QASM file.
-const (
-	HEA  = "hea"
-	QAOA = "qaoa"
-)
-
-// A Model is the part of a method that defines the loss and the circuit, and so
-// gives stored angles their meaning. A zero field is automatic.
-type Model struct {
-	Penalty string `json:"penalty,omitempty"`
-	// Lambda and Lambda2 hold entries such as "auto", "50" and "ROW=50".
-	Lambda       []string `json:"lambda,omitempty"`
-	Lambda2      []string `json:"lambda2,omitempty"`
-	Ansatz       string   `json:"ansatz,omitempty"`
-	QASM         string   `json:"ansatz_qasm,omitempty"` // the text of the file that Ansatz names
-	Reps         *int     `json:"reps,omitempty"`
-	Entanglement string   `json:"entanglement,omitempty"`
-	MaxOrder     int      `json:"max_order,omitempty"`
-	Tolerance    float64  `json:"tolerance,omitempty"`
-}
 
 // A Method is everything that decides a run's result, apart from the problem.
 // A zero field is automatic.
+//
+// Its JSON is hashed into the names of paid runs and of a study's tasks. So a new
+// field must leave the JSON as it was unless it is set.
 type Method struct {
 	Preset string `json:"preset,omitempty"`
 	Model
@@ -67,138 +44,63 @@ type Method struct {
 	TimeLimit  float64 `json:"time_limit,omitempty"` // seconds
 	WarmStart  bool    `json:"warm_start,omitempty"`
 	SampleOnly bool    `json:"sample_only,omitempty"`
-	Seed       uint64  `json:"seed"`
+	// Start is one of [Starts], or the name of the file that gave StartValues.
+	Start       string             `json:"start,omitempty"`
+	StartValues map[string]float64 `json:"start_values,omitempty"`
+	Repair      bool               `json:"repair,omitempty"`
+	Seed        uint64             `json:"seed"`
+	// Recipe is pinned in a run's journal, and is no part of its name.
+	Recipe int `json:"-"`
 }
+
+func named(name string) fault.Setting { return fault.Setting{Name: name} }
 
 // Check returns the first setting that no problem could be run with.
 func (m Method) Check() error {
+	_, err := m.Options()
+	return err
+}
+
+// checkValues looks at each setting that [vqe.Options.Check] does not.
+func (m Method) checkValues() error {
 	for _, w := range []struct {
-		option, value string
-		words         []string
+		name, value string
+		words       []string
 	}{
-		{"Preset", m.Preset, Presets},
-		{"Entanglement", m.Entanglement, Entanglements},
-		{"Estimation", m.Estimator, Estimators},
-		{"Engine", m.Engine, Engines},
-		{"Optimizer", m.Optimizer, Optimizers},
+		{"preset", m.Preset, Presets},
+		{"entanglement", m.Entanglement, Entanglements},
+		{"estimator", m.Estimator, Estimators},
+		{"engine", m.Engine, Engines},
+		{"optimizer", m.Optimizer, Optimizers},
 	} {
 		if w.value != "" && !slices.Contains(w.words, w.value) {
-			return fault.Badf("Options.%s %q is unknown; use %s", w.option, w.value, strings.Join(w.words, ", "))
+			return fault.Badf("%s %q is unknown; use %s", named(w.name), w.value, wording.Or(w.words))
 		}
 	}
 	const year = 365 * 24 * 3600
 	switch {
-	case m.Shots < 0 || m.Restarts < 0 || m.Iterations < 0 || m.MaxOrder < 0 || m.Layers() < 0:
-		return fault.Badf("Options.Shots, Options.Restarts, Options.Iterations, Options.MaxOrder and Options.Reps cannot be negative")
-	case !(m.CVaR >= 0 && m.CVaR <= 1):
-		return fault.Badf("Options.CVaR is %g; use a fraction above 0 and at most 1", m.CVaR)
+	case m.MaxOrder < 0:
+		return fault.Badf("%s is %d; use 1 or more", named("max-order"), m.MaxOrder)
+	case m.Layers() < 0:
+		return fault.Badf("%s is %d; use 0 or more", named("reps"), m.Layers())
 	case !(m.Tolerance >= 0 && m.Tolerance < 1):
-		return fault.Badf("Options.Tolerance is %g; use a share from 0 to below 1", m.Tolerance)
+		return fault.Badf("%s is %g; use a share from 0 to below 1", named("tolerance"), m.Tolerance)
 	case !(m.TimeLimit >= 0 && m.TimeLimit <= year):
-		return fault.Badf("Options.TimeLimit is %g seconds; use a positive time of up to a year", m.TimeLimit)
+		return fault.Badf("%s is %g seconds; use a positive time of up to a year", named("time-limit"), m.TimeLimit)
 	}
-	_, err := m.Scheme()
-	return err
+	return nil
 }
 
-// Layers returns Reps, which is 1 by default.
-func (m Model) Layers() int {
-	if m.Reps == nil {
-		return 1
+// checkAnsatz refuses what the ansatz rules out on any problem.
+func (m Method) checkAnsatz() error {
+	switch {
+	case m.Ansatz != QAOA:
+	case m.Layers() == 0:
+		return fault.Badf("QAOA needs at least one round; set %s to 1 or more", named("reps"))
+	case m.Optimizer != "" && m.Optimizer != "lbfgs" && m.Optimizer != "spsa":
+		return fault.Badf("the %s optimiser cannot train QAOA; change %s, or set %s to lbfgs or spsa", m.Optimizer, named("ansatz"), named("optimizer"))
 	}
-	return *m.Reps
-}
-
-// Scheme returns the penalty with its weights, or nil if all are automatic.
-// Weights alone select the step penalty.
-func (m Model) Scheme() (penalty.Scheme, error) {
-	var w penalty.Weights
-	var err error
-	if w.Lambda, w.RowLambda, err = parseWeights("Weights.Lambda", m.Lambda); err != nil {
-		return nil, err
-	}
-	if w.Lambda2, w.RowLambda2, err = parseWeights("Weights.Lambda2", m.Lambda2); err != nil {
-		return nil, err
-	}
-	if m.Penalty == "" && w.Lambda == nil && w.Lambda2 == nil && len(w.RowLambda)+len(w.RowLambda2) == 0 {
-		return nil, nil
-	}
-	return penalty.Parse(cmp.Or(m.Penalty, string(penalty.Step)), w)
-}
-
-func parseWeights(option string, entries []string) (all *float64, byRow map[string]float64, err error) {
-	for _, entry := range entries {
-		cut := strings.LastIndexByte(entry, '=') // a row's name may hold any character
-		text := strings.TrimSpace(entry[cut+1:])
-		if cut < 0 && text == "auto" {
-			all = nil
-			continue
-		}
-		v, err := strconv.ParseFloat(text, 64)
-		if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
-			return nil, nil, fault.Badf("%s %q is not a weight; use auto, a number, or ROW=NUMBER", option, entry)
-		}
-		if cut < 0 {
-			all = &v
-			continue
-		}
-		if byRow == nil {
-			byRow = map[string]float64{}
-		}
-		byRow[entry[:cut]] = v
-	}
-	return all, byRow, nil
-}
-
-// Loss returns p's loss. Without a penalty it is the step loss.
-func (m Model) Loss(p *problem.Problem) (*penalty.Loss, error) {
-	s, err := m.Scheme()
-	if err != nil {
-		return nil, err
-	}
-	return penalty.NewLoss(p, s)
-}
-
-// Truncated reports whether the Pauli form is to be cut short.
-func (m Model) Truncated() bool { return m.MaxOrder > 0 || m.Tolerance > 0 }
-
-// Expand returns the loss's Pauli form, truncated if the model says so.
-func (m Model) Expand(l *penalty.Loss) (*penalty.Expansion, error) {
-	return l.Expand(penalty.Truncation{MaxOrder: m.MaxOrder, Tolerance: m.Tolerance})
-}
-
-// Observable returns the operator that [Model.Expand] gives.
-func (m Model) Observable(l *penalty.Loss) (*pauli.Sum, error) {
-	e, err := m.Expand(l)
-	if err != nil {
-		return nil, err
-	}
-	return e.Pauli()
-}
-
-// Circuit builds the ansatz for l. It is a [vqe.Ansatz].
-func (m Model) Circuit(l *penalty.Loss) (*circuit.Circuit, error) {
-	if l.Qubits() == 0 {
-		return nil, fault.Badf("every variable is fixed, so there is no circuit; free one, or run solve for the objective's value")
-	}
-	switch m.Ansatz {
-	case "", HEA:
-		return circuit.HardwareEfficient(l.Qubits(), m.Layers(), circuit.Entanglement(m.Entanglement))
-	case QAOA:
-		if !m.Truncated() {
-			return circuit.QAOA(l, m.Layers())
-		}
-		e, err := m.Expand(l)
-		if err != nil {
-			return nil, err
-		}
-		return circuit.QAOA(e, m.Layers())
-	}
-	c, err := qasm.Parse(m.Ansatz, []byte(m.QASM))
-	if err == nil && len(c.Measured()) != l.Qubits() {
-		err = fault.Atf(m.Ansatz, 0, "the circuit measures %d bits but the problem needs %d; give an ansatz of that width", len(c.Measured()), l.Qubits())
-	}
-	return c, err
+	return nil
 }
 
 // SimEngine returns the engine as the simulator names it.
@@ -211,47 +113,68 @@ func (m Method) SimEngine() sim.Engine {
 
 var (
 	presets    = map[string]func() *vqe.Options{"paper": vqe.Paper, "fast": vqe.Fast, "thorough": vqe.Thorough, "hardware": vqe.Hardware}
-	optimizers = map[string]vqe.Optimizer{"lbfgs": vqe.LBFGS{}, "spsa": vqe.SPSA{}, "nft": vqe.NFT{}, "score": vqe.Score{}}
+	optimizers = map[string]vqe.Optimizer{"lbfgs": vqe.LBFGS{}, "spsa": vqe.SPSA{}, "nft": vqe.NFT{}, "score": vqe.Score{}, "local": vqe.Local{}}
 )
 
 // Options returns the preset's options with every other setting laid over them.
 func (m Method) Options() (*vqe.Options, error) {
-	if err := m.Check(); err != nil {
+	scheme, err := m.Scheme()
+	if err := cmp.Or(m.checkValues(), m.checkAnsatz(), err); err != nil {
 		return nil, err
 	}
 	o := &vqe.Options{}
 	if m.Preset != "" {
 		o = presets[m.Preset]()
 	}
-	if s, _ := m.Scheme(); s != nil { // Check has seen its error
-		o.Penalty = s
+	if scheme != nil {
+		o.Penalty = scheme
 	}
-	if m.Optimizer != "" {
-		o.Optimizer = optimizers[m.Optimizer]
-	}
+	o.Optimizer = optimizers[m.Optimizer]
 	o.Ansatz = m.Circuit
 	if m.Truncated() {
 		o.Observable = m.Observable
 	}
-	o.Estimation = cmp.Or(vqe.Estimation(m.Estimator), o.Estimation)
-	o.Engine = cmp.Or(m.SimEngine(), o.Engine)
-	o.Shots, o.CVaR = cmp.Or(m.Shots, o.Shots), cmp.Or(m.CVaR, o.CVaR)
-	o.Restarts, o.Iterations = cmp.Or(m.Restarts, o.Restarts), cmp.Or(m.Iterations, o.Iterations)
+	if o.Near = m.StartValues; o.Near == nil {
+		o.Start = vqe.Start(m.Start)
+	}
+	o.Estimation = vqe.Estimation(m.Estimator)
+	o.Engine = m.SimEngine()
+	o.Shots = m.Shots
+	o.CVaR = m.CVaR
+	o.Restarts = cmp.Or(m.Restarts, o.Restarts)
+	o.Iterations = m.Iterations
 	o.TimeLimit = time.Duration(m.TimeLimit * float64(time.Second))
-	o.WarmStart, o.SampleOnly, o.Seed = m.WarmStart, m.SampleOnly, m.Seed
+	o.WarmStart = m.WarmStart
+	o.SampleOnly = m.SampleOnly
+	o.Repair = m.Repair
+	o.Seed = m.Seed
+	o.Recipe = m.Recipe
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
 	return o, nil
 }
 
 // Resolved returns m with what a run chose in place of each automatic setting.
 func (m Method) Resolved(r vqe.Resolved) Method {
-	m.Penalty, m.Optimizer = cmp.Or(m.Penalty, r.Penalty), r.Optimizer
-	if m.Ansatz = cmp.Or(m.Ansatz, HEA); m.QASM == "" {
+	m.Penalty = cmp.Or(m.Penalty, r.Penalty)
+	m.Ansatz = cmp.Or(m.Ansatz, HEA)
+	if m.IsLayered() {
 		m.Reps = new(m.Layers())
 	}
 	if m.Ansatz == HEA {
 		m.Entanglement = cmp.Or(m.Entanglement, string(circuit.Linear))
 	}
-	m.Estimator, m.Engine = string(r.Estimation), string(r.Engine)
-	m.Shots, m.CVaR, m.Restarts, m.Iterations = r.Shots, r.CVaR, r.Restarts, r.Iterations
+	if r.Start == vqe.StartCold || r.Start == vqe.StartLP {
+		m.Start = string(r.Start)
+	}
+	m.Optimizer = r.Optimizer
+	m.Estimator = string(r.Estimation)
+	m.Engine = string(r.Engine)
+	m.Shots = r.Shots
+	m.CVaR = r.CVaR
+	m.Restarts = r.Restarts
+	m.Iterations = r.Iterations
+	m.Recipe = r.Recipe
 	return m
 }

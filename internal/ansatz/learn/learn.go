@@ -1,0 +1,96 @@
+// Package learn moves a circuit's angles by what one circuit's shots show, so
+// that a step costs one circuit at any width.
+//
+// Score steps rank whole shots and make the best likelier: [NewClimber] in every
+// layer of an efficient circuit, and [NewScore] in the chances of any family.
+// Local steps, from [NewLocal], take each row's counts alone, so that one bit's
+// effect does not drown among a thousand others.
+//
+// A learner serves one restart, and allocates nothing once it is under way.
+package learn
+
+import (
+	"context"
+	"errors"
+
+	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/ansatz"
+	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/loss"
+	"github.com/slackfree/slackfree/internal/sim/engine"
+	"github.com/slackfree/slackfree/penalty"
+)
+
+// A Learner is the state of a restart. Each step is Draw or Load, and then Learn.
+type Learner interface {
+	// Angles returns the angles of the next circuit, until Learn overwrites them.
+	Angles() []float64
+	// Draw takes shots of that circuit as an ideal device would give them, and
+	// returns them as [ansatz.Chances.Draw] lays them out.
+	Draw(shots int, seed uint64) []uint64
+	// Load takes shots of that circuit that a backend gave.
+	Load(*backend.Counts)
+	// Learn moves the angles. Progress runs from 0 at the first step towards 1,
+	// and the salt breaks ties.
+	Learn(ctx context.Context, progress float64, salt uint64) (Lesson, error)
+
+	// Best returns the cheapest feasible shot so far or, failing that, the one of
+	// lowest loss. Goal returns the shot that the loss rates best, which under a fixed
+	// penalty need not be feasible. Learn overwrites the bits of both.
+	Best() loss.Shot
+	Goal() loss.Shot
+}
+
+// A Lesson describes the shots of one step.
+type Lesson struct {
+	Value    float64 // what the step lowers
+	Cheapest float64 // the least cost of a feasible shot; +Inf if there is none
+}
+
+// A Start is where a learner begins.
+type Start struct {
+	Chances []float64 // by qubit
+	Prices  []float64 // as in [ansatz.Relaxation]; nil if they are not known
+}
+
+// ErrOverflow says that a loss is not a finite number.
+var ErrOverflow = errors.New("the loss overflows")
+
+// CheckMemory returns an error if a learner cannot hold so many shots.
+func CheckMemory(l *penalty.Loss, shots int) error {
+	if bytes := float64(loss.Bytes(l, shots)); !engine.Fits(bytes) {
+		return fault.Badf("ranking %d shots needs %s of memory; lower %s", shots, engine.Size(bytes), fault.Setting{Name: "shots", Field: "Options.Shots"})
+	}
+	return nil
+}
+
+// independent is the part of a learner that holds a family's chances.
+type independent struct {
+	family  ansatz.Family
+	chances *ansatz.Chances
+	floor   float64 // the least chance of any outcome
+	angles  []float64
+}
+
+// newIndependent starts at the given chances, changed so that about strays bits of
+// each shot differ from their likelier values even when all have settled.
+func newIndependent(f ansatz.Family, chances []float64, strays float64) independent {
+	s := independent{family: f, chances: ansatz.NewChances(f, chances), angles: make([]float64, f.Params())}
+	s.floor = min(0.25, strays/float64(len(chances)))
+	for _, q := range s.chances.Lone {
+		s.chances.Of[q] = s.bounded(chances[q])
+	}
+	for _, l := range f.Ladders() {
+		s.chances.Spread(l, s.chances.Empty(l), s.floor)
+	}
+	return s
+}
+
+func (s *independent) Angles() []float64 {
+	s.family.SetAngles(s.angles, s.chances.Of)
+	return s.angles
+}
+
+func (s *independent) bounded(p float64) float64 { return min(max(p, s.floor), 1-s.floor) }
+
+func clip(v float64) float64 { return min(max(v, -1), 1) }

@@ -1,0 +1,163 @@
+package vqe
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/slackfree/slackfree/backend/sim"
+	"github.com/slackfree/slackfree/internal/loss"
+)
+
+// budget is the default run's arithmetic, in roughly nanoseconds of one core.
+// It is counted in advance and never timed, so that a seed fixes the result.
+const budget = 4e9
+
+// The series of a [learning]'s waves.
+const (
+	scoreSeries uint64 = iota
+	localSeries
+	shortSeries
+)
+
+// wideFrom is the width from which local steps on short rows all but always beat score steps.
+const wideFrom = 500
+
+func (l *learning) plan() schedule {
+	if l.onDevice() {
+		return schedule{waves: []wave{l.planDevice()}}
+	}
+	s := schedule{quorum: int(math.Ceil(10 * math.Sqrt(l.effort())))}
+	if l.loss.Qubits() <= fittedFrom { // a restart sees most of the strings
+		s.quorum = min(s.quorum, 4)
+	}
+	switch {
+	case l.Optimizer == (Local{}):
+		s.waves = l.localWaves()
+	case !l.suitsLocal():
+		s.waves = l.scoreWaves()
+	case l.loss.Qubits() >= wideFrom:
+		s.waves = contest(l.localWaves(), l.scoreWaves())
+	default:
+		s.waves = contest(l.scoreWaves(), l.localWaves())
+	}
+	if l.recipe.structured && l.adapts() && !l.shape().impossible {
+		s.waves = append(s.waves, l.shortWaves()...)
+	}
+	return s
+}
+
+// suitsLocal reports whether the run is free to choose local steps, and they are worth a try.
+func (l *learning) suitsLocal() bool {
+	efficient, _ := l.efficient()
+	free := l.recipe.structured && l.Optimizer == nil && l.adapts() && l.CVaR == 0 && efficient.Reps <= 1
+	return free && l.Initial == nil && !l.WarmStart && l.hasShortRows() && l.checkLocal() == nil
+}
+
+// contest tries the first wave of each of two optimisers, and gives the rest to whichever leads.
+func contest(favourite, other []wave) []wave {
+	waves := slices.Concat(favourite[:1], other[:1], favourite[1:], other[1:])
+	for i := 2; i < len(waves); i++ {
+		waves[i].when = whileLeading
+	}
+	return waves
+}
+
+// planDevice fits one restart into a few circuits.
+func (l *learning) planDevice() wave {
+	w := l.deviceWave(Score{})
+	if !l.recipe.structured {
+		return w
+	}
+	if l.Optimizer == (Local{}) || l.suitsLocal() && l.shape().equalities == 0 && len(l.ladders()) == 0 {
+		w.optimizer = Local{}
+	}
+	if l.Start == StartLP && l.isKnapsack() {
+		w.iterations, w.shots = refiningCircuits, 2*manyShots
+	}
+	w.patience = patience(l.loss.Qubits(), cmp.Or(l.Shots, w.shots))
+	return w
+}
+
+// patience returns how many circuits without a better answer show that none is
+// likely to come. One circuit's shots cover about log₂(shots) bits; the more bits
+// there are beyond those, the longer an improvement can take.
+func patience(qubits, shots int) int {
+	beyond := max(0, float64(qubits)-math.Log2(float64(shots)))
+	return 2 + int(beyond/3)
+}
+
+// scoreWaves returns waves of ever longer restarts, until the budget is spent.
+func (l *learning) scoreWaves() (waves []wave) {
+	qubits, effort := l.loss.Qubits(), l.effort()
+	shots := cmp.Or(l.Shots, 1024)
+	left := effort * budget / l.scoreWork(shots)
+	for k := range 2 + int(4*math.Sqrt(effort)) {
+		restarts := min(4<<(k/2), 8)
+		length := min(400, 4*qubits+10) * (k/2 + 1)
+		iterations := int(min(float64(length), left/float64(restarts)))
+		if k > 0 && iterations < waves[0].iterations/2 {
+			break
+		}
+		if shortest := min(length, int(200*math.Sqrt(effort))); k == 0 && iterations < shortest {
+			restarts = 2
+			iterations = max(shortest, min(length, 2*iterations)) // the weights need time to move
+		}
+		left -= float64(restarts * iterations)
+		waves = append(waves, wave{optimizer: Score{}, restarts: restarts, iterations: iterations, shots: shots, series: scoreSeries})
+	}
+	return waves
+}
+
+// scoreWork returns the arithmetic of one score step.
+func (l *learning) scoreWork(shots int) float64 {
+	qubits := float64(l.loss.Qubits())
+	rank := float64(shots) * (8 + 0.02*float64(loss.Terms(l.loss)) + 0.2*float64(len(l.problem.Rows())))
+	a, ok := l.efficient()
+	if !ok {
+		return rank + l.drawWork(shots)
+	}
+	layers := float64(a.Reps + 1)
+	if !a.IsChain() || l.Engine == sim.Statevector {
+		return rank + 100*float64(shots) + layers*qubits*math.Exp2(min(qubits, 22))/4
+	}
+	return rank + qubits*layers*math.Exp2(float64(a.Reps))*(100+0.1*float64(shots))
+}
+
+// drawWork returns the arithmetic of a circuit whose ladders and lone qubits are independent.
+func (l *learning) drawWork(shots int) float64 {
+	qubits := float64(l.loss.Qubits())
+	if l.draws {
+		return qubits * (40 + 0.05*float64(shots))
+	}
+	return qubits * (1000 + 5*float64(shots))
+}
+
+// localWaves returns a short wave of local steps, and then longer ones.
+func (l *learning) localWaves() (waves []wave) {
+	shots := cmp.Or(l.Shots, 32)
+	blocks := float64((shots + 63) / 64)
+	work := l.drawWork(shots) + blocks*(1000+8*float64(loss.Terms(l.loss))+20*float64(len(l.problem.Rows())))
+	steps := min(l.effort()*2*budget/work, l.effort()*100*float64(l.loss.Qubits()+100))
+	for _, share := range []float64{0.2, 0.4, 0.4} {
+		const restarts = 2
+		waves = append(waves, wave{optimizer: Local{}, restarts: restarts, iterations: max(100, int(share*steps/restarts)), shots: shots, series: localSeries})
+	}
+	return waves
+}
+
+// shortWaves returns many short restarts, for a run that has seen nothing feasible.
+// A long one tends to circle one near miss.
+func (l *learning) shortWaves() (waves []wave) {
+	if l.Optimizer == (Local{}) {
+		return nil
+	}
+	const restarts = 16
+	shots := cmp.Or(l.Shots, 1024)
+	iterations := min(100, 4*l.loss.Qubits())
+	steps := l.effort() * min(2*budget/l.scoreWork(shots), math.Exp2(float64(l.loss.Qubits()))/8)
+	for range min(int(steps)/(restarts*iterations), 100) {
+		waves = append(waves, wave{optimizer: Score{}, restarts: restarts, iterations: iterations, shots: shots, when: whileStuck, series: shortSeries})
+	}
+	return waves
+}
