@@ -1,6 +1,7 @@
 version: "2"
 run:
   timeout: 10m
+  build-tags: [docs, platforms, slurm]
   allow-parallel-runners: true
 linters:
   default: standard

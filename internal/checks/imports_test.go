@@ -31,7 +31,7 @@ var layers = map[string]layer{
 	"training":  {"estimator vqe internal/ansatz", "base models loss circuits backend engines"},
 	"classical": {"baseline internal/baseline internal/exact", "base models loss backend engines"},
 
-	"app":         {"internal/app", "base models loss circuits backend engines cloud drivers emulator training classical"},
+	"app":         {"internal/app vqe/resultfile", "base models loss circuits backend engines cloud drivers emulator training classical"},
 	"experiments": {"internal/experiment", "base models loss circuits backend engines cloud training classical app"},
 	"command":     {"cmd internal/cli", "base models loss circuits backend engines cloud drivers emulator training classical app experiments"},
 	"programs":    {". bench examples", "base models loss circuits backend engines cloud drivers emulator training classical app experiments"},
