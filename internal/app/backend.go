@@ -41,7 +41,10 @@ type Backend struct {
 	Noiseless bool
 	Seed      uint64
 
+	MaxBond int // as in the simulator's options
 	Workers int // 0 for all cores
+
+	unfiled bool // the journal is in memory, as nothing will be submitted
 }
 
 // Caps are hard limits on a whole run, replayed jobs included. Zero is the default.

@@ -7,6 +7,9 @@ import (
 	"github.com/slackfree/slackfree/internal/app/record"
 )
 
+// local is the status of a backend that runs in this process.
+const local = "local"
+
 // A Listing is the backends that the user's keys reach.
 type Listing struct {
 	Backends []Listed `json:"backends"`
@@ -26,9 +29,9 @@ type Listed struct {
 // List asks each vendor for which there is a key. It returns what it could learn
 // even if there is an error.
 func List(ctx context.Context, f Frontend) (*Listing, error) {
-	list := &Listing{Backends: []Listed{{Name: Simulator, Status: "local"}}}
+	list := &Listing{Backends: []Listed{{Name: Simulator, Status: local}}}
 	for _, v := range table {
-		list.Backends = append(list.Backends, Listed{Name: v.name + ":" + emulated, Status: "local"})
+		list.Backends = append(list.Backends, Listed{Name: v.name + ":" + emulated, Status: local})
 	}
 	var failed error
 	for _, v := range table {

@@ -69,7 +69,9 @@ type origin struct {
 
 // The names of this package's pins.
 const (
-	originPin  = "origin"
-	commandPin = "command"
-	shotsPin   = "shots"
+	originPin   = "origin"
+	likenessPin = "likeness"
+	settingsPin = "settings"
+	commandPin  = "command"
+	shotsPin    = "shots"
 )

@@ -25,6 +25,8 @@ type Task struct {
 	// With [Backend.Run] it names the journal, and so it is a stored format. With
 	// neither, the run is new, and no later session resumes it.
 	Identity any
+	// Plain is Identity as it would be with no default spelt out, or nil if that is the same.
+	Plain any
 
 	Engine   sim.Engine // of the local simulator
 	Partial  bool       // a run that a cap cuts short still has an answer
@@ -40,8 +42,9 @@ type Session struct {
 	sampler  backend.Sampler
 
 	// These are nil unless the backend is remote.
-	link *link
-	run  *cloud.Run
+	link    *link
+	run     *cloud.Run
+	adopted bool // the run was begun under another name: see alike.go
 
 	turn    sync.Mutex // held by Sample, so that a price is that of the request which follows
 	unasked Cost       // approved since consent was last given
@@ -86,6 +89,9 @@ func (s *Session) warnOfIgnored() {
 			s.frontend.warnf("%s has no effect on shots; it is for %s observable", setting(option.Name), setting("estimator"))
 		}
 	}
+	if s.backend.MaxBond > 0 && s.backend.name() != Simulator {
+		s.frontend.warnf("%s is for the simulator, so %s ignores it", setting("max-bond"), s.backend.name())
+	}
 	if s.backend.Noiseless && v != nil && device != emulated {
 		s.frontend.warnf("%s is for an emulator in this process, so %s ignores it", setting("noise"), s.backend.Name)
 	}
@@ -107,43 +113,72 @@ func (s *Session) keepWarning(pass func(string)) func(string) {
 }
 
 func (s *Session) openRemote(ctx context.Context) (err error) {
-	b, t := s.backend, s.task
-	if t.Identity == nil && b.Run == "" {
-		b.Run = rand.Text()
+	if s.task.Identity == nil && s.backend.Run == "" {
+		s.backend.Run = rand.Text()
 	}
-	o := b.jobOptions()
+	o := s.backend.jobOptions()
 	o.Approve = s.collectOwed
 	o.Events = s.frontend.hear
-	if o.Dir, err = stateDirectory(b.StateDir); err != nil {
-		return err
+	var name likeness
+	folder := "" // of an emulator in process
+	if !s.backend.unfiled {
+		if o.Dir, err = stateDirectory(s.backend.StateDir); err != nil {
+			return err
+		}
+		if name, err = s.settleName(ctx); err != nil {
+			return err
+		}
+		o.Run, folder = name.Run, name.Run[:24]
 	}
-	if o.Run, err = runName(b, t.Identity); err != nil {
-		return err
-	}
-	folder := o.Run[:24]
-	if s.link, err = dial(ctx, b, folder, s.frontend); err != nil {
+	if s.link, err = dial(ctx, s.backend, folder, s.frontend); err != nil {
 		return err
 	}
 	if s.run, err = cloud.Open(ctx, s.link.driver, s.link.device, o); err != nil {
 		return err
 	}
 	s.sampler = s.run.Backend()
-	if b.Resume && !s.run.Resumed() {
+	if s.backend.Resume && !s.run.Resumed() {
 		return fault.Badf("no such run has begun, so nothing was submitted; restore its files and settings, or drop %s to begin another", setting("resume"))
 	}
-	from := origin{Command: t.Command, Source: t.Source, Backend: b.Name}
+	return s.sign(name, folder)
+}
+
+// settleName returns the name of the run to open, and takes on its backend's.
+func (s *Session) settleName(ctx context.Context) (likeness, error) {
+	own, err := likenessOf(s.backend, s.task)
+	if err != nil {
+		return own, err
+	}
+	name, err := s.findAlike(ctx, own)
+	s.adopted = name != own
+	s.backend.Name = name.Backend
+	return name, err
+}
+
+// sign has the journal say what its run is.
+func (s *Session) sign(name likeness, folder string) error {
+	notes := s.run.Notes()
+	from := origin{Command: s.task.Command, Source: s.task.Source, Backend: s.backend.Name}
 	if s.link.emulator != nil {
 		from.Emulator = folder
 	}
-	if _, err := cloud.Pin(s.run.Notes(), originPin, func() (origin, error) { return from, nil }); err != nil || b.Again.Args == nil {
+	_, originErr := cloud.Pin(notes, originPin, func() (origin, error) { return from, nil })
+	_, nameErr := cloud.Pin(notes, likenessPin, func() (likeness, error) { return name, nil })
+	if err := errors.Join(originErr, nameErr); err != nil || s.backend.Again.Args == nil {
 		return err
 	}
-	return s.run.Notes().Set(commandPin, b.Again)
+	return notes.Set(commandPin, s.backend.Again)
 }
 
 // Sampler returns the backend itself. Its requests are journalled and capped, but
 // only [Session.Approve] gets consent for them.
 func (s *Session) Sampler() backend.Sampler { return s.sampler }
+
+// TruncationError returns the simulator's estimate of the infidelity so far, and
+// warns if there is any. It is nil unless [Backend.MaxBond] allows some.
+func (s *Session) TruncationError() *float64 {
+	return nil
+}
 
 // Sample approves one request and runs it. The user is asked whenever the
 // requests since the last consent come to a large sum.

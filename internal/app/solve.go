@@ -7,10 +7,9 @@ import (
 	"time"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/app/settings"
-	"github.com/slackfree/slackfree/internal/device"
-	"github.com/slackfree/slackfree/internal/exact"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/problem/modelfile"
@@ -37,6 +36,8 @@ type Request struct {
 	ReferenceTime time.Duration
 	// Baselines adds the classical baselines and the controls to the result.
 	Baselines bool
+	// Version is that of slackfree, for the result.
+	Version string
 	// Top is how many of the best distinct feasible shots to list.
 	Top int
 }
@@ -56,7 +57,7 @@ func Solve(ctx context.Context, req Request, f Frontend) (*record.Result, error)
 		return nil, r.Finish(err)
 	}
 	solution, err := r.Train(ctx)
-	if solution == nil {
+	if solution == nil || errors.Is(err, backend.ErrWaiting) {
 		return nil, r.Finish(err)
 	}
 	result, recordErr := r.Record(ctx, solution)
@@ -80,6 +81,7 @@ type Run struct {
 	request Request
 	problem *problem.Problem
 	options *vqe.Options
+	tap     *tap // nil on the simulator
 }
 
 // Begin checks a request, opens its session and settles its shots. The caller
@@ -88,27 +90,63 @@ func Begin(ctx context.Context, req Request, f Frontend) (*Run, error) {
 	if err := req.check(); err != nil {
 		return nil, err
 	}
-	o, err := req.Settings.Options()
+	plain := req.Settings
+	if req.Backend.Remote() && req.Task == nil {
+		plain = plainSettings(req.File.Problem, req.Settings, req.Initial)
+	}
+	s, err := Open(ctx, req.Backend, req.task(plain), f)
 	if err != nil {
 		return nil, err
 	}
-	s, err := Open(ctx, req.Backend, req.task(), f)
-	if err != nil {
-		return nil, err
-	}
-	o.Sampler = s.sampler
-	if req.Wrap != nil {
-		o.Sampler = req.Wrap(s.sampler)
-	}
-	o.Initial = slices.Clone(req.Initial)
-	o.Workers = req.Backend.Workers
-	r := &Run{Session: s, request: req, problem: req.File.Problem, options: o}
-	if req.Task == nil {
-		if err := r.fitShots(ctx); err != nil {
-			return nil, s.Finish(err)
-		}
+	r := &Run{Session: s, request: req, problem: req.File.Problem}
+	if err := r.prepare(ctx, plain); err != nil {
+		return nil, s.Finish(err)
 	}
 	return r, nil
+}
+
+// prepare sets the training's options.
+func (r *Run) prepare(ctx context.Context, plain settings.Method) error {
+	req := &r.request
+	if err := r.pinSettings(plain); err != nil {
+		return err
+	}
+	o, err := req.Settings.Options()
+	if err != nil {
+		return err
+	}
+	r.options = o
+	o.Initial = slices.Clone(req.Initial)
+	o.Top = req.Top
+	o.Workers = req.Backend.Workers
+	if o.Sampler = r.sampler; req.Wrap != nil {
+		o.Sampler = req.Wrap(r.sampler)
+	}
+	if _, remote := backend.RemoteOf(o.Sampler); remote {
+		r.tap, o.Sampler = newTap(o.Sampler)
+	}
+	if req.Task != nil {
+		return nil
+	}
+	return r.fitShots(ctx)
+}
+
+// pinSettings keeps the settings in the journal. A run that was begun under other
+// words goes on with those.
+func (r *Run) pinSettings(plain settings.Method) error {
+	if r.run == nil {
+		return nil
+	}
+	typed := r.request.Settings
+	if !r.adopted {
+		plain = typed
+	}
+	first, err := cloud.Pin(r.run.Notes(), settingsPin, func() (settings.Method, error) { return plain, nil })
+	if r.adopted {
+		first.TimeLimit, first.Recipe = typed.TimeLimit, typed.Recipe
+		r.request.Settings = first
+	}
+	return err
 }
 
 func (req Request) check() error {
@@ -116,11 +154,17 @@ func (req Request) check() error {
 		return fault.Badf("there is no problem to solve; give one")
 	}
 	m := req.Settings
+	if err := m.Check(); err != nil {
+		return err
+	}
 	switch {
 	case req.Top < 0:
 		return fault.Badf("%s is %d; use 1 or more, or leave it out", setting("top"), req.Top)
 	case m.Estimator == string(vqe.Exact) && req.Backend.name() != Simulator:
 		return fault.Badf("%s exact needs the simulator, and %s gives only shots; drop one of the two", setting("estimator"), req.Backend.name())
+	case req.Backend.Remote() && req.Backend.Run == "" && req.File.Problem.Features()&problem.Rules != 0:
+		return fault.Badf("a journal cannot tell when a rule's code has changed, so a paid run with rules needs a name; "+
+			"set %s, and choose another whenever the code changes", setting("run"))
 	case m.Truncated() && m.Ansatz != settings.QAOA && m.Estimator != string(vqe.Observable):
 		return fault.Badf("%s and %s cut the Pauli form, which this run does not use; add %s qaoa or %s observable, or drop them",
 			setting("max-order"), setting("tolerance"), setting("ansatz"), setting("estimator"))
@@ -134,10 +178,13 @@ func (req Request) check() error {
 	return nil
 }
 
-func (req Request) task() Task {
+func (req Request) task(plain settings.Method) Task {
+	identity := func(m settings.Method) any {
+		m.TimeLimit = 0 // like a cap, it only ends a run
+		return ProblemIdentity("solve", req.File.Problem, m, req.Initial)
+	}
 	m := req.Settings
-	m.TimeLimit = 0 // like a cap, it only ends a run
-	t := Task{Command: "solve", Source: req.Source, Identity: ProblemIdentity("solve", req.File.Problem, m, req.Initial)}
+	t := Task{Command: "solve", Source: req.Source, Identity: identity(m), Plain: identity(plain)}
 	if req.Task != nil {
 		t = *req.Task
 	}
@@ -161,54 +208,4 @@ func (r *Run) Train(ctx context.Context) (*vqe.Result, error) {
 		}
 	}
 	return solution, err
-}
-
-// Record measures what [Run.Train] found against the reference and the controls
-// that were asked for, and describes it.
-func (r *Run) Record(ctx context.Context, solution *vqe.Result) (*record.Result, error) {
-	result, err := record.New(ctx, record.Run{
-		File: r.request.File, Method: r.request.Settings, Backend: r.backend.name(), Sampler: r.options.Sampler,
-		Solution: solution, Reference: Reference(ctx, r.problem, r.request.ReferenceTime),
-	})
-	if err != nil {
-		return nil, err
-	}
-	if chip := r.chip(); chip != nil && result.Device != nil {
-		draw(result.Device, chip)
-	}
-	result.Warnings = append([]string{}, r.warnings...)
-	return result, nil
-}
-
-// Reference searches classically for the optimum. It returns nil if limit is 0 or
-// ctx has ended.
-func Reference(ctx context.Context, p *problem.Problem, limit time.Duration) *record.Reference {
-	if limit == 0 || ctx.Err() != nil {
-		return nil
-	}
-	return record.NewReference(exact.Solve(ctx, p, limit))
-}
-
-// A calibrated target knows its device's qubits and couplings.
-type calibrated interface{ Chip() *device.Device }
-
-// chip returns the device in use, or nil if the backend describes none.
-func (s *Session) chip() *device.Device {
-	if target, ok := s.run.Target().(calibrated); ok {
-		return target.Chip()
-	}
-	return nil
-}
-
-// draw gives a result's device the map of its chip.
-func draw(d *record.Device, chip *device.Device) {
-	d.Qubits = len(chip.Qubits)
-	for _, q := range chip.Qubits {
-		d.Coordinates = append(d.Coordinates, [2]float64{q.X, q.Y})
-	}
-	for _, c := range chip.Couplings {
-		if pair := [2]int{min(c.Control, c.Target), max(c.Control, c.Target)}; !slices.Contains(d.Couplings, pair) {
-			d.Couplings = append(d.Couplings, pair)
-		}
-	}
 }

@@ -16,11 +16,13 @@ import (
 type vendor struct {
 	name  string // as in a backend's name: "ibm"
 	title string // as in a sentence: "IBM"
-	// devices are the names to suggest, besides the emulator.
+	// devices are the names to suggest, besides the emulator, the usual one first.
 	devices []string
 	// variables are the SLACKFREE_ variables that connect reads.
 	variables []string
 	options   []*Option
+	// cheapest says how a user can best try a first job.
+	cheapest string
 	// billsTime says that QPU seconds are the vendor's price, so that a run without
 	// a price in dollars is not one of unknown price.
 	billsTime bool

@@ -38,6 +38,7 @@ func init() {
 		variables: []string{"SLACKFREE_IBM_API_KEY", "SLACKFREE_IBM_CRN", "SLACKFREE_IBM_URL", "SLACKFREE_IBM_IAM_URL",
 			"SLACKFREE_IBM_JOBS_PER_MINUTE", "SLACKFREE_IBM_LISTING_LAG"},
 		options:   []*Option{mode, program, decoupling, twirling, resilience, layout},
+		cheapest:  "the cheapest takes about 2 QPU seconds, and on a paid plan ibm:mock_NAME is free",
 		billsTime: true,
 		takesChip: true,
 		connect:   connectIBM,

@@ -20,9 +20,10 @@ func init() {
 	register(&vendor{
 		name:      "ionq",
 		title:     "IonQ",
-		devices:   []string{"simulator", "forte-1"},
+		devices:   []string{"forte-1", "simulator"},
 		variables: []string{"SLACKFREE_IONQ_API_KEY", "SLACKFREE_IONQ_URL"},
 		options:   []*Option{noiseModel, debias},
+		cheapest:  "one on ionq:simulator is free",
 		compiles:  true,
 		connect:   connectIonQ,
 		rehearse:  rehearseIonQ,

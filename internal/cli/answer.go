@@ -24,7 +24,12 @@ func printResult(w io.Writer, r *record.Result) {
 		fmt.Fprintf(w, "\n%s\n", strings.TrimSpace(wrap(set)+"\n"+rest))
 		printSection(w, shortened(r.Loads()))
 	}
+	printSection(w, shortened(r.RunnersUp()))
 	printSection(w, wording.Table{Rows: r.Facts()})
+	printSection(w, r.Controls())
+	if r.Contribution != "" {
+		fmt.Fprintf(w, "\n%s\n", r.Contribution)
+	}
 	if record.IsMitigated(r.Constraints) {
 		printSection(w, shortened(record.Violations(r.Constraints)))
 	}

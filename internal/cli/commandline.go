@@ -16,6 +16,9 @@ import (
 // commandLine returns a command that goes on with the running one's run, and is
 // safe to repeat. Whatever a variable or the config file set is a flag in it.
 func (a *invocation) commandLine() app.CommandLine {
+	if a.keywords != nil { // another program is calling, and its inputs may not be files
+		return app.CommandLine{}
+	}
 	line := app.CommandLine{Args: []string{a.flags.Name()}}
 	line.Dir, _ = os.Getwd() // without it, the line is still good where it was typed
 	for _, arg := range a.flags.Args() {
@@ -71,23 +74,30 @@ func without(words []string, f *pflag.Flag) (rest []string) {
 	return rest
 }
 
+// howToGoOn is the end of a sentence of advice.
+func (a *invocation) howToGoOn() string {
+	if line := a.commandLine().String(); line != "" {
+		return "run: " + line
+	}
+	return "make the same call again, without fresh"
+}
+
 // adviseOn says how to go on, if err ended a run that has begun to spend.
 func (a *invocation) adviseOn(f *backendFlags, err error) error {
 	left, ok := errors.AsType[*app.UnfinishedError](err)
 	if !ok || f.dryRun {
 		return err
 	}
-	again := a.commandLine().String()
 	if errors.Is(err, backend.ErrWaiting) {
 		if a.json {
-			err = errors.Join(err, a.printJSON(map[string]any{"stop_reason": "waiting", "backend": f.name, "job_ids": left.Jobs, "command_line": again}))
+			err = errors.Join(err, a.printJSON(map[string]any{"stop_reason": "waiting", "backend": f.name, "job_ids": left.Jobs, "command_line": a.commandLine().String()}))
 		}
-		return fmt.Errorf("%w; to collect it, run: %s", err, again)
+		return fmt.Errorf("%w; to collect it, %s", err, a.howToGoOn())
 	}
 	if len(left.Jobs) > 0 {
 		a.notef("%s may still be queued or running; to cancel, run: slackfree jobs cancel %s",
 			wording.Count(len(left.Jobs), "job"), strings.Join(left.Jobs, " "))
 	}
-	a.notef("To go on without paying again, run: %s", again)
+	a.notef("To go on without paying again, %s", a.howToGoOn())
 	return err
 }

@@ -177,7 +177,7 @@ func TestTheQuotaIsCheckedBeforeAnyJob(t *testing.T) {
 	if u.server.Accepted() != 0 {
 		t.Error("a job was submitted")
 	}
-	u.run("solve EXAMPLE --backend ibm:least-busy --max-qpu-seconds 20", 0, "stopped at a cap")
+	u.run("solve EXAMPLE --backend ibm:least-busy --max-qpu-seconds 20 --iterations 37", 0, "stopped at a cap")
 	u.run("backends", 0, "ibm:synthetic_heron", "ionq:qpu.forte-1", "2 are left")
 	u.run("solve EXAMPLE --backend ibm:least-busy --yes --seed 2", exitFailed, "quota is exhausted")
 }

@@ -13,11 +13,11 @@ import (
 
 // backendFlags are the flags of every command that can reach a remote backend.
 type backendFlags struct {
-	flags     *pflag.FlagSet
 	name, run string
 	deviceFlags
 	jobs                app.Caps
 	dryRun, yes, noWait bool
+	maxBond             int
 	fresh, resume       bool
 	options             map[string]func() any // the value of each vendor's option
 }
@@ -25,38 +25,55 @@ type backendFlags struct {
 // add registers --backend and the flags that go with it.
 func (f *backendFlags) add(cmd *cobra.Command) {
 	defer inGroup(cmd.Flags(), "Backend and spending")()
+	f.addName(cmd)
+	f.addGuards(cmd)
+}
+
+func (f *backendFlags) addName(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.name, "backend", app.Simulator, app.NameForms())
 	_ = cmd.RegisterFlagCompletionFunc("backend", cobra.FixedCompletions(app.SuggestedNames(), cobra.ShellCompDirectiveNoFileComp))
-	f.addGuards(cmd)
 }
 
 func (f *backendFlags) addGuards(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	f.flags = flags
 	defer inGroup(flags, "Backend and spending")()
-	f.deviceFlags.add(cmd)
 	f.addSpending(flags)
 	flags.BoolVar(&f.fresh, "fresh", false, "ignore the journal, and pay for the run again")
 	flags.BoolVar(&f.resume, "resume", false, "only go on with a run that has begun; never begin one")
 	flags.StringVar(&f.run, "run", "", "a `NAME` that tells this run from others like it, each paid for once")
+	f.addDevice(cmd)
+}
+
+// addDevice registers the flags that say what a device is given.
+func (f *backendFlags) addDevice(cmd *cobra.Command) {
+	f.deviceFlags.add(cmd)
 	f.options = map[string]func() any{}
 	for _, option := range app.VendorOptions() {
-		f.options[option.Name] = addOption(flags, option)
+		f.options[option.Name] = addOption(cmd.Flags(), option)
 		if option.Choices != nil {
 			choices(cmd, option.Name, option.Choices...)
 		}
 	}
 }
 
-// addSpending registers the flags that may change while a run stays the same.
-func (f *backendFlags) addSpending(flags *pflag.FlagSet) {
+func (f *backendFlags) addCaps(flags *pflag.FlagSet) {
 	flags.IntVar(&f.jobs.MaxJobs, "max-jobs", app.DefaultMaxJobs, "hard cap on the run's jobs")
 	flags.IntVar(&f.jobs.MaxShots, "max-shots", 0, "hard cap on the run's shots (default none)")
 	flags.Float64Var(&f.jobs.MaxQPUSeconds, "max-qpu-seconds", app.DefaultMaxQPUSeconds, "hard cap on the run's QPU seconds")
 	flags.Float64Var(&f.jobs.MaxUSD, "max-usd", app.DefaultMaxUSD, "hard cap on the run's price in US dollars")
+}
+
+// addSpending registers the flags that may change while a run stays the same.
+func (f *backendFlags) addSpending(flags *pflag.FlagSet) {
+	f.addCaps(flags)
 	flags.BoolVar(&f.dryRun, "dry-run", false, "print the estimate and submit nothing")
 	flags.BoolVarP(&f.yes, "yes", "y", false, fmt.Sprintf("do not ask before spending over %d QPU seconds or $%d", app.ConsentSeconds, app.ConsentUSD))
 	flags.BoolVar(&f.noWait, "no-wait", false, "submit and leave; the same command collects later")
+}
+
+// addMaxBond registers the flag of a command that can report a truncation.
+func (f *backendFlags) addMaxBond(cmd *cobra.Command) {
+	cmd.Flags().IntVar(&f.maxBond, "max-bond", 0, "let the simulator drop entanglement beyond this bond dimension (default exact)")
 }
 
 // addOption registers a vendor's option as a flag, and returns what reads its value.
@@ -81,7 +98,7 @@ func (f *backendFlags) remote() bool { return f.name != app.Simulator }
 // backendOf returns the backend that the flags describe.
 func (a *invocation) backendOf(f *backendFlags) (app.Backend, error) {
 	for name, zero := range map[string]bool{"max-jobs": f.jobs.MaxJobs == 0, "max-qpu-seconds": f.jobs.MaxQPUSeconds == 0, "max-usd": f.jobs.MaxUSD == 0} {
-		if zero {
+		if zero && a.given(name) {
 			return app.Backend{}, fault.Badf("%s takes a number above 0; to submit nothing, use --dry-run", fault.Setting{Name: name})
 		}
 	}
@@ -90,22 +107,20 @@ func (a *invocation) backendOf(f *backendFlags) (app.Backend, error) {
 	}
 	files, err := a.readDevice(&f.deviceFlags)
 	b := app.Backend{
-		Name: f.name, Options: app.Options{}, Caps: f.jobs, StateDir: a.stateDir,
+		Name: f.name, Sampler: a.caller.Sampler(), Options: app.Options{}, Caps: f.jobs, StateDir: a.stateDir,
 		Run: f.run, Again: a.commandLine(), Fresh: f.fresh, Resume: f.resume, NoWait: f.noWait, Yes: f.yes,
-		Chip: app.Chip{Configuration: files[0], Properties: files[1]}, Noiseless: !f.noise, Seed: a.seed, Workers: a.workers,
+		Chip: app.Chip{Configuration: files[0], Properties: files[1]}, Noiseless: !f.noise, Seed: a.seed,
+		MaxBond: f.maxBond, Workers: a.workers,
 	}
 	// A default is left to the run, which knows where it does not apply.
 	if !a.given("max-usd") {
 		b.MaxUSD = 0
 	}
-	if a.caller != nil {
-		b.Sampler = a.caller.Sampler()
-	}
 	if b.Sampler != nil && !a.given("max-jobs") {
 		b.MaxJobs = 0
 	}
 	for name, read := range f.options {
-		if f.flags.Changed(name) {
+		if a.given(name) {
 			b.Options[name] = read()
 		}
 	}

@@ -135,8 +135,12 @@ func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Requ
 		if err != nil {
 			return err
 		}
+		doc := map[string]any{"probabilities": all}
+		if lost := s.TruncationError(); lost != nil {
+			doc["truncation_error"] = lost
+		}
 		if c.json {
-			return c.printJSON(map[string]any{"probabilities": all})
+			return c.printJSON(doc)
 		}
 		printOutcomes(c.invocation, "probability", all)
 		return nil
@@ -145,6 +149,7 @@ func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Requ
 	if err != nil {
 		return err
 	}
+	lost := s.TruncationError()
 	if !c.json {
 		printOutcomes(c.invocation, "shots", all[0].Map())
 		return nil
@@ -152,8 +157,9 @@ func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Requ
 	return c.printJSON(struct {
 		Counts  *backend.Counts `json:"counts"`
 		Readout [][2]float64    `json:"readout,omitempty"`
+		Lost    *float64        `json:"truncation_error,omitempty"`
 		spent
-	}{all[0], readoutPairs(all[0]), spentOn(s.sampler)})
+	}{all[0], readoutPairs(all[0]), lost, spentOn(s.sampler)})
 }
 
 // printOutcomes lists the likeliest outcomes first.

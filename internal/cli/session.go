@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"slices"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/sim"
@@ -21,15 +22,24 @@ type session struct {
 // A task is an [app.Task].
 type task struct {
 	command, label    string
-	identity          any
+	identity, plain   any
 	engine            sim.Engine
 	partial, observes bool
 }
 
 // problemTask names a run on a problem by [app.ProblemIdentity].
 func problemTask(command string, src *source, m settings.Method, rest ...any) task {
-	return task{command: command, label: src.name, engine: m.SimEngine(), observes: m.Estimator == string(vqe.Observable),
-		identity: app.ProblemIdentity(command, src.file.Problem, rest...)}
+	plain := slices.Clone(rest)
+	for i, part := range plain {
+		if typed, ok := part.(settings.Method); ok {
+			plain[i] = app.Untyped(typed)
+		}
+	}
+	p := src.file.Problem
+	return task{
+		command: command, label: src.name, engine: m.SimEngine(), observes: m.Estimator == string(vqe.Observable),
+		identity: app.ProblemIdentity(command, p, rest...), plain: app.ProblemIdentity(command, p, plain...),
+	}
 }
 
 // openBackend opens the backend that f names. The caller must call finish.
@@ -38,7 +48,10 @@ func (a *invocation) openBackend(ctx context.Context, f *backendFlags, t task) (
 	if err != nil {
 		return nil, err
 	}
-	s, err := app.Open(ctx, b, app.Task{Command: t.command, Source: t.label, Identity: t.identity, Engine: t.engine, Partial: t.partial, Observes: t.observes}, a.frontend())
+	s, err := app.Open(ctx, b, app.Task{
+		Command: t.command, Source: t.label, Identity: t.identity, Plain: t.plain,
+		Engine: t.engine, Partial: t.partial, Observes: t.observes,
+	}, a.frontend())
 	if err != nil {
 		return nil, err
 	}

@@ -51,6 +51,8 @@ type solveCommand struct {
 	params    string
 	out       string
 	report    string
+	top       int
+	baselines bool
 }
 
 func newSolveCommand(a *invocation) *cobra.Command {
@@ -78,6 +80,8 @@ command resumes it and pays for nothing twice.`,
 	c.settings.addTraining(cmd)
 	c.backend.add(cmd)
 	c.reference.add(cmd)
+	cmd.Flags().BoolVar(&c.baselines, "baselines", false, "set the answer beside classical baselines and controls (default on a remote backend)")
+	cmd.Flags().IntVar(&c.top, "top", 0, "also give the `K` best distinct feasible shots")
 	cmd.Flags().StringVar(&c.params, "params", "", "start from the angles in this `FILE`: a JSON array or a result")
 	cmd.Flags().StringVarP(&c.out, "out", "o", "", "also write the result to this JSON `FILE`")
 	cmd.Flags().StringVar(&c.report, "report", "", "also write a report to this HTML `FILE`")
@@ -90,6 +94,9 @@ func (c *solveCommand) run(ctx context.Context, path string) error {
 	req, err := c.request(path)
 	if err != nil {
 		return err
+	}
+	if advice := req.Settings.Advice(req.File.Problem); advice != "" {
+		c.progressf("%s", advice)
 	}
 	f := c.frontend()
 	if c.backend.dryRun {
@@ -110,7 +117,7 @@ func (c *solveCommand) run(ctx context.Context, path string) error {
 		return c.adviseOn(&c.backend, err)
 	}
 	if r.StopReason == vqe.StopCap && c.backend.remote() {
-		c.notef("To go on without paying again, raise the cap and run: %s", c.commandLine())
+		c.notef("To go on without paying again, raise the cap and %s", c.howToGoOn())
 	}
 	if r.Best == nil || !r.Best.Feasible {
 		c.explainInfeasible(r)
@@ -126,7 +133,7 @@ func (c *solveCommand) request(path string) (req app.Request, err error) {
 	if err != nil {
 		return req, err
 	}
-	req = app.Request{File: src.file, Source: src.name, ReferenceTime: c.reference.time()}
+	req = app.Request{File: src.file, Source: src.name, Top: c.top, Version: currentVersion().Version}
 	base := settings.Method{Seed: c.seed}
 	if src.result != nil {
 		base = src.result.Given
@@ -149,8 +156,27 @@ func (c *solveCommand) request(path string) (req app.Request, err error) {
 	if req.Initial, err = c.initial(src.file.Problem, req.Settings, start); err != nil {
 		return req, err
 	}
-	req.Backend, err = c.backendOf(&c.backend)
-	return req, err
+	if req.Backend, err = c.backendOf(&c.backend); err != nil {
+		return req, err
+	}
+	c.chooseControls(&req)
+	return req, nil
+}
+
+// chooseControls settles the classical work that follows the training.
+func (c *solveCommand) chooseControls(req *app.Request) {
+	req.Baselines = c.baselines
+	if !c.given("baselines") {
+		req.Baselines = c.reference.on && (req.Backend.Remote() || req.Backend.Sampler != nil)
+	}
+	req.ReferenceTime = c.reference.time()
+	if limit := seconds(req.Settings.TimeLimit); limit > 0 && !c.given("reference-time") {
+		const least = 100 * time.Millisecond // which proves the optimum of a small problem
+		req.ReferenceTime = min(req.ReferenceTime, max(limit.duration()/4, least))
+	}
+	if !c.reference.on {
+		c.unused("with --reference=false", "reference-time")
+	}
 }
 
 // initial checks the starting angles against the circuit, and reports a truncation.

@@ -2,17 +2,17 @@ package record
 
 import (
 	"bytes"
-	"cmp"
 	"context"
-	"maps"
+	"fmt"
 	"math"
-	"slices"
+	"os"
+	"strconv"
+	"time"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/estimator"
 	"github.com/slackfree/slackfree/internal/app/settings"
-	"github.com/slackfree/slackfree/internal/exact"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/problem/modelfile"
@@ -23,6 +23,7 @@ import (
 type Run struct {
 	File      *modelfile.File
 	Method    settings.Method
+	Version   string // of slackfree
 	Backend   string
 	Sampler   backend.Sampler
 	Solution  *vqe.Result
@@ -36,21 +37,20 @@ func New(ctx context.Context, run Run) (*Result, error) {
 	if err := modelfile.WriteJSON(&text, p); err != nil {
 		return nil, err
 	}
+	ref := run.Reference.orStated(run.File, s.Answer)
 	r := &Result{
 		Version: Version, Qubits: s.Qubits, QubitsWithSlack: p.Bits() + penalty.SlackQubits(p),
-		Backend: run.Backend, StopReason: s.StopReason, Loss: Number(s.Loss), Reference: run.Reference,
-		Params: append([]float64{}, s.Params...), Circuits: s.Circuits, Shots: s.Shots, JobIDs: []string{},
+		Backend: run.Backend, StopReason: s.StopReason, Loss: Number(s.Loss), Reference: ref,
+		Params: append([]float64{}, s.Params...), Circuits: s.Circuits, Shots: s.Shots, ShotsToBest: s.ShotsToBest,
+		USD: Number(0), JobIDs: []string{},
+		Help: append([]string{}, s.Help...), KeptRows: append([]string{}, s.KeptRows...), RepairedShots: s.RepairedShots,
 		Constraints: NewRows(p, s.Rows), Failures: []Failure{}, Warnings: append([]string{}, s.Warnings...), History: []Step{},
 		Settings: run.Method.Resolved(s.Resolved), Given: run.Method,
-		ReadAs: append([]string{}, run.File.Notes...), ProblemJSON: text.Bytes(), Knapsack: run.File.Knapsack, Problem: p,
+		Provenance: &Provenance{Version: run.Version, Time: now(), Recipe: s.Resolved.Recipe},
+		ReadAs:     append([]string{}, run.File.Notes...), ProblemJSON: text.Bytes(), Knapsack: run.File.Knapsack, Problem: p,
 	}
-	if s.X != nil || p.Bits() == 0 {
-		r.Best = NewAnswer(p, s.X, run.Reference)
-	}
-	if s.MostLikely.X != nil || p.Bits() == 0 {
-		r.MostLikely = NewAnswer(p, s.MostLikely.X, run.Reference)
-		r.MostLikely.Probability = Number(s.MostLikely.Probability)
-	}
+	r.setAnswers(s)
+	r.setComputed()
 	for _, f := range s.Failures {
 		r.Failures = append(r.Failures, Failure{f.Name, f.Share})
 	}
@@ -61,42 +61,73 @@ func New(ctx context.Context, run Run) (*Result, error) {
 		}
 		r.History = append(r.History, step)
 	}
-	if remote, ok := run.Sampler.(backend.Remote); ok {
-		u := remote.Usage()
-		r.Jobs, r.ReplayedJobs, r.QPUSeconds, r.Layout = u.Jobs, u.ReplayedJobs, u.QPUSeconds, u.Layout
-		r.JobIDs, r.Device = append(r.JobIDs, u.JobIDs...), &Device{Name: u.Device}
+	if remote, ok := backend.RemoteOf(run.Sampler); ok {
+		r.setUsage(remote.Usage())
 	}
 	r.setDistribution(ctx, run)
 	return r, nil
 }
 
-// NewReference describes what the classical solver found.
-func NewReference(found exact.Result) *Reference {
-	ref := &Reference{Proved: found.Proved || found.Infeasible}
-	if found.Found {
-		ref.Objective = Number(found.Objective)
+// now returns the time, or that which SOURCE_DATE_EPOCH fixes for files that must repeat exactly.
+func now() time.Time {
+	if seconds, err := strconv.ParseUint(os.Getenv("SOURCE_DATE_EPOCH"), 10, 32); err == nil {
+		return time.Unix(int64(seconds), 0).UTC()
 	}
-	if !found.Infeasible {
-		ref.Bound = Number(found.Bound)
-	}
-	return ref
+	return time.Now().UTC().Truncate(time.Second)
 }
 
-// NewAnswer describes bits x. The reference may be nil.
-func NewAnswer(p *problem.Problem, x []bool, ref *Reference) *Answer {
-	a := &Answer{X: make([]int, p.Bits()), Values: map[string]float64{}, Objective: p.Value(x), Feasible: p.Feasible(x)}
-	for i := range a.X {
-		if x[i] {
-			a.X[i] = 1
+func (r *Result) setAnswers(s *vqe.Result) {
+	describe := func(shot vqe.Answer) *Answer {
+		a := NewAnswer(r.Problem, shot.X, r.Reference)
+		a.Repaired = shot.Repaired
+		return a
+	}
+	fixed := r.Problem.Bits() == 0
+	if s.X != nil || fixed {
+		r.Best = describe(s.Answer)
+	}
+	if s.MostLikely.X != nil || fixed {
+		r.MostLikely = describe(s.MostLikely)
+		r.MostLikely.Probability = Number(s.MostLikely.Probability)
+	}
+	for _, shot := range s.Top {
+		r.Top = append(r.Top, describe(shot))
+	}
+}
+
+// setComputed names the variables whose values no qubit holds.
+func (r *Result) setComputed() {
+	r.Computed = map[string]string{}
+	byLP := 0
+	for v, variable := range r.Problem.Model().Variables {
+		if how := r.Problem.Derivation(v); how != "" {
+			r.Computed[variable.Name] = string(how)
+			if how == "lp" {
+				byLP++
+			}
 		}
 	}
-	for v, value := range p.Decode(x) {
-		a.Values[p.Model().Variables[v].Name] = value
+	if len(r.Computed) == 0 {
+		return
 	}
-	if a.Feasible && ref != nil && ref.Objective != nil {
-		a.Gap = Number(math.Abs(a.Objective-*ref.Objective) / math.Abs(*ref.Objective))
+	help := "the values of " + wording.Count(len(r.Computed), "continuous variable") + " were computed from each shot's bits"
+	if byLP > 0 {
+		help += fmt.Sprintf(", %d of them through a linear program", byLP)
 	}
-	return a
+	r.Help = append(r.Help, help)
+}
+
+func (r *Result) setUsage(u backend.Usage) {
+	r.Device = &Device{Name: u.Device}
+	r.Layout = u.Layout
+	r.Emulated = u.Emulated
+	r.Jobs, r.ReplayedJobs = u.Jobs, u.ReplayedJobs
+	r.JobIDs = append(r.JobIDs, u.JobIDs...)
+	r.QPUSeconds = u.QPUSeconds
+	r.Units, r.Unit = u.Units, u.Unit
+	if r.USD = Number(math.Round(u.USD*1e6) / 1e6); u.Unpriced {
+		r.USD = nil
+	}
 }
 
 // NewRows names an estimate's figures for each row.
@@ -110,86 +141,4 @@ func NewRows(p *problem.Problem, estimates []estimator.RowEstimate) []Row {
 		}
 	}
 	return rows
-}
-
-const (
-	maxExactQubits = 16  // up to here, the distribution lists every string
-	maxOutcomes    = 256 // a result keeps the likeliest ones
-)
-
-// setDistribution takes p_feasible and p_optimal from one and the same
-// distribution, so that they never contradict each other.
-func (r *Result) setDistribution(ctx context.Context, run Run) {
-	p, s := r.Problem, run.Solution
-	chances := map[Outcome]float64{}
-	add := func(x []bool, weight float64) {
-		chances[Outcome{Objective: p.Value(x), Feasible: p.Feasible(x)}] += weight
-	}
-	total := 1.0
-	switch all := exactProbabilities(ctx, run); {
-	case p.Bits() == 0:
-		add(nil, 1)
-	case all != nil:
-		x := make([]bool, p.Bits())
-		for _, key := range slices.Sorted(maps.Keys(all)) {
-			for i := range x {
-				x[i] = key[len(key)-1-i] == '1'
-			}
-			add(x, all[key])
-		}
-	case s.Counts != nil:
-		r.Sampled, total = true, float64(s.Counts.Shots())
-		for k := range s.Counts.Len() {
-			_, times := s.Counts.At(k)
-			add(s.Counts.Unpack(k), float64(times))
-		}
-	default:
-		return
-	}
-	for o, weight := range chances {
-		o.Probability = weight
-		r.Distribution = append(r.Distribution, o)
-	}
-	slices.SortFunc(r.Distribution, likeliestFirst)
-	var feasible, optimal float64
-	known := r.Reference != nil && r.Reference.Proved && r.Reference.Objective != nil
-	for i, o := range r.Distribution {
-		if o.Feasible {
-			feasible += o.Probability
-			if known && o.Objective == *r.Reference.Objective {
-				optimal += o.Probability
-			}
-		}
-		r.Distribution[i].Probability /= total
-	}
-	r.PFeasible = Number(min(1, feasible/total))
-	if known {
-		r.POptimal = Number(min(1, optimal/total))
-	}
-	r.Distribution = r.Distribution[:min(len(r.Distribution), maxOutcomes)]
-}
-
-func likeliestFirst(a, b Outcome) int {
-	order := cmp.Or(cmp.Compare(b.Probability, a.Probability), cmp.Compare(a.Objective, b.Objective))
-	if order == 0 && a.Feasible != b.Feasible {
-		if a.Feasible {
-			return -1
-		}
-		return 1
-	}
-	return order
-}
-
-// exactProbabilities returns nil unless the run was on the simulator and is small.
-func exactProbabilities(ctx context.Context, run Run) map[string]float64 {
-	simulator, ok := run.Sampler.(*sim.Simulator)
-	s := run.Solution
-	if !ok || s.Circuit == nil || s.Qubits > maxExactQubits {
-		return nil
-	}
-	all, err := simulator.Probabilities(ctx, s.Circuit, s.Params)
-	if err != nil {
-		return nil // the final sample serves instead
-	}
-	return all
 }

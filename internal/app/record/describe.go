@@ -1,6 +1,7 @@
 package record
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -12,37 +13,13 @@ import (
 	"github.com/slackfree/slackfree/vqe"
 )
 
-// Verdict gives an answer's objective and how it compares with the reference.
-func (r *Result) Verdict(a *Answer) string {
-	text := "objective " + wording.Exact(a.Objective)
-	if !a.Feasible {
-		return text + ", NOT feasible"
-	}
-	if r.Reference == nil || r.Reference.Objective == nil {
-		return text + ", feasible"
-	}
-	reference, gap := *r.Reference.Objective, ""
-	if a.Gap != nil {
-		gap = " (gap " + wording.Percent(*a.Gap) + ")"
-	}
-	better := (a.Objective > reference) == (r.Problem.Sense() == problem.Maximize)
-	switch {
-	case r.Reference.Proved && a.Objective == reference:
-		return text + ", optimal" + gap
-	case r.Reference.Proved:
-		return fmt.Sprintf("%s, feasible; the optimum is %s%s", text, wording.Exact(reference), gap)
-	case a.Objective != reference && better:
-		return fmt.Sprintf("%s, feasible; better than the %s that a short classical search found", text, wording.Exact(reference))
-	}
-	return fmt.Sprintf("%s, feasible; a short classical search found %s, unproved%s", text, wording.Exact(reference), gap)
-}
-
 var stopReasons = map[string]string{
 	vqe.StopConverged:   "converged",
 	vqe.StopIterations:  "all iterations done",
 	vqe.StopTimeLimit:   "stopped at the time limit",
 	vqe.StopCap:         "stopped at a cap",
 	vqe.StopInterrupted: "interrupted",
+	vqe.StopFailed:      "stopped by a failure",
 	vqe.StopSampled:     "sampled without training",
 }
 
@@ -63,12 +40,30 @@ func (r *Result) Facts() [][]string {
 		}
 		facts = append(facts, []string{"Final circuit", text})
 	}
+	if n := len(r.KeptRows); n > 0 {
+		facts = append(facts, []string{"Kept rows", fmt.Sprintf("%d of %d hold by the circuit's construction", n, len(r.Problem.Rows()))})
+	}
 	facts = append(facts, []string{"Run", fmt.Sprintf("%s and %s on %s; %s",
-		wording.Count(r.Circuits, "circuit"), wording.Count(r.Shots, "shot"), r.Backend, stopReasons[r.StopReason])})
-	if r.Device != nil {
-		facts = append(facts, []string{"Jobs", fmt.Sprintf("%d on %s (%d replayed), %.1f QPU seconds", r.Jobs, r.Device.Name, r.ReplayedJobs, r.QPUSeconds)})
+		wording.Count(r.Circuits, "circuit"), wording.Count(r.Shots, "shot"), r.Backend, r.ending())})
+	if r.Device != nil && r.Jobs > 0 {
+		device := r.Device.Name
+		if r.Emulated {
+			device = "an emulator of " + device
+		}
+		facts = append(facts, []string{"Jobs", fmt.Sprintf("%d on %s (%d replayed), %s", r.Jobs, device, r.ReplayedJobs, Bill(r.QPUSeconds, r.USD, r.Units, r.Unit))})
+	}
+	for _, help := range r.Help {
+		facts = append(facts, []string{"Classical help", help})
 	}
 	return facts
+}
+
+// ending says why the run stopped.
+func (r *Result) ending() string {
+	if r.StopReason == vqe.StopSampled && r.Settings.WarmStart {
+		return "the simulator found the answer, and the device only prepared it"
+	}
+	return stopReasons[r.StopReason]
 }
 
 // Bill gives QPU seconds and their price in words. usd is nil if it is unknown.
@@ -149,9 +144,9 @@ func (r *Result) Packing() wording.Table {
 // model's order, and says what the others are. The result must have a Best.
 func (r *Result) Assignment() (set []string, rest string) {
 	variables := r.Problem.Model().Variables
-	for v, value := range r.Problem.Decode(r.Best.Bits()) {
-		if value != 0 {
-			set = append(set, variables[v].Name+"="+wording.Exact(value))
+	for _, v := range variables {
+		if value := r.Best.Values[v.Name]; value != 0 {
+			set = append(set, v.Name+"="+wording.Exact(value))
 		}
 	}
 	switch len(set) {
@@ -164,13 +159,35 @@ func (r *Result) Assignment() (set []string, rest string) {
 	return set, rest
 }
 
+// RunnersUp lists the best distinct feasible shots, each by how it differs from the first.
+func (r *Result) RunnersUp() wording.Table {
+	const mostChanges = 8
+	t := wording.Table{Header: []string{"rank", "objective", "differs from the first in"}}
+	for rank, a := range r.Top {
+		var changes []string
+		for _, v := range r.Problem.Model().Variables {
+			if value := a.Values[v.Name]; value != r.Top[0].Values[v.Name] {
+				changes = append(changes, v.Name+"="+wording.Exact(value))
+			}
+		}
+		if more := len(changes) - mostChanges; more > 0 {
+			changes = append(changes[:mostChanges], fmt.Sprintf("and %d more", more))
+		}
+		t.Rows = append(t.Rows, []string{strconv.Itoa(rank + 1), wording.Exact(a.Objective), cmp.Or(strings.Join(changes, " "), "-")})
+	}
+	return t
+}
+
 // Loads lists each row's value at the best shot against its bounds, broken
 // rows first. The result must have a Best.
 func (r *Result) Loads() wording.Table {
 	var broken, held [][]string
-	p, x := r.Problem, r.Best.Bits()
-	for j, c := range p.Model().Constraints {
-		if row := []string{c.Name, wording.Exact(p.Activity(j, x)), bounds(c)}; p.Holds(j, x) {
+	loads := r.Best.Rows
+	if loads == nil {
+		loads = loadsAt(r.Problem, r.Best.Bits())
+	}
+	for j, c := range r.Problem.Model().Constraints {
+		if row := []string{c.Name, wording.Exact(Float(loads[j].Value)), bounds(c)}; loads[j].Holds {
 			held = append(held, row)
 		} else {
 			row[1] += " (broken)"

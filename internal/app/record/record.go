@@ -7,6 +7,9 @@ import (
 	"encoding/json"
 	"math"
 	"regexp"
+	"slices"
+	"strings"
+	"time"
 
 	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/base/textio"
@@ -25,10 +28,12 @@ type Result struct {
 	Qubits          int    `json:"qubits"`
 	QubitsWithSlack int    `json:"qubits_with_slack"`
 	Backend         string `json:"backend"`
+	Emulated        bool   `json:"emulated"` // some shot came from our emulator
 	StopReason      string `json:"stop_reason"`
 
 	Best       *Answer    `json:"best"`
 	MostLikely *Answer    `json:"most_likely"`
+	Top        []*Answer  `json:"top,omitzero"` // the best distinct feasible shots, if they were asked for
 	PFeasible  *float64   `json:"p_feasible"`
 	POptimal   *float64   `json:"p_optimal"`
 	Sampled    bool       `json:"p_sampled"` // the two chances, and Distribution, are shares of the final sample
@@ -36,11 +41,33 @@ type Result struct {
 	Reference  *Reference `json:"reference"`
 	Params     []float64  `json:"params"`
 
+	Baselines []Baseline `json:"baselines,omitzero"`
+	// Signal is how well a device's shots follow the circuits, from 0 for random bits
+	// to 1 for an ideal device. Contribution says in a sentence what it added.
+	Signal       *float64 `json:"signal,omitempty"`
+	Contribution string   `json:"contribution,omitempty"`
+
+	// Help has a sentence for each classical help that the answer had, and
+	// HelpControls what that help finds without any training.
+	Help         []string   `json:"help"`
+	HelpControls []Baseline `json:"help_controls,omitzero"`
+	// Computed gives each variable that takes no qubit the way that its value is
+	// found: "substitution", "bound" or "lp".
+	Computed      map[string]string `json:"computed,omitempty"`
+	KeptRows      []string          `json:"kept_rows"` // those that the circuit keeps by construction
+	RepairedShots int               `json:"repaired_shots,omitempty"`
+	// TruncationError is the simulator's estimate of the infidelity, if it was allowed any.
+	TruncationError *float64 `json:"truncation_error,omitempty"`
+
 	Circuits     int      `json:"circuits"`
 	Shots        int      `json:"shots"`
+	ShotsToBest  int      `json:"shots_to_best,omitempty"`
 	Jobs         int      `json:"jobs"`
 	ReplayedJobs int      `json:"replayed_jobs"`
 	QPUSeconds   float64  `json:"qpu_seconds"`
+	USD          *float64 `json:"usd"` // 0 if the run was free, and nil if no price is known
+	Units        float64  `json:"units,omitempty"`
+	Unit         string   `json:"unit,omitempty"` // the vendor's own, such as credits
 	JobIDs       []string `json:"job_ids"`
 	Device       *Device  `json:"device"`
 	Layout       []int    `json:"layout"`
@@ -51,8 +78,9 @@ type Result struct {
 	Distribution []Outcome `json:"distribution"`
 	History      []Step    `json:"history"`
 
-	Settings settings.Method `json:"settings"` // as resolved
-	Given    settings.Method `json:"given"`    // as typed
+	Settings   settings.Method `json:"settings"`   // as resolved
+	Given      settings.Method `json:"given"`      // as typed
+	Provenance *Provenance     `json:"provenance"` // nil in a result of the first release
 
 	ReadAs      []string        `json:"read_as"`
 	ProblemJSON json.RawMessage `json:"problem"`
@@ -62,31 +90,14 @@ type Result struct {
 	Problem *problem.Problem `json:"-"`
 }
 
-// An Answer is one string of bits, in the user's terms.
-type Answer struct {
-	X           []int              `json:"x"`
-	Values      map[string]float64 `json:"values"`
-	Objective   float64            `json:"objective"`
-	Feasible    bool               `json:"feasible"`
-	Gap         *float64           `json:"gap"`
-	Probability *float64           `json:"probability,omitempty"`
-}
-
-// Bits returns X as the problem takes it.
-func (a *Answer) Bits() []bool {
-	x := make([]bool, len(a.X))
-	for i, b := range a.X {
-		x[i] = b != 0
-	}
-	return x
-}
-
-// A Reference is what the classical solver found. Without an Objective, Proved
-// says that nothing is feasible.
-type Reference struct {
-	Objective *float64 `json:"objective"`
-	Proved    bool     `json:"proved"`
-	Bound     *float64 `json:"bound"` // no answer is better than this
+// Provenance says what made a result.
+type Provenance struct {
+	Version string    `json:"version"` // of slackfree
+	Time    time.Time `json:"time"`    // when the run ended
+	Recipe  int       `json:"recipe"`  // the version of the training
+	Command string    `json:"command,omitempty"`
+	// Device holds every setting that a remote device was given, by name.
+	Device map[string]any `json:"device,omitempty"`
 }
 
 // A Device is the chip that a remote run used, for drawing the layout.
@@ -189,14 +200,39 @@ func Decode(name string, text []byte) (*Result, error) {
 	if err := r.check(); err != nil {
 		return nil, fault.Atf(name, 0, "the result is damaged: %w; solve again to write a new one", err)
 	}
+	if r.Provenance == nil {
+		r.fillIn()
+	}
 	return r, nil
+}
+
+// answers lists every answer in the result.
+func (r *Result) answers() []*Answer {
+	return slices.DeleteFunc(append([]*Answer{r.Best, r.MostLikely}, r.Top...), func(a *Answer) bool { return a == nil })
+}
+
+// fillIn sets what a result of the first release implies, but has no field for.
+func (r *Result) fillIn() {
+	for _, a := range r.answers() {
+		a.Optimal = a.Feasible && r.Reference.isOptimum() && a.Objective == *r.Reference.Objective
+	}
+	r.Emulated = strings.HasSuffix(r.Backend, ":emulator")
+	if r.Device == nil {
+		r.USD = Number(0)
+	}
 }
 
 // check makes sure that the parts which readers index by each other agree.
 func (r *Result) check() error {
-	for _, a := range []*Answer{r.Best, r.MostLikely} {
-		if a != nil && len(a.X) != r.Problem.Bits() {
+	if slices.Contains(r.Top, nil) {
+		return fault.Badf(`an entry of "top" is empty`)
+	}
+	for _, a := range r.answers() {
+		if len(a.X) != r.Problem.Bits() {
 			return fault.Badf("an answer has %d bits and its problem %d", len(a.X), r.Problem.Bits())
+		}
+		if a.Rows != nil && len(a.Rows) != len(r.Problem.Rows()) {
+			return fault.Badf("an answer has values for %d rows and its problem has %d", len(a.Rows), len(r.Problem.Rows()))
 		}
 	}
 	if n := len(r.Constraints); n > 0 && n != len(r.Problem.Rows()) {

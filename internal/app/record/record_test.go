@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -22,6 +23,9 @@ func fixture(tb testing.TB) []byte {
 	return data
 }
 
+// addedSince leaves out the fields that an answer has gained since the first release.
+var addedSince = cmpopts.IgnoreMapEntries(func(key string, _ any) bool { return key == "optimal" || key == "repaired" })
+
 func TestVersion1OpensWhole(t *testing.T) {
 	r, err := Decode("v1", fixture(t))
 	if err != nil {
@@ -33,7 +37,7 @@ func TestVersion1OpensWhole(t *testing.T) {
 		t.Fatal(err)
 	}
 	for key, want := range before {
-		if diff := cmp.Diff(want, after[key]); diff != "" {
+		if diff := cmp.Diff(want, after[key], addedSince); diff != "" {
 			t.Errorf("%s: %s", key, diff)
 		}
 	}

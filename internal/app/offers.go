@@ -1,0 +1,78 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/slackfree/slackfree/internal/app/record"
+	"github.com/slackfree/slackfree/internal/base/parallel"
+	"github.com/slackfree/slackfree/internal/device/transpile"
+	"github.com/slackfree/slackfree/vqe"
+)
+
+// An Offer is what a run would cost on one device.
+type Offer struct {
+	Listed
+	*Price // nil if the device cannot do the run
+	// ShotError is the chance of any gate or read-out error in a shot, by the
+	// calibration. It is nil where the vendor places the circuit itself.
+	ShotError *float64 `json:"estimated_error"`
+	// Remark says why the device cannot do the run, or which cap would cut it short.
+	Remark string `json:"remark,omitempty"`
+}
+
+// Offers prices a run on each device that the user's keys reach or, if there are no
+// keys, on the emulators. It submits nothing, and leaves no journal. It returns what
+// it could learn even if there is an error.
+func Offers(ctx context.Context, req Request, f Frontend) ([]Offer, error) {
+	if err := req.check(); err != nil {
+		return nil, err
+	}
+	list, listErr := List(ctx, f)
+	isLocal := func(l Listed) bool { return l.Status == local }
+	devices := slices.DeleteFunc(slices.Clone(list.Backends), isLocal)
+	if len(devices) == 0 {
+		devices = list.Backends[1:] // all but the simulator
+	}
+	devices = slices.DeleteFunc(devices, func(l Listed) bool { return strings.EqualFold(l.Status, "retired") })
+	offers := make([]Offer, len(devices))
+	const atOnce = 4
+	err := parallel.For(ctx, len(devices), atOnce, func(_, i int) error {
+		offers[i].Listed = devices[i]
+		if err := offers[i].fill(ctx, req, f); err != nil {
+			offers[i].Remark = f.word(err)
+		}
+		return nil
+	})
+	return offers, errors.Join(listErr, err)
+}
+
+func (o *Offer) fill(ctx context.Context, req Request, f Frontend) (err error) {
+	req.Backend = req.Backend.On(o.Name)
+	req.Backend.unfiled = true
+	r, err := Begin(ctx, req, Frontend{})
+	if err != nil {
+		return err
+	}
+	defer func() { err = r.Finish(err) }()
+	batches, err := r.Plan()
+	if err != nil {
+		return err
+	}
+	p, err := r.Price(ctx, func() ([]vqe.Batch, error) { return batches, nil })
+	if err != nil {
+		return err
+	}
+	if o.Price = &p; p.Cap != nil {
+		o.Remark = f.word(p.Cap)
+	}
+	if chip := r.chip(); chip != nil && len(batches) > 0 {
+		placed, err := transpile.Run(batches[len(batches)-1].Request.Circuit, chip, &transpile.Options{Layout: get[[]int](req.Backend.Options, layout)})
+		if err == nil { // else the vendor compiles for itself what we cannot
+			o.ShotError = record.Number(placed.Error)
+		}
+	}
+	return nil
+}
