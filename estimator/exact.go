@@ -9,6 +9,7 @@ import (
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/base/parallel"
+	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/sim/engine"
 	"github.com/slackfree/slackfree/penalty"
 )
@@ -20,6 +21,10 @@ import (
 // partial sums, at any width; the chance that all of several rows hold has no
 // such programme, so above 20 qubits it is a share of Options.Shots shots.
 // Evaluating one point allocates nothing, unless shots are drawn.
+//
+// The programme takes only linear rows, and an objective of degree 2 at most. The
+// statevector takes every kind, but rules and continuous variables only while all
+// strings can be worked out in about a second. What neither takes is refused by name.
 type Exact struct {
 	job     *exactJob
 	workers []*exactWorker
@@ -39,12 +44,21 @@ type exactJob struct {
 	chain   *chainJob // nil unless kind is engine.MPS
 }
 
+// An exactMethod is one worker's state on an engine.
+type exactMethod interface {
+	// setLoss sets the loss, the value and any gradient.
+	setLoss(ctx context.Context, point []float64, want Want, e *Estimate) error
+	// setRows follows it at the same point. It sets the rows' figures, the objective
+	// and PFeasible, and marks those that are left to shots.
+	setRows(ctx context.Context, point []float64, e *Estimate) error
+	newSampler() (*engine.Sampler, error)
+}
+
 // An exactWorker holds one goroutine's buffers, each made when it is first needed.
 type exactWorker struct {
 	*exactJob
 	cores   int
-	onState *vectorWorker
-	onChain *chainWorker
+	method  exactMethod
 	sampler *engine.Sampler
 	tally   tally
 	spare   []RowEstimate
@@ -82,17 +96,18 @@ func (j *exactJob) choose() error {
 	chain, chainCost := j.newChainJob()
 	evaluations := float64(max(1, cmp.Or(j.options.Evaluations, defaultEvaluations)))
 	whole := func(each, once engine.Cost) engine.Cost {
-		each.Time, each.Bytes = evaluations*each.Time+once.Time, each.Bytes+once.Bytes
+		each.Time = evaluations*each.Time + once.Time
+		each.Bytes += once.Bytes
 		return each
 	}
-	otherwise := "estimate from shots (Options.Shots)"
+	otherwise := fault.Errorf("estimate from shots (%s)", engine.ShotsSetting)
 	if j.plan.Evolves(j.loss) {
-		otherwise = "run on hardware (Options.Sampler)"
+		otherwise = fault.Errorf("run on hardware (%s)", engine.BackendSetting)
 	}
 	// A job that fits only without its gradient is refused if that is ever wanted.
 	for _, gradient := range []bool{true, false} {
 		j.cost = j.vectorCost(gradient)
-		j.kind, err = j.plan.Choose(asked, whole(j.cost, j.tableCost()), whole(chainCost, engine.Cost{}), otherwise)
+		j.kind, err = j.plan.Pick(asked, whole(j.cost, j.tableCost()), whole(chainCost, engine.Cost{}), otherwise)
 		if err == nil {
 			break
 		}
@@ -104,13 +119,30 @@ func (j *exactJob) choose() error {
 }
 
 // Engine returns the engine in use.
-func (e *Exact) Engine() sim.Engine { return sim.Engine(e.job.kind) }
+func (e *Exact) Engine() sim.Engine {
+	if !e.isMade() {
+		return sim.Auto
+	}
+	return sim.Engine(e.job.kind)
+}
+
+func (e *Exact) isMade() bool { return e != nil && e.job != nil }
 
 // Clone returns an estimator for another goroutine. It shares the loss's tables.
-func (e *Exact) Clone() *Exact { return &Exact{job: e.job} }
+func (e *Exact) Clone() *Exact {
+	if !e.isMade() {
+		return &Exact{}
+	}
+	return &Exact{job: e.job}
+}
 
 // Bytes returns about how much memory a clone takes, gradients included.
-func (e *Exact) Bytes() int64 { return int64(min(e.job.cost.Bytes, math.MaxInt64/2)) }
+func (e *Exact) Bytes() int64 {
+	if !e.isMade() {
+		return 0
+	}
+	return int64(min(e.job.cost.Bytes, math.MaxInt64/2))
+}
 
 func (e *Exact) worker(i int) *exactWorker {
 	for len(e.workers) <= i {
@@ -125,6 +157,9 @@ func (e *Exact) worker(i int) *exactWorker {
 
 // Estimate implements [Estimator]. Several points run in parallel where that pays.
 func (e *Exact) Estimate(ctx context.Context, q Query, dst []Estimate) error {
+	if !e.isMade() {
+		return errUnmade
+	}
 	if err := q.check(e.job.circuit, dst); err != nil {
 		return err
 	}
@@ -146,10 +181,7 @@ func (j *exactJob) workersFor(points int) int {
 	if workers < 2 || j.plan.Large(j.kind) || float64(points)*j.cost.Time < worthAGoroutine {
 		return 1
 	}
-	for workers > 1 && !engine.Fits(float64(workers)*j.cost.Bytes) {
-		workers /= 2
-	}
-	return workers
+	return engine.Copies(workers, j.cost.Bytes)
 }
 
 func (e *Exact) spread(ctx context.Context, q Query, dst []Estimate, workers int) error {
@@ -161,28 +193,28 @@ func (e *Exact) spread(ctx context.Context, q Query, dst []Estimate, workers int
 
 // prepare makes the buffers of the engine in use.
 func (w *exactWorker) prepare() (err error) {
-	switch {
-	case w.kind == engine.MPS && w.onChain == nil:
-		w.onChain, err = w.chain.newWorker()
-	case w.kind == engine.Statevector && w.onState == nil:
-		err = w.prepareVector()
+	if w.method != nil {
+		return nil
+	}
+	var method exactMethod
+	if w.kind == engine.MPS {
+		method, err = w.newChainWorker()
+	} else {
+		method, err = w.newVectorWorker()
+	}
+	if err == nil {
+		w.method = method
 	}
 	return err
 }
 
 func (w *exactWorker) estimate(ctx context.Context, point []float64, pointSeed uint64, want Want, e *Estimate) error {
-	err := cmp.Or(ctx.Err(), w.prepare())
-	if err != nil {
+	if err := cmp.Or(ctx.Err(), w.prepare()); err != nil {
 		return err
 	}
 	e.reset(want, len(point), len(w.loss.Problem().Rows()))
 	e.Circuits = 1
-	if w.kind == engine.MPS {
-		err = w.chainLoss(ctx, point, want, e)
-	} else {
-		err = w.vectorLoss(ctx, point, want, e)
-	}
-	if err != nil {
+	if err := w.method.setLoss(ctx, point, want, e); err != nil {
 		return err
 	}
 	if !finite(e.Loss) || !finite(e.Value) || engine.NotFinite(e.Gradient) >= 0 {
@@ -200,13 +232,9 @@ func (w *exactWorker) estimate(ctx context.Context, point []float64, pointSeed u
 }
 
 // rows fills in what WantRows asks for, and marks what is left to shots.
-func (w *exactWorker) rows(ctx context.Context, point []float64, e *Estimate) (err error) {
+func (w *exactWorker) rows(ctx context.Context, point []float64, e *Estimate) error {
 	e.Interval = [2]float64{e.Loss, e.Loss}
-	if w.kind == engine.MPS {
-		err = w.chainRows(ctx, point, e)
-	} else {
-		err = w.enumerate(ctx, point, e)
-	}
+	err := w.method.setRows(ctx, point, e)
 	// Rounding may leave a sum of chances just outside its range.
 	e.PFeasible = min(max(e.PFeasible, 0), 1)
 	for j := range e.Rows {
@@ -220,10 +248,8 @@ func (w *exactWorker) draw(ctx context.Context, point []float64, pointSeed uint6
 	if err := w.plan.CheckCounts(1, w.options.Shots); err != nil {
 		return err
 	}
-	if w.sampler == nil && w.kind == engine.Statevector {
-		w.sampler = w.plan.SamplerOn(w.onState.Vector)
-	} else if w.sampler == nil {
-		if w.sampler, err = w.plan.NewSampler(w.kind, 1); err != nil {
+	if w.sampler == nil {
+		if w.sampler, err = w.method.newSampler(); err != nil {
 			return err
 		}
 	}
@@ -231,8 +257,9 @@ func (w *exactWorker) draw(ctx context.Context, point []float64, pointSeed uint6
 	if err != nil {
 		return err
 	}
-	w.tally.program, w.spare = w.program(), zeroed(w.spare, len(e.Rows))
-	if err := w.tally.load(counts, w.spare); err != nil {
+	w.tally.program = w.program()
+	w.spare = zeroed(w.spare, len(e.Rows))
+	if err := w.tally.takeCounts(ctx, counts, w.spare); err != nil {
 		return err
 	}
 	for j := range e.Rows {

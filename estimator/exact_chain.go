@@ -3,11 +3,11 @@ package estimator
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"sync"
 
+	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/sim/chain"
 	"github.com/slackfree/slackfree/internal/sim/engine"
 	"github.com/slackfree/slackfree/problem"
@@ -38,15 +38,18 @@ type violationPlan struct {
 	sampled []int // rows that are quadratic or too large for it
 }
 
+// A chainWorker is the [exactMethod] of the matrix product state.
 type chainWorker struct {
+	*exactWorker
 	*engine.Binding
 	state              *chain.State
 	losses, violations *chain.Evaluator
+	enumerator         *vectorWorker // made when PFeasible first needs it
 }
 
 // newChainJob returns nil, and a cost that says why, if the engine cannot do the job.
 func (j *exactJob) newChainJob() (*chainJob, engine.Cost) {
-	if obstacle := j.chainObstacle(); obstacle != "" {
+	if obstacle := j.chainObstacle(); obstacle != nil {
 		return nil, engine.Cost{Obstacle: obstacle}
 	}
 	c := &chainJob{Chain: j.plan.Chain()}
@@ -57,14 +60,14 @@ func (j *exactJob) newChainJob() (*chainJob, engine.Cost) {
 	}
 	var err error
 	if c.losses, err = chain.NewPlan(c.Sites, c.Reps, l); err != nil {
-		return nil, engine.Cost{Obstacle: fmt.Sprintf("cannot take this loss (%v)", err)}
+		return nil, engine.Cost{Obstacle: fault.Errorf("cannot take this loss (%w)", err)}
 	}
 	c.violations = sync.OnceValues(func() (*violationPlan, error) { return c.planViolations(j.loss.Problem()) })
 	price := c.losses.Cost()
 	cost := engine.Cost{Time: 1e9 * price.Seconds, Bytes: price.Bytes}
 	if price.Row >= 0 && (price.Seconds > maxChainSeconds || price.Bytes > chain.MaxBytes || !engine.Fits(price.Bytes)) {
-		cost.Obstacle = fmt.Sprintf("would need %s of memory and %.2g s for each point, mostly for the partial sums of row %q (fewer digits in its coefficients, or fewer Options.Reps, shrink that)",
-			engine.Size(price.Bytes), price.Seconds, j.rowOfTerm(price.Row).Name)
+		cost.Obstacle = fault.Errorf("would need %s of memory and %.2g s for each point, mostly for the partial sums of row %q (fewer digits in its coefficients, or lower %s, shrink that)",
+			engine.Size(price.Bytes), price.Seconds, j.rowOfTerm(price.Row).Name, engine.RepsSetting)
 	}
 	return c, cost
 }
@@ -73,19 +76,22 @@ func (j *exactJob) rowOfTerm(i int) *problem.Row {
 	return &j.loss.Problem().Rows()[j.loss.Terms()[i].Row]
 }
 
-func (j *exactJob) chainObstacle() string {
-	if obstacle := j.plan.ChainObstacle(); obstacle != "" {
+func (j *exactJob) chainObstacle() error {
+	if obstacle := j.plan.ChainObstacle(); obstacle != nil {
 		return obstacle
 	}
 	if j.options.CVaR != 0 {
-		return "has no exact CVaR (Options.CVaR)"
+		return fault.Errorf("has no exact CVaR (%s)", cvarOption)
+	}
+	if err := j.loss.Problem().Require("its dynamic programme", 0); err != nil {
+		return fault.Errorf("has no exact loss here (%w)", err)
 	}
 	for i, t := range j.loss.Terms() {
 		if len(t.Quadratic) > 0 {
-			return fmt.Sprintf("has no exact penalty for the quadratic row %q", j.rowOfTerm(i).Name)
+			return fault.Errorf("has no exact penalty for the quadratic row %q", j.rowOfTerm(i).Name)
 		}
 	}
-	return ""
+	return nil
 }
 
 // objective moves a cost from classical bits to the sites that they read.
@@ -145,17 +151,25 @@ func (c *chainJob) planViolations(p *problem.Problem) (_ *violationPlan, err err
 	return v, err
 }
 
-func (c *chainJob) newWorker() (*chainWorker, error) {
+func (w *exactWorker) newChainWorker() (*chainWorker, error) {
+	c := w.chain
 	state, stateErr := chain.New(c.Sites, c.Reps)
 	losses, err := c.losses.NewEvaluator()
 	if err := cmp.Or(stateErr, err); err != nil {
 		return nil, err
 	}
-	return &chainWorker{Binding: engine.NewBinding(c.Angles), state: state, losses: losses}, nil
+	return &chainWorker{exactWorker: w, Binding: engine.NewBinding(c.Angles), state: state, losses: losses}, nil
 }
 
-func (w *exactWorker) chainLoss(ctx context.Context, point []float64, want Want, e *Estimate) error {
-	c := w.onChain
+func (c *chainWorker) newSampler() (*engine.Sampler, error) {
+	choice, err := c.plan.Choose(engine.MPS, engine.Job{Task: engine.Counts, Shots: c.options.Shots})
+	if err != nil {
+		return nil, err
+	}
+	return choice.NewSampler(1), nil
+}
+
+func (c *chainWorker) setLoss(ctx context.Context, point []float64, want Want, e *Estimate) error {
 	angles, err := c.At(point)
 	if err != nil {
 		return err
@@ -172,26 +186,29 @@ func (w *exactWorker) chainLoss(ctx context.Context, point []float64, want Want,
 		c.Pull(e.Gradient)
 	}
 	if i := engine.NotFinite(c.losses.Rows()); i >= 0 {
-		return notFinite(w.rowOfTerm(i))
+		return notFinite(c.rowOfTerm(i))
 	}
 	e.Value = e.Loss
 	return nil
 }
 
-// chainRows follows chainLoss at the same point.
-func (w *exactWorker) chainRows(ctx context.Context, point []float64, e *Estimate) error {
-	c := w.onChain
-	plan, err := w.chain.violations()
+func (c *chainWorker) setRows(ctx context.Context, point []float64, e *Estimate) error {
+	plan, err := c.chain.violations()
 	if err != nil {
 		return err
 	}
 	joint := len(plan.rows) > 1 || len(plan.sampled) > 0 // no single programme gives PFeasible
-	if joint && w.plan.Qubits() <= enumerable {
-		return w.enumerate(ctx, point, e)
+	if joint && c.plan.Qubits() <= enumerable {
+		if c.enumerator == nil {
+			if c.enumerator, err = c.newVectorWorker(); err != nil {
+				return err
+			}
+		}
+		return c.enumerator.setRows(ctx, point, e)
 	}
-	e.Objective = objective(w.loss, c.losses.Objective())
+	e.Objective = objective(c.loss, c.losses.Objective())
 	for i, mean := range c.losses.Rows() {
-		e.Rows[w.loss.Terms()[i].Row].Penalty += mean
+		e.Rows[c.loss.Terms()[i].Row].Penalty += mean
 	}
 	if c.violations == nil {
 		if c.violations, err = plan.NewEvaluator(); err != nil {

@@ -2,9 +2,12 @@ package estimator
 
 import (
 	"context"
+	"math"
 
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/loss"
 	"github.com/slackfree/slackfree/internal/sim/engine"
+	"github.com/slackfree/slackfree/problem"
 )
 
 // A vectorJob is the part of the statevector's work that clones share.
@@ -14,7 +17,9 @@ type vectorJob struct {
 	table     []float64      // the loss at each index; nil if the MPS is the engine
 }
 
+// A vectorWorker is the [exactMethod] of the statevector.
 type vectorWorker struct {
+	worker *exactWorker
 	*vectorJob
 	*engine.Vector
 	chances      []float64 // only for a CVaR
@@ -22,6 +27,7 @@ type vectorWorker struct {
 
 	// What visit, which is made once, adds to.
 	visit    func(first int, chances []float64)
+	ctx      context.Context
 	estimate *Estimate
 	err      error
 }
@@ -30,7 +36,12 @@ type vectorWorker struct {
 func (j *exactJob) vectorCost(gradient bool) engine.Cost {
 	c := j.plan.VectorCost(gradient)
 	if j.options.CVaR != 0 {
-		c.Time, c.Bytes = c.Time+j.plan.TableBytes(), c.Bytes+j.plan.TableBytes()
+		c.Time += j.plan.TableBytes()
+		c.Bytes += j.plan.TableBytes()
+	}
+	const longestComputing = 1e9 // nanoseconds; NewExact cannot be interrupted
+	if p := j.loss.Problem(); c.Obstacle == nil && math.Ldexp(loss.ComputeWork(p), j.plan.Qubits()) > longestComputing {
+		c.Obstacle = fault.Errorf("would have to work out every string (%w)", p.Require("an exact loss this wide", problem.HigherTerms|problem.Indicators))
 	}
 	return c
 }
@@ -67,9 +78,10 @@ func (j *exactJob) fillTable(direct bool) ([]float64, error) {
 	}
 	// A tally is slower, but follows any measurement map and names the row at fault.
 	table = sized(table, 1<<j.plan.Qubits())
-	t, none := tally{program: j.program()}, make([]float64, min(len(table), blockSize))
+	t := tally{program: j.program()}
+	none := make([]float64, min(len(table), blockSize))
 	for first := 0; first < len(table); first += len(none) {
-		if err := t.loadBlock(j.plan.Reads(), direct, first, none, nil); err != nil {
+		if err := t.takeBlock(context.Background(), j.plan.Reads(), direct, first, none, nil); err != nil {
 			return nil, err
 		}
 		if engine.NotFinite(t.losses) >= 0 {
@@ -80,32 +92,35 @@ func (j *exactJob) fillTable(direct bool) ([]float64, error) {
 	return table, nil
 }
 
-func (w *exactWorker) prepareVector() error {
+func (w *exactWorker) newVectorWorker() (*vectorWorker, error) {
 	job, err := w.vector()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	w.onState = &vectorWorker{vectorJob: job, Vector: job.prototype.Clone(w.cores)}
-	w.onState.visit = w.addBlock
-	return nil
+	v := &vectorWorker{worker: w, vectorJob: job, Vector: job.prototype.Clone(w.cores)}
+	v.visit = v.addBlock
+	return v, nil
 }
 
-func (w *exactWorker) vectorLoss(ctx context.Context, point []float64, want Want, e *Estimate) error {
-	v := w.onState
+func (v *vectorWorker) newSampler() (*engine.Sampler, error) {
+	return v.worker.plan.SamplerOn(v.Vector), nil
+}
+
+func (v *vectorWorker) setLoss(ctx context.Context, point []float64, want Want, e *Estimate) error {
 	angles, err := v.At(point)
 	if err != nil {
 		return err
 	}
 	if want&WantGradient != 0 && !v.gradientFits {
 		if bytes := float64(v.Bytes(true)); !engine.Fits(bytes) {
-			return fault.Badf("the gradient of %d qubits would need %s of memory (%s is available); use fewer qubits, or an Options.Optimizer that needs no gradient",
-				w.plan.Qubits(), engine.Size(bytes), engine.Size(engine.Available()))
+			return fault.Badf("the gradient of %d qubits would need %s of memory (%s is available); use fewer qubits, or set %s to one that needs no gradient",
+				v.Qubits(), engine.Size(bytes), engine.Size(engine.Available()), fault.Setting{Name: "optimizer", Field: "Options.Optimizer"})
 		}
 		v.gradientFits = true
 	}
 	switch {
-	case w.options.CVaR != 0:
-		return v.cvar(ctx, angles, w.options.CVaR, want, e)
+	case v.worker.options.CVaR != 0:
+		return v.cvar(ctx, angles, v.worker.options.CVaR, want, e)
 	case want&WantGradient != 0:
 		e.Loss, err = v.Gradient(ctx, angles, v.table, v.Partial(e.Gradient))
 		v.Pull(e.Gradient)
@@ -135,33 +150,32 @@ func (v *vectorWorker) cvar(ctx context.Context, angles []float64, alpha float64
 	return err
 }
 
-// enumerate sets the rows' figures, the objective and PFeasible from every string's chance.
-func (w *exactWorker) enumerate(ctx context.Context, point []float64, e *Estimate) error {
-	if w.onState == nil {
-		if err := w.prepareVector(); err != nil {
-			return err
-		}
-	}
-	v := w.onState
+// setRows sums over every string's chance.
+func (v *vectorWorker) setRows(ctx context.Context, point []float64, e *Estimate) error {
 	angles, err := v.At(point)
+	if err == nil {
+		err = v.Prepare(ctx, angles)
+	}
 	if err != nil {
 		return err
 	}
 	clear(e.Rows)
-	w.tally.program, e.Objective, e.PFeasible, e.PFeasibleSampled = w.program(), 0, 0, false
-	v.estimate, v.err = e, nil
-	if err := v.Visit(ctx, angles, v.visit); err != nil {
+	e.Objective, e.PFeasible = 0, 0
+	e.PFeasibleSampled = false
+	v.worker.tally.program = v.worker.program()
+	v.ctx, v.estimate, v.err = ctx, e, nil
+	if err := v.Visit(ctx, v.visit); err != nil {
 		return err
 	}
-	e.Objective = objective(w.loss, e.Objective)
+	e.Objective = objective(v.worker.loss, e.Objective)
 	return v.err
 }
 
-func (w *exactWorker) addBlock(first int, chances []float64) {
-	v, t := w.onState, &w.tally
+func (v *vectorWorker) addBlock(first int, chances []float64) {
+	t := &v.worker.tally
 	for ; len(chances) > 0 && v.err == nil; first += blockSize {
 		n := min(len(chances), blockSize)
-		if v.err = t.loadBlock(w.plan.Reads(), v.direct, first, chances[:n], v.estimate.Rows); v.err == nil {
+		if v.err = t.takeBlock(v.ctx, v.worker.plan.Reads(), v.direct, first, chances[:n], v.estimate.Rows); v.err == nil {
 			v.estimate.Objective += t.mean(t.costs)
 			v.estimate.PFeasible += t.feasibleShare()
 		}

@@ -8,90 +8,68 @@ import (
 	"github.com/slackfree/slackfree/internal/sim/engine"
 )
 
-// cachedCircuits is how many circuits a Simulator keeps ready.
-const cachedCircuits = 8
+// cachedJobs is how many jobs a Simulator keeps ready.
+const cachedJobs = 8
 
-// A cache holds the circuits that were run last, newest first.
+// A cache holds the jobs that were run last, newest first.
 type cache struct {
 	mu      sync.Mutex
-	entries []*cached
+	entries []*ready
 }
 
-// cached is one circuit's plan and its idle samplers.
-type cached struct {
+// A ready is a job on one circuit, with its engine and its idle samplers.
+type ready struct {
 	circuit *circuit.Circuit
+	job     engine.Job
 	plan    *engine.Plan
+	choice  *engine.Choice
 
-	mu    sync.Mutex
-	shots int // what kind was chosen for
-	kind  engine.Kind
-	idle  map[engine.Kind][]*engine.Sampler
+	mu   sync.Mutex
+	idle []*engine.Sampler
 }
 
-func (c *cache) get(key *circuit.Circuit) *cached {
+func (c *cache) get(key *circuit.Circuit, asked engine.Kind, job engine.Job) (_ *ready, err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	var entry *cached
-	if i := slices.IndexFunc(c.entries, func(e *cached) bool { return e.circuit == key }); i >= 0 {
-		entry = c.entries[i]
-	} else {
-		entry = &cached{circuit: key, plan: engine.New(key), idle: map[engine.Kind][]*engine.Sampler{}}
-	}
-	// An older circuit may not hold on to a large state or table.
-	c.entries = slices.DeleteFunc(c.entries, func(e *cached) bool { return e == entry || e.holdsLarge() })
-	c.entries = slices.Insert(c.entries[:min(len(c.entries), cachedCircuits-1)], 0, entry)
-	return entry
-}
-
-func (c *cached) holdsLarge() bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.plan.Large(engine.Statevector) && len(c.idle[engine.Statevector]) > 0
-}
-
-func (c *cached) forShots(asked engine.Kind, shots int) (engine.Kind, error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.shots != shots {
-		c.dropLarge()
-		kind, err := c.plan.ForShots(asked, shots)
-		if err != nil {
-			return kind, err
+	entry := &ready{circuit: key, job: job}
+	for _, e := range c.entries {
+		if e.circuit == key && e.job == job {
+			entry = e
+			break
 		}
-		c.shots, c.kind = shots, kind
+		if e.circuit == key {
+			entry.plan = e.plan
+		}
 	}
-	return c.kind, nil
-}
-
-// choose picks the engine for a single job.
-func (c *cached) choose(asked engine.Kind, pick func(*engine.Plan, engine.Kind) (engine.Kind, error)) (engine.Kind, error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.dropLarge()
-	return pick(c.plan, asked)
-}
-
-// dropLarge lets go of an idle state that would count against the memory for its own successor.
-func (c *cached) dropLarge() {
-	if len(c.idle[engine.Statevector]) > 0 && c.plan.Large(engine.Statevector) && !engine.Fits(c.plan.VectorCost(false).Bytes) {
-		delete(c.idle, engine.Statevector)
+	// An older job may not hold on to a large state or table.
+	c.entries = slices.DeleteFunc(c.entries, func(e *ready) bool { return e == entry || e.choice.Large() })
+	if entry.plan == nil {
+		entry.plan = engine.New(key)
 	}
-}
-
-func (c *cached) take(kind engine.Kind, workers int) (*engine.Sampler, error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	idle := c.idle[kind]
-	if len(idle) == 0 {
-		return c.plan.NewSampler(kind, workers)
+	if entry.choice == nil {
+		if entry.choice, err = entry.plan.Choose(asked, job); err != nil {
+			return nil, err
+		}
 	}
-	sampler := idle[len(idle)-1]
-	c.idle[kind] = slices.Delete(idle, len(idle)-1, len(idle))
-	return sampler, nil
+	c.entries = slices.Insert(c.entries[:min(len(c.entries), cachedJobs-1)], 0, entry)
+	return entry, nil
 }
 
-func (c *cached) put(kind engine.Kind, sampler *engine.Sampler) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.idle[kind] = append(c.idle[kind], sampler)
+// take returns a sampler that uses so many goroutines.
+func (r *ready) take(workers int) *engine.Sampler {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	i := slices.IndexFunc(r.idle, func(s *engine.Sampler) bool { return s.Workers() == workers })
+	if i < 0 {
+		return r.choice.NewSampler(workers)
+	}
+	sampler := r.idle[i]
+	r.idle = slices.Delete(r.idle, i, i+1)
+	return sampler
+}
+
+func (r *ready) put(sampler *engine.Sampler) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.idle = append(r.idle, sampler)
 }

@@ -174,13 +174,22 @@ func correlate(s shape) {
 	End()
 }
 
+// everyLane returns a vector that holds a float64 argument in each lane.
+func (p precision) everyLane(name string) vector {
+	x, v := XMM(), vec()
+	VMOVSD(ArgMem(name), x)
+	if p.size == single.size {
+		VCVTSD2SS(x, x, x)
+	}
+	p.broadcast(x, v)
+	return v
+}
+
 func (p precision) multiply() {
-	begin("multiply"+p.name, "(dstRe, dstIm, aRe, aIm, bRe, bIm, factor *byte, bytes int)")
+	begin("multiply"+p.name, "(dstRe, dstIm, aRe, aIm, bRe, bIm *byte, zRe, zIm float64, bytes int)")
 	p.flushed(func() {
 		dst, a, b := planesArg("dst"), planesArg("a"), planesArg("b")
-		factor, z := Arg("factor"), number{vec(), vec()}
-		p.broadcast(At(factor, 0), z.re)
-		p.broadcast(At(factor, p.size), z.im)
+		z := number{p.everyLane("zRe"), p.everyLane("zIm")}
 		i := GP64()
 		XORQ(i, i)
 		UpTo("vector", i, Arg("bytes"), func() {

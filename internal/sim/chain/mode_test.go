@@ -80,7 +80,7 @@ func TestEnumerate(t *testing.T) {
 		want := naive(s.n, s.reps, angles)
 		for _, floor := range []float64{0, 0.01} {
 			seen := map[uint64]bool{}
-			complete := s.Enumerate(floor, len(want), func(x []uint64, p float64) {
+			complete := s.Enumerate(t.Context(), floor, len(want), func(x []uint64, p float64) {
 				near(t, "probability", p, want[x[0]], 1e-13)
 				seen[x[0]] = true
 			})
@@ -89,12 +89,12 @@ func TestEnumerate(t *testing.T) {
 					t.Fatalf("floor %g: string %b of probability %g seen %v, complete %v", floor, x, p, seen[uint64(x)], complete)
 				}
 			}
-			if s.Enumerate(floor, len(seen)-1, func([]uint64, float64) {}) {
+			if s.Enumerate(t.Context(), floor, len(seen)-1, func([]uint64, float64) {}) {
 				t.Errorf("floor %g: complete within too small a limit", floor)
 			}
 		}
 	})
-	if stateAt(t, 500, 1, randomAngles(500, 1, 1)).Enumerate(1e-15, 1000, func([]uint64, float64) {}) {
+	if stateAt(t, 500, 1, randomAngles(500, 1, 1)).Enumerate(t.Context(), 1e-15, 1000, func([]uint64, float64) {}) {
 		t.Error("a spread distribution was enumerated completely")
 	}
 }

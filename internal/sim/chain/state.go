@@ -72,7 +72,7 @@ func checkShape(qubits, reps int) error {
 		return fault.Badf("the circuit has %d qubits; it needs at least one", qubits)
 	}
 	if reps < 0 || reps > MaxReps {
-		return fault.Badf("Options.Reps is %d; the matrix-product engine takes 0 to %d", reps, MaxReps)
+		return fault.Badf("%s is %d; the matrix-product engine takes 0 to %d", fault.Setting{Name: "reps", Field: "Options.Reps"}, reps, MaxReps)
 	}
 	return nil
 }

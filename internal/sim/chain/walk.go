@@ -1,6 +1,9 @@
 package chain
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 // A walk visits strings depth first, likelier outcome first. A prefix is at
 // least as likely as any string that extends it, which bounds the search.
@@ -52,13 +55,15 @@ func (w *walk) run() bool {
 // Enumerate calls visit with every packed string whose probability is positive
 // and at least floor; x is valid only during the call. It gives up, and returns
 // false, if the strings number more than limit, or if the first few qubits alone
-// take over four times that many values that reach the floor.
-func (s *State) Enumerate(floor float64, limit int, visit func(x []uint64, p float64)) bool {
+// take over four times that many values that reach the floor. It also does
+// so when the context ends.
+func (s *State) Enumerate(ctx context.Context, floor float64, limit int, visit func(x []uint64, p float64)) bool {
 	prefixes, found := make([]int, s.n), 0
 	w := walk{s: s, x: make([]uint64, Words(s.n)), floor: math.Log(max(floor, 0))}
 	w.enter = func(q int) bool {
+		const prefixesBetweenLooks = 64
 		prefixes[q]++
-		return prefixes[q]/4 <= limit
+		return prefixes[q]/4 <= limit && (prefixes[q]%prefixesBetweenLooks != 0 || ctx.Err() == nil)
 	}
 	w.leaf = func(logProb float64) bool {
 		if found++; found > limit {

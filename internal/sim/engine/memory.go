@@ -55,3 +55,11 @@ func Size(bytes float64) string {
 	}
 	return fmt.Sprintf("%.1f %s", bytes, units[0])
 }
+
+// Copies halves a number of copies until so many of the given size fit, or one is left.
+func Copies(wanted int, bytes float64) int {
+	for wanted > 1 && !Fits(float64(wanted)*bytes) {
+		wanted /= 2
+	}
+	return wanted
+}

@@ -12,12 +12,17 @@ import (
 
 func systemMemory() (float64, bool) { return linuxMemory(os.DirFS("/")) }
 
-// linuxMemory returns the least of what the machine has available and what each
-// control group above the process has left. Idle file cache counts as free.
+// linuxMemory returns the least of what the machine has available, and what the
+// process's address space and each control group above it have left.
+// Idle file cache counts as free.
 func linuxMemory(root fs.FS) (bytes float64, ok bool) {
 	bytes = math.Inf(1)
 	if kib, ok := number(root, "proc/meminfo", "MemAvailable:"); ok {
 		bytes = 1024 * kib
+	}
+	if limit, ok := number(root, "proc/self/limits", "space"); ok { // "Max address space", as ulimit -v sets it
+		kib, _ := number(root, "proc/self/status", "VmSize:")
+		bytes = min(bytes, max(0, limit-1024*kib))
 	}
 	groups, _ := fs.ReadFile(root, "proc/self/cgroup")
 	for line := range strings.Lines(string(groups)) {

@@ -1,40 +1,15 @@
-// Package engine is the bridge from a circuit to the simulation engines.
-//
-// [New] drops idle qubits and looks at what the gates do, not at how the
-// circuit was built. Layers of RY and CZ gates run on the real statevector, and
-// as a matrix product state if the CZ gates form chains. Anything else takes
-// the complex statevector. A [Plan] holds no state: it prices each engine, and
-// refuses a job that fits none before memory is taken.
 package engine
 
 import (
+	"math"
 	"slices"
 	"sync"
 
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/sim/fuse"
+	"github.com/slackfree/slackfree/internal/sim/mps"
+	"github.com/slackfree/slackfree/internal/sim/statevec"
 )
-
-// Kind names an engine.
-type Kind string
-
-// The engines.
-const (
-	Auto        Kind = ""
-	Statevector Kind = "statevector"
-	MPS         Kind = "mps"
-)
-
-// Parse checks the name of an engine. It takes "auto" for Auto.
-func Parse(name string) (Kind, error) {
-	switch k := Kind(name); k {
-	case Auto, "auto":
-		return Auto, nil
-	case Statevector, MPS:
-		return k, nil
-	}
-	return Auto, fault.Badf("Options.Engine is %.40q; use auto, statevector or mps", name)
-}
 
 // A Plan is a circuit made ready for the engines. It is safe for concurrent use.
 type Plan struct {
@@ -45,12 +20,50 @@ type Plan struct {
 	layers *Layers // nil unless the circuit is layers of RY and CZ gates
 	chain  *Chain  // nil unless those form chains
 
-	mu     sync.Mutex
-	tables map[circuit.Diagonal][]float64
+	// What the engines make of the circuit, each when it is first asked for.
+	blocks  func() []*fuse.Block
+	fusion  func() *statevec.Fusion
+	program func() *mps.Program
+
+	diagonals []circuit.Diagonal // that of each Evolve, without repeats
+	mu        sync.Mutex
+	tables    map[circuit.Diagonal][]float64
 }
 
 // New analyses a circuit, in time proportional to its gates.
 func New(c *circuit.Circuit) *Plan {
+	p := analyse(c)
+	if p.layers == nil && len(p.diagonals) == 0 && !p.reads.Complete(p.qubits) {
+		p = analyse(lightCone(c))
+	}
+	p.blocks = sync.OnceValue(func() []*fuse.Block { return fuse.Blocks(p.qubits, p.ops) })
+	p.fusion = sync.OnceValue(p.newFusion)
+	p.program = sync.OnceValue(p.newProgram)
+	return p
+}
+
+// lightCone returns c, which has no Evolve, without the gates that no measurement can see.
+func lightCone(c *circuit.Circuit) *circuit.Circuit {
+	seen := Reads(c.Measured()).measured(c.Qubits())
+	var ops []circuit.Op
+	for _, op := range slices.Backward(c.Ops()) {
+		if op.Gate != circuit.Barrier && slices.ContainsFunc(op.Qubits, func(q int) bool { return seen[q] }) {
+			ops = append(ops, op)
+			for _, q := range op.Qubits {
+				seen[q] = true
+			}
+		}
+	}
+	slices.Reverse(ops)
+	b := circuit.NewBuilder(c.Qubits()).Measure(c.Measured()...)
+	for _, name := range c.Params() {
+		b.Param(name)
+	}
+	cone, _ := b.Add(ops...).Build() // part of a valid circuit is valid
+	return cone
+}
+
+func analyse(c *circuit.Circuit) *Plan {
 	c, _ = c.Compact()
 	p := &Plan{qubits: max(1, c.Qubits()), params: len(c.Params()), reads: slices.Clone(c.Measured())}
 	number := numbering(c)
@@ -68,6 +81,9 @@ func New(c *circuit.Circuit) *Plan {
 			op.Qubits[i] = number[q]
 		}
 		p.ops = append(p.ops, op)
+		if op.Gate == circuit.Evolve && !p.Evolves(op.Diagonal) {
+			p.diagonals = append(p.diagonals, op.Diagonal)
+		}
 	}
 	if p.layers = findLayers(p.qubits, p.ops); p.layers != nil {
 		p.chain = p.layers.chain(p.reads)
@@ -109,46 +125,15 @@ func (p *Plan) Layers() *Layers { return p.layers }
 // Chain returns the circuit as a chain, or nil if it is not one.
 func (p *Plan) Chain() *Chain { return p.chain }
 
-// Reads gives, for each classical bit, the engine's qubit that it reads, or −1
-// for a bit that stays 0.
-type Reads []int
-
-// Direct reports whether bit i reads qubit i, for each of an engine's qubits.
-func (r Reads) Direct(qubits int) bool {
-	for bit, q := range r {
-		if q != bit {
-			return false
-		}
+func (p *Plan) opAngles() []circuit.Angle {
+	angles := make([]circuit.Angle, len(p.ops))
+	for i, op := range p.ops {
+		angles[i] = op.Angle
 	}
-	return len(r) == qubits
+	return angles
 }
 
-// Complete reports whether every one of an engine's qubits is read.
-func (r Reads) Complete(qubits int) bool {
-	read := make([]bool, qubits)
-	for _, q := range r {
-		if q >= 0 {
-			read[q] = true
-		}
-	}
-	return !slices.Contains(read, false)
-}
-
-// Outcome writes the packed classical bits for a packed string of qubits.
-func (r Reads) Outcome(dst, qubits []uint64) {
-	clear(dst)
-	for bit, q := range r {
-		if q >= 0 {
-			dst[bit/64] |= qubits[q/64] >> (q % 64) & 1 << (bit % 64)
-		}
-	}
-}
-
-// Bits is Outcome with one bool for each classical bit.
-func (r Reads) Bits(qubits []uint64) []bool {
-	x := make([]bool, len(r))
-	for bit, q := range r {
-		x[bit] = q >= 0 && qubits[q/64]>>(q%64)&1 == 1
-	}
-	return x
+// outcomes returns the most that [Sampler.Probabilities] could list.
+func (p *Plan) outcomes() float64 {
+	return min(math.Ldexp(1, min(p.qubits, len(p.reads))), maxOutcomes)
 }

@@ -2,140 +2,192 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/base/seed"
-	"github.com/slackfree/slackfree/internal/sim/chain"
+	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/sim/mps"
 )
 
-// Sweep is the engine that Auto falls back on for shots of a wide, shallow
-// circuit that is not a [Chain]. It cannot be asked for by name.
-const Sweep Kind = "sweep"
-
-// ForShots picks the engine that draws the given shots at one row of angles. The
-// choice never depends on the number of rows, so batching changes no shot.
-func (p *Plan) ForShots(asked Kind, shots int) (Kind, error) {
-	vector, chain := p.VectorCost(false), Cost{Obstacle: p.ChainObstacle()}
-	vector.Time += math.Ldexp(1, p.qubits) + 15*float64(shots)
-	if chain.Obstacle == "" {
-		perSite := math.Ldexp(float64(p.chain.Reps+1), p.chain.Reps)
-		chain.Time = float64(p.chain.Sites) * (100 + 0.15*perSite*float64(shots))
-	} else if asked == Auto && p.sweepWins(vector, shots) {
-		return Sweep, nil
-	}
-	return p.Choose(asked, vector, chain, "run on hardware (Options.Backend)")
-}
-
-// Large reports whether the engine's state is so big that one copy should use
-// every core, in place of one copy for each core.
-func (p *Plan) Large(kind Kind) bool { return kind == Statevector && p.qubits > 21 }
-
-// A Sampler draws shots on one engine and reuses its memory, so give each
-// goroutine its own.
+// A Sampler does a job at any parameters, and speaks of classical bits where a
+// [State] has qubits. It reuses its memory, so give each goroutine its own.
 type Sampler struct {
-	plan    *Plan
-	vector  *Vector      // on the statevector
-	state   *chain.State // on the MPS
-	binding *Binding
-	reads   Reads
-	qubits  int
+	choice        *Choice
+	workers       int
+	attempt, sure State // each is opened when it is first needed
+	state         State // the one that ran last
 
-	masks, strings, outcomes []uint64
+	strings, outcomes []uint64
 }
 
-// NewSampler returns a sampler on an engine that [Plan.Choose] or [Plan.ForShots] gave.
-func (p *Plan) NewSampler(kind Kind, workers int) (*Sampler, error) {
-	switch kind {
-	case Statevector:
-		v, err := p.NewVector(workers)
-		if err != nil {
-			return nil, err
-		}
-		return p.SamplerOn(v), nil
-	case MPS:
-		state, err := chain.New(p.chain.Sites, p.chain.Reps)
-		return &Sampler{plan: p, state: state, binding: NewBinding(p.chain.Angles), reads: p.chain.Reads, qubits: p.chain.Sites}, err
-	default:
-		return &Sampler{plan: p, binding: NewBinding(p.opAngles())}, nil
-	}
-}
+// NewSampler returns a sampler that uses up to workers goroutines.
+func (c *Choice) NewSampler(workers int) *Sampler { return &Sampler{choice: c, workers: workers} }
 
 // SamplerOn returns a sampler that shares the memory of one of the plan's vectors.
 func (p *Plan) SamplerOn(v *Vector) *Sampler {
-	return &Sampler{plan: p, vector: v, binding: v.Binding, reads: p.reads, qubits: p.qubits}
+	return &Sampler{choice: &Choice{plan: p}, sure: &vectorState{p, v.Engine, v.Binding}}
+}
+
+// Workers returns how many goroutines the sampler may use.
+func (s *Sampler) Workers() int { return s.workers }
+
+func (s *Sampler) set(ctx context.Context, params []float64) (err error) {
+	c := s.choice
+	if c.attempt != nil {
+		if s.attempt == nil {
+			s.attempt = c.plan.newMPS(c.attempt.limits, s.workers)
+		}
+		s.state = s.attempt
+		if err := s.state.Set(ctx, params); !errors.Is(err, mps.ErrTooEntangled) {
+			return err
+		}
+		if c.engine == nil {
+			return c.refusal
+		}
+	}
+	if s.sure == nil {
+		if s.sure, err = c.engine.Open(c.plan, c.job, s.workers); err != nil {
+			s.sure = nil
+			return err
+		}
+	}
+	s.state = s.sure
+	return s.state.Set(ctx, params)
+}
+
+// Infidelity returns what truncation cost the last state, or 0 if that was exact.
+func (s *Sampler) Infidelity() float64 {
+	if t, ok := s.state.(truncator); ok {
+		return t.Infidelity()
+	}
+	return 0
 }
 
 // Counts draws shots at the given parameters.
 func (s *Sampler) Counts(ctx context.Context, params []float64, rowSeed uint64, shots int) (*backend.Counts, error) {
-	angles, err := s.binding.At(params)
-	if err != nil {
+	if err := s.set(ctx, params); err != nil {
 		return nil, err
 	}
-	bits := len(s.plan.reads)
-	batch := batchWords / backend.Words(max(bits, s.qubits))
+	return s.counts(ctx, rowSeed, shots)
+}
+
+func (s *Sampler) counts(ctx context.Context, rowSeed uint64, shots int) (*backend.Counts, error) {
+	qubits, reads := s.state.Layout()
+	batch := batchWords / backend.Words(max(len(reads), qubits))
 	var outcomes []uint64
 	var times []int
 	for done := 0; done < shots; done += batch {
-		drawn, err := s.draw(ctx, angles, seed.Derive(rowSeed, uint64(done)), min(batch, shots-done))
-		if err != nil {
-			return nil, err
-		}
-		counts, err := backend.NewCounts(bits, drawn, nil)
+		counts, err := s.draw(ctx, seed.Derive(rowSeed, uint64(done)), min(batch, shots-done))
 		if err != nil || shots <= batch {
 			return counts, err
+		}
+		if done == 0 { // room for all batches at once, as growing a long slice cannot be interrupted
+			room := min(shots, (counts.Len()+counts.Len()/8)*(shots/batch+1))
+			outcomes, times = make([]uint64, 0, room*backend.Words(len(reads))), make([]int, 0, room)
 		}
 		for k := range counts.Len() {
 			outcome, seen := counts.At(k)
 			outcomes, times = append(outcomes, outcome...), append(times, seen)
 		}
 	}
-	return backend.NewCounts(bits, outcomes, times)
+	return Tally(ctx, len(reads), outcomes, times)
 }
 
-// draw returns packed outcomes, valid until the next call.
-func (s *Sampler) draw(ctx context.Context, angles []float64, stream uint64, shots int) ([]uint64, error) {
-	if s.vector == nil && s.state == nil {
-		program, err := s.plan.sweep(angles)
-		if err != nil {
-			return nil, err
-		}
-		return program.Sample(ctx, shots, stream)
-	}
-	words := backend.Words(s.qubits)
+// draw takes one batch of shots.
+func (s *Sampler) draw(ctx context.Context, stream uint64, shots int) (*backend.Counts, error) {
+	const shotsBetweenLooks = 1 << 10
+	qubits, reads := s.state.Layout()
+	words := backend.Words(qubits)
 	s.strings = slices.Grow(s.strings[:0], shots*words)[:shots*words]
-	var err error
-	if s.vector != nil {
-		err = s.vector.Sample(ctx, angles, stream, s.strings)
-	} else {
-		err = s.drawChain(ctx, angles, stream)
+	if err := s.state.Draw(ctx, stream, s.strings); err != nil {
+		return nil, err
 	}
-	if err != nil || s.reads.Direct(s.qubits) {
-		return s.strings, err
+	outcomes := s.strings
+	if !reads.Direct(qubits) {
+		out := backend.Words(len(reads))
+		s.outcomes = slices.Grow(s.outcomes[:0], shots*out)[:shots*out]
+		for k := range shots {
+			if k%shotsBetweenLooks == 0 && ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+			reads.Outcome(s.outcomes[k*out:][:out], s.strings[k*words:][:words])
+		}
+		outcomes = s.outcomes
 	}
-	out := backend.Words(len(s.reads))
-	s.outcomes = slices.Grow(s.outcomes[:0], shots*out)[:shots*out]
-	for k := range shots {
-		s.reads.Outcome(s.outcomes[k*out:][:out], s.strings[k*words:][:words])
+	counts, err := Tally(ctx, len(reads), outcomes, nil)
+	if err != nil {
+		s.strings, s.outcomes = nil, nil // an abandoned sort may still read them
 	}
-	return s.outcomes, nil
+	return counts, err
 }
 
-// drawChain fills s.strings, a few blocks at a time so that they stay in the cache.
-func (s *Sampler) drawChain(ctx context.Context, angles []float64, stream uint64) error {
-	const blocks = 16
-	s.state.Set(angles)
-	s.masks = slices.Grow(s.masks[:0], blocks*s.qubits)
-	words, first := backend.Words(s.qubits), 0
-	for part := range slices.Chunk(s.strings, blocks*chain.BlockShots*words) {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		masks := s.masks[:chain.Words(len(part)/words)*s.qubits]
-		s.state.Draw(masks, stream, first)
-		s.state.Pack(part, masks)
-		first += blocks
+const (
+	// maxOutcomes is the most outcomes that Probabilities lists.
+	maxOutcomes = 1 << 22
+	// negligible is the chance up to which an outcome is rounding error, and left out.
+	negligible = 1e-24
+	// modeShots are drawn where the most likely outcome cannot be had exactly.
+	modeShots = 4096
+)
+
+var errTooMany = mps.ErrTooMany
+
+// Probabilities returns the chance of each outcome, keyed by bit strings with bit 0 rightmost.
+func (s *Sampler) Probabilities(ctx context.Context, params []float64) (map[string]float64, error) {
+	if err := s.set(ctx, params); err != nil {
+		return nil, err
 	}
-	return nil
+	const perEntry = 100 // bytes, beside the key
+	_, reads := s.state.Layout()
+	limit := Copies(int(s.choice.plan.outcomes()), float64(len(reads)+perEntry))
+	chances := map[string]float64{}
+	err := s.state.Enumerate(ctx, negligible, limit, func(x []uint64, p float64) { chances[reads.key(x)] += p })
+	if errors.Is(err, errTooMany) {
+		err = fault.Badf("the circuit can give more than %d outcomes, too many to list; draw shots (%s), or measure fewer qubits", limit, ShotsSetting)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return chances, nil
+}
+
+// MostLikely returns the likeliest outcome and its chance. If exact is false,
+// it is only the likeliest that was found, and p may be a share of shots.
+func (s *Sampler) MostLikely(ctx context.Context, params []float64) (x []bool, p float64, exact bool, err error) {
+	if err := s.set(ctx, params); err != nil {
+		return nil, 0, false, err
+	}
+	if finder, ok := s.state.(modeFinder); ok {
+		mode, p, exact, err := finder.MostLikely(ctx)
+		if err != nil {
+			return nil, 0, false, err
+		}
+		if _, reads := s.state.Layout(); mode != nil {
+			return reads.Bits(mode), p, exact && s.Infidelity() == 0, nil
+		}
+	}
+	counts, err := s.counts(ctx, 0, modeShots)
+	if err != nil {
+		return nil, 0, false, err
+	}
+	var commonest, most int
+	for k := range counts.Len() {
+		if _, times := counts.At(k); times > most {
+			commonest, most = k, times
+		}
+	}
+	return counts.Unpack(commonest), float64(most) / modeShots, false, nil
+}
+
+// likeliestAbove returns the first of the likeliest outcomes, or nil if no chance is above floor.
+func likeliestAbove(ctx context.Context, s State, floor float64) (mode []uint64, p float64, err error) {
+	err = s.Enumerate(ctx, floor, math.MaxInt, func(x []uint64, chance float64) {
+		if chance > p {
+			mode, p = append(mode[:0], x...), chance
+		}
+	})
+	return mode, p, err
 }

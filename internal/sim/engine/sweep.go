@@ -1,57 +1,71 @@
 package engine
 
 import (
+	"context"
 	"math"
-	"math/cmplx"
+	"math/bits"
 
-	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/sim/fuse"
+	"github.com/slackfree/slackfree/internal/sim/gates"
 	"github.com/slackfree/slackfree/internal/sim/sweep"
 )
 
-const r2 = 1 / math.Sqrt2
+// sweepEngine holds only the qubits between their first gate and their last. It
+// suits shallow circuits on a grid, whose bonds would be large on a line.
+type sweepEngine struct{}
 
-// matrices has the gates without an angle, by rows. A gate's first qubit is the
-// low bit of an index.
-var matrices = map[circuit.Gate][]complex128{
-	circuit.H:    {r2, r2, r2, -r2},
-	circuit.X:    {0, 1, 1, 0},
-	circuit.Y:    {0, -1i, 1i, 0},
-	circuit.Z:    {1, 0, 0, -1},
-	circuit.S:    {1, 0, 0, 1i},
-	circuit.Sdg:  {1, 0, 0, -1i},
-	circuit.T:    {1, 0, 0, r2 + r2*1i},
-	circuit.Tdg:  {1, 0, 0, r2 - r2*1i},
-	circuit.SX:   {r2, -r2 * 1i, -r2 * 1i, r2},
-	circuit.SXdg: {r2, r2 * 1i, r2 * 1i, r2},
-	circuit.CX:   {1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 1, 0, 0},
-	circuit.CZ:   {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, -1},
-	circuit.Swap: {1, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0, 0, 0, 1},
-	circuit.ECR:  {0, r2, 0, r2 * 1i, r2, 0, -r2 * 1i, 0, 0, r2 * 1i, 0, r2, -r2 * 1i, 0, r2, 0},
-}
+func (sweepEngine) Kind() Kind { return Sweep }
 
-func matrixOf(g circuit.Gate, angle float64) []complex128 {
-	sin, cos := math.Sincos(angle / 2)
-	s, c := complex(sin, 0), complex(cos, 0)
-	switch g {
-	case circuit.RX:
-		return []complex128{c, -1i * s, -1i * s, c}
-	case circuit.RY:
-		return []complex128{c, -s, s, c}
-	case circuit.RZ:
-		return []complex128{cmplx.Conj(c + 1i*s), 0, 0, c + 1i*s}
-	default:
-		return matrices[g]
+func (sweepEngine) Price(p *Plan, job Job, rival float64) Cost {
+	const (
+		perAmplitude, perDraw = 4, 20 // nanoseconds
+		longestPlanning       = 2e9
+		widestList            = 64 // bits of the outcomes that it can list
+		listed                = 1 << 12
+	)
+	n := float64(p.qubits)
+	planning := n*n*(4+n/64) + 1000*float64(len(p.ops))
+	time := planning + perDraw*n*job.shots()
+	// It lists the values of the qubits that are not measured too.
+	unlistable := len(p.reads) > widestList || !p.reads.Complete(p.qubits) && math.Ldexp(1, p.qubits) > maxOutcomes
+	if rival < max(quick, time) || planning > longestPlanning || len(p.diagonals) > 0 ||
+		(chainEngine{}).takes(p, job) || job.Task == Probabilities && unlistable {
+		return Cost{Obstacle: errOutdone}
 	}
+	program, err := p.sweep(fuse.Generic(p.ops))
+	if err != nil {
+		return Cost{Obstacle: err}
+	}
+	work := program.Work(int(job.shots()))
+	if job.Task == Probabilities {
+		work = program.Work(listed) * math.Ldexp(1.0/listed, min(p.qubits, bits.Len(maxOutcomes-1)))
+	}
+	if time += perAmplitude * work; time > mostTime {
+		return Cost{Obstacle: errOutdone}
+	}
+	const branches = 17 // the most states that it holds
+	return Cost{Time: time, Bytes: math.Ldexp(16*branches, program.Width())}
 }
 
-// sweep compiles a circuit without an Evolve for the engine that holds only the
-// qubits between their first gate and their last. There is one angle for each op.
+func (sweepEngine) Open(p *Plan, _ Job, _ int) (State, error) {
+	reads := make(Reads, len(p.reads))
+	for bit := range reads {
+		reads[bit] = bit
+	}
+	return &sweepState{plan: p, reads: reads, binding: NewBinding(p.opAngles())}, nil
+}
+
+// sweep compiles a circuit without an Evolve, given one angle for each op.
 func (p *Plan) sweep(angles []float64) (*sweep.Program, error) {
 	c := sweep.Circuit{Gates: make([]sweep.Gate, len(p.ops)), Readouts: make([]sweep.Readout, len(p.reads))}
 	for i, op := range p.ops {
-		c.Gates[i] = sweep.Gate{A: op.Qubits[0], B: -1, Matrix: matrixOf(op.Gate, angles[i])}
-		if len(op.Qubits) == 2 {
-			c.Gates[i].B = op.Qubits[1]
+		if len(op.Qubits) == 1 {
+			m := gates.Of(op.Gate, angles[i])
+			c.Gates[i] = sweep.Gate{A: op.Qubits[0], B: -1, Matrix: m[:]}
+		} else {
+			m := gates.OfPair(op.Gate)
+			c.Gates[i] = sweep.Gate{A: op.Qubits[0], B: op.Qubits[1], Matrix: m[:]}
 		}
 	}
 	for bit, q := range p.reads {
@@ -60,31 +74,39 @@ func (p *Plan) sweep(angles []float64) (*sweep.Program, error) {
 	return sweep.Compile(c)
 }
 
-// sweepWins reports whether a sweep would draw the shots sooner than the statevector.
-func (p *Plan) sweepWins(vector Cost, shots int) bool {
-	const (
-		smallState = 20   // qubits; up to here the statevector is always quick
-		mostWork   = 1e11 // amplitudes updated: minutes
-	)
-	if p.qubits <= smallState || len(p.diagonals()) > 0 {
-		return false
-	}
-	generic := make([]float64, len(p.ops))
-	for i, op := range p.ops {
-		generic[i] = op.Angle.Const + float64(len(op.Angle.Terms))
-	}
-	program, err := p.sweep(generic)
-	if err != nil {
-		return false
-	}
-	work := program.Work(shots)
-	return work <= mostWork && (4*work < vector.Time || p.vectorFault(vector) != "")
+// A sweepState's strings are the classical bits themselves.
+type sweepState struct {
+	plan    *Plan
+	reads   Reads
+	binding *Binding
+	program *sweep.Program
 }
 
-func (p *Plan) opAngles() []circuit.Angle {
-	angles := make([]circuit.Angle, len(p.ops))
-	for i, op := range p.ops {
-		angles[i] = op.Angle
+func (s *sweepState) Layout() (int, Reads) { return len(s.reads), s.reads }
+
+func (s *sweepState) Set(_ context.Context, params []float64) error {
+	angles, err := s.binding.At(params)
+	if err == nil {
+		s.program, err = s.plan.sweep(angles)
 	}
-	return angles
+	return err
+}
+
+func (s *sweepState) Draw(ctx context.Context, stream uint64, dst []uint64) error {
+	shots, err := s.program.Sample(ctx, len(dst)/backend.Words(len(s.reads)), stream)
+	clear(dst[copy(dst, shots):])
+	return err
+}
+
+func (s *sweepState) Enumerate(ctx context.Context, floor float64, limit int, visit func(x []uint64, p float64)) error {
+	chances, err := s.program.Probabilities(ctx, maxOutcomes)
+	if err == nil && (chances == nil || len(chances) > limit) {
+		return errTooMany
+	}
+	for x, p := range chances {
+		if p > floor {
+			visit([]uint64{x}, p)
+		}
+	}
+	return err
 }

@@ -2,10 +2,10 @@ package engine
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
-	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/sim/statevec"
 )
@@ -15,19 +15,6 @@ import (
 type Vector struct {
 	statevec.Engine
 	*Binding
-	chances []float64
-}
-
-// Visit gives the chances of all indices, in order and in blocks that are valid only during the call.
-func (v *Vector) Visit(ctx context.Context, angles []float64, visit func(first int, chances []float64)) error {
-	if v.chances == nil {
-		v.chances = make([]float64, 1<<v.Qubits())
-	}
-	err := v.Probabilities(ctx, angles, v.chances)
-	if err == nil {
-		visit(0, v.chances)
-	}
-	return err
 }
 
 // Clone returns a Vector with memory of its own, which uses up to workers goroutines.
@@ -39,83 +26,181 @@ func (v *Vector) Clone(workers int) *Vector {
 // Evolve, so check [Plan.VectorCost] first.
 func (p *Plan) NewVector(workers int) (*Vector, error) {
 	if l := p.layers; l != nil {
-		return &Vector{Engine: statevec.NewReal(p.qubits, l.Reps, l.Pairs, workers), Binding: NewBinding(l.Angles)}, nil
+		return &Vector{statevec.NewReal(p.qubits, l.Reps, l.Pairs, workers), NewBinding(l.Angles)}, nil
 	}
-	ops := make([]statevec.Op, len(p.ops))
-	for i, op := range p.ops {
-		ops[i].Gate = statevec.Gate(op.Gate)
-		if op.Gate != circuit.Evolve {
-			ops[i].A, ops[i].B = op.Qubits[0], op.Qubits[len(op.Qubits)-1]
-			continue
-		}
-		ops[i].Table = p.Table(op.Diagonal)
-		if at := NotFinite(ops[i].Table); at >= 0 {
-			return nil, fault.Badf("the circuit's cost is %g at the bits %0*b; choose an Options.Penalty that is finite for every h", ops[i].Table[at], p.qubits, at)
+	if f := p.fusion(); f != nil {
+		return &Vector{f.Engine(workers), NewBinding(p.opAngles())}, nil
+	}
+	for _, d := range p.diagonals {
+		if at := NotFinite(p.Table(d)); at >= 0 {
+			return nil, fault.Badf("the circuit's cost is %g at the bits %0*b; choose a penalty (%s) that is finite for every h",
+				p.Table(d)[at], p.qubits, at, PenaltySetting)
 		}
 	}
-	return &Vector{Engine: statevec.NewComplex(p.qubits, ops, workers), Binding: NewBinding(p.opAngles())}, nil
+	return &Vector{statevec.NewStaged(p.qubits, p.ops, p.Table, workers), NewBinding(p.opAngles())}, nil
 }
 
-// Table returns the values of d, which must be as wide as the statevector. Each
-// table is filled once, so an Evolve and a loss of the same Diagonal share one.
-func (p *Plan) Table(d circuit.Diagonal) []float64 {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.tables[d] == nil {
-		if p.tables == nil {
-			p.tables = map[circuit.Diagonal][]float64{}
-		}
-		p.tables[d] = make([]float64, 1<<p.qubits)
-		d.Fill(p.tables[d])
+// newFusion returns nil unless the statevector is fastest with its gates fused.
+func (p *Plan) newFusion() *statevec.Fusion {
+	if p.layers != nil || len(p.diagonals) > 0 || p.qubits < statevec.LeastFusedQubits || p.qubits > statevec.MaxQubits {
+		return nil
 	}
-	return p.tables[d]
+	f := statevec.Fuse(p.qubits, p.ops, p.blocks())
+	if f.Time(statevec.Double) > statevec.StagedTime(p.qubits, p.ops) {
+		return nil
+	}
+	return f
 }
 
-// NotFinite returns the index of the first value that is infinite or not a number, or −1.
-func NotFinite(values []float64) int {
-	for i, v := range values {
-		if !(math.Abs(v) <= math.MaxFloat64) {
-			return i
-		}
-	}
-	return -1
-}
-
-// diagonals returns each Evolve's Diagonal, without repeats.
-func (p *Plan) diagonals() (list []circuit.Diagonal) {
-	for _, op := range p.ops {
-		if op.Gate == circuit.Evolve && !slices.Contains(list, op.Diagonal) {
-			list = append(list, op.Diagonal)
-		}
-	}
-	return list
-}
-
-// Evolves reports whether the circuit applies d, and so already pays for its table.
-func (p *Plan) Evolves(d circuit.Diagonal) bool { return slices.Contains(p.diagonals(), d) }
-
-// TableBytes returns the size of one table.
-func (p *Plan) TableBytes() float64 { return math.Ldexp(8, p.qubits) }
-
-// VectorCost prices one run on the statevector, with the circuit's own tables.
+// VectorCost prices one run on the statevector in double precision, with the circuit's own tables.
 func (p *Plan) VectorCost(gradient bool) Cost {
-	// Nanoseconds and bytes for each amplitude.
-	work, bytes := 0.5+0.1*float64(len(p.ops)), 16.0
-	if l := p.layers; l != nil {
-		work, bytes = 0.02*min(2+math.Ldexp(1, l.Reps), float64(p.qubits*(l.Reps+1))), 8
+	if p.qubits > statevec.MaxQubits {
+		return Cost{Obstacle: fmt.Errorf("would need %s of memory", p.vectorSize())}
 	}
-	if p.qubits > 17 {
-		work += 0.5 // the state or the table is beyond the cache
+	const beyondCache, gradientTimes = 17, 2.5
+	var c Cost
+	perAmplitude := 0.0 // nanoseconds
+	if p.qubits > beyondCache {
+		perAmplitude = 0.5
 	}
-	if gradient {
-		work, bytes = 2.5*work, 2*bytes
-	}
-	c := Cost{Time: math.Ldexp(work, p.qubits), Bytes: math.Ldexp(bytes, p.qubits)}
-	if l := p.layers; l != nil && p.qubits <= statevec.MaxQubits {
+	switch l := p.layers; {
+	case l != nil:
+		perAmplitude += 0.02 * min(2+math.Ldexp(1, l.Reps), float64(p.qubits*(l.Reps+1)))
 		c.Bytes = float64(statevec.NewReal(p.qubits, l.Reps, l.Pairs, 1).Bytes(gradient))
+	case len(p.diagonals) > 0:
+		perAmplitude += 0.5 + 0.1*float64(len(p.ops))
+	case p.fusion() != nil:
+		c.Time = p.fusion().Time(statevec.Double)
+	default:
+		c.Time = statevec.StagedTime(p.qubits, p.ops)
 	}
-	if n := len(p.diagonals()); n > 0 {
-		c.Bytes += float64(n) * p.TableBytes()
+	states := 1.0
+	if gradient {
+		states, perAmplitude, c.Time = 2, gradientTimes*perAmplitude, gradientTimes*c.Time
+	}
+	if p.layers == nil {
+		c.Bytes = (2*states + float64(len(p.diagonals))) * p.TableBytes()
+	}
+	c.Time += math.Ldexp(perAmplitude, p.qubits)
+	return c
+}
+
+// vectorSize words the memory of a state that is too wide to index.
+func (p *Plan) vectorSize() string {
+	const widestWithAUnit = 64
+	if p.qubits > widestWithAUnit {
+		return fmt.Sprintf("over 2^%d bytes", p.qubits)
+	}
+	return Size(2 * p.TableBytes())
+}
+
+// vectorEngine holds all 2^n amplitudes, and runs any circuit.
+type vectorEngine struct{}
+
+func (vectorEngine) Kind() Kind { return Statevector }
+
+// single reports whether a job may run in single precision: shots of a state that
+// is wide enough to gain, where rounding is under a hundredth of their own noise.
+func (vectorEngine) single(p *Plan, job Job) bool {
+	const leastQubits = 16
+	return job.Task == Counts && p.qubits >= leastQubits && p.fusion() != nil &&
+		p.fusion().SingleError() <= 0.01/math.Sqrt(float64(job.Shots))
+}
+
+func (e vectorEngine) Price(p *Plan, job Job, _ float64) Cost {
+	c := p.VectorCost(false)
+	if e.single(p, job) {
+		c = Cost{Time: p.fusion().Time(statevec.Single), Bytes: p.TableBytes()}
+	}
+	c.Time += math.Ldexp(1, p.qubits) + 15*job.shots()
+	if job.Task != Counts && !p.reads.Complete(p.qubits) {
+		c.Bytes += math.Ldexp(8, slices.Max(append([]int{0}, p.reads...))+1) // the chances of the measured qubits
 	}
 	return c
+}
+
+func (e vectorEngine) Open(p *Plan, job Job, workers int) (State, error) {
+	if e.single(p, job) {
+		return &vectorState{p, p.fusion().Single(workers), NewBinding(p.opAngles())}, nil
+	}
+	v, err := p.NewVector(workers)
+	if err != nil {
+		return nil, err
+	}
+	return &vectorState{p, v.Engine, v.Binding}, nil
+}
+
+type vectorState struct {
+	plan *Plan
+	statevec.State
+	binding *Binding
+}
+
+func (v *vectorState) Layout() (int, Reads) { return v.plan.qubits, v.plan.reads }
+
+func (v *vectorState) Set(ctx context.Context, params []float64) error {
+	angles, err := v.binding.At(params)
+	if err != nil {
+		return err
+	}
+	return v.Prepare(ctx, angles)
+}
+
+// marginals sums out the qubits that no bit reads, and returns what visits the result as [statevec.State.Visit] does.
+func (v *vectorState) marginals(ctx context.Context) (func(context.Context, func(int, []float64)) error, error) {
+	if v.plan.reads.Complete(v.plan.qubits) {
+		return v.Visit, nil
+	}
+	mask := 0
+	for _, q := range v.plan.reads {
+		if q >= 0 {
+			mask |= 1 << q
+		}
+	}
+	sums := make([]float64, mask+1)
+	err := v.Visit(ctx, func(first int, chances []float64) {
+		for i, p := range chances {
+			sums[(first+i)&mask] += p
+		}
+	})
+	return func(ctx context.Context, visit func(int, []float64)) error {
+		const block = 1 << 12
+		for first := 0; first < len(sums) && ctx.Err() == nil; first += block {
+			visit(first, sums[first:min(first+block, len(sums))])
+		}
+		return ctx.Err()
+	}, err
+}
+
+func (v *vectorState) Enumerate(ctx context.Context, floor float64, limit int, visit func(x []uint64, p float64)) error {
+	blocks, err := v.marginals(ctx)
+	if err != nil {
+		return err
+	}
+	x := make([]uint64, 1)
+	each := func(visit func([]uint64, float64)) error {
+		return blocks(ctx, func(first int, chances []float64) {
+			for i, p := range chances {
+				if x[0] = uint64(first + i); p > floor {
+					visit(x, p)
+				}
+			}
+		})
+	}
+	if err := each(func([]uint64, float64) { limit-- }); err != nil {
+		return err
+	}
+	if limit < 0 {
+		return errTooMany
+	}
+	return each(visit)
+}
+
+func (v *vectorState) MostLikely(ctx context.Context) (x []uint64, p float64, exact bool, err error) {
+	if !v.plan.reads.Complete(v.plan.qubits) {
+		x, p, err = likeliestAbove(ctx, v, 0)
+		return x, p, true, err
+	}
+	index, p, err := v.State.MostLikely(ctx)
+	return []uint64{index}, p, true, err
 }

@@ -1,8 +1,9 @@
-// Package gates multiplies a circuit's gates out in the plainest way.
+// Package gates is the one table of gate matrices, and multiplies a circuit out
+// in the plainest way.
 //
-// It serves the few-qubit algebra of the OpenQASM reader and the transpiler,
-// and is the slow witness in their tests. Bit i of an index is qubit i. Each
-// gate costs a pass over all 2^n amplitudes.
+// [Apply] serves the few-qubit algebra of the OpenQASM reader and the transpiler,
+// and is the slow witness in tests. Bit i of an index is qubit i. Each gate costs
+// it a pass over all 2^n amplitudes.
 package gates
 
 import (
@@ -15,8 +16,8 @@ import (
 // A Matrix is a one-qubit gate, row by row.
 type Matrix [4]complex128
 
-var fixed = map[circuit.Gate]Matrix{
-	circuit.H:    {math.Sqrt2 / 2, math.Sqrt2 / 2, math.Sqrt2 / 2, -math.Sqrt2 / 2},
+var fixed = [circuit.Evolve + 1]Matrix{
+	circuit.H:    {root, root, root, -root},
 	circuit.X:    {0, 1, 1, 0},
 	circuit.Y:    {0, -1i, 1i, 0},
 	circuit.Z:    {1, 0, 0, -1},

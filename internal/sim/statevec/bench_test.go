@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/base/cpu"
 	"github.com/slackfree/slackfree/internal/base/seed"
 )
@@ -20,7 +21,7 @@ func benchmark(b *testing.B, n int, build func(table []float64) Engine) {
 	}{
 		{"value", func() error { _, err := e.Expect(b.Context(), angles, table); return err }},
 		{"gradient", func() error { _, err := e.Gradient(b.Context(), angles, table, grad); return err }},
-		{"shots", func() error { return e.Sample(b.Context(), angles, 1, shots) }},
+		{"shots", func() error { return sample(b.Context(), e, angles, 1, shots) }},
 	} {
 		b.Run(job.name, func(b *testing.B) {
 			cpu.Each(b, func(b *testing.B) {
@@ -49,7 +50,7 @@ func BenchmarkLayers(b *testing.B) {
 func BenchmarkQAOA(b *testing.B) {
 	for _, n := range []int{12, 20} {
 		b.Run(fmt.Sprintf("qubits=%d", n), func(b *testing.B) {
-			benchmark(b, n, func(table []float64) Engine { return NewComplex(n, qaoaOps(n, 2, table), 0) })
+			benchmark(b, n, func(table []float64) Engine { return stagedEngine(n, qaoaOps(n, 2, table), 0) })
 		})
 	}
 }
@@ -57,8 +58,8 @@ func BenchmarkQAOA(b *testing.B) {
 func BenchmarkGates(b *testing.B) {
 	for _, n := range []int{6, 16} {
 		b.Run(fmt.Sprintf("qubits=%d", n), func(b *testing.B) {
-			ops := randomOps(seed.Rand(1), n, 300, RZ, SX, RZ, CZ, CX)
-			benchmark(b, n, func([]float64) Engine { return NewComplex(n, ops, 0) })
+			ops := randomOps(seed.Rand(1), n, 300, circuit.RZ, circuit.SX, circuit.RZ, circuit.CZ, circuit.CX)
+			benchmark(b, n, func([]float64) Engine { return stagedEngine(n, ops, 0) })
 		})
 	}
 }

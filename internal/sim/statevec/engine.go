@@ -1,26 +1,29 @@
 package statevec
 
-import "context"
+import (
+	"context"
 
-// A method is one way to hold a state.
+	"github.com/slackfree/slackfree/circuit"
+)
+
+// A method is one way to hold a state in double precision.
 type method interface {
+	source
 	clone(workers int) method
 	bytes(gradient bool) int64
-	// prepare runs the circuit. Each method below reads what it left, and
-	// gradient also destroys it.
-	prepare(ctx context.Context, angles []float64) error
+	// Expect and gradient read what prepare left, and gradient destroys it.
 	expect(ctx context.Context, table []float64) (float64, error)
 	gradient(ctx context.Context, angles, table, grad []float64) (float64, error)
-	// probabilities writes those of one block, and is safe for concurrent use.
-	probabilities(dst []float64, block int)
-	layout() (blocks, blockSize int, p *pool)
 }
 
 // An engine adds checks and read-out to a method.
 type engine struct {
-	n, angles int
-	method    method
-	buffers   [][]float64 // a block for each worker
+	reader
+	method method
+}
+
+func newEngine(n, angles int, m method) *engine {
+	return &engine{reader{n: n, angles: angles, source: m}, m}
 }
 
 // NewReal returns an engine for reps layers of CZ gates, each joining the given
@@ -28,13 +31,10 @@ type engine struct {
 // angles[l*n+q]. Workers is as in [Engine.Clone].
 func NewReal(n, reps int, pairs [][2]int, workers int) Engine {
 	checkWidth(n)
-	e := &engine{n: n, angles: n * (reps + 1)}
 	if c := newCut(n, reps, pairs); c != nil {
-		e.method = newSplit(c, workers)
-	} else {
-		e.method = newDense(layered(n, reps, pairs), workers)
+		return newEngine(n, n*(reps+1), newSplit(c, workers))
 	}
-	return e
+	return newEngine(n, n*(reps+1), newDense(layered(n, reps, pairs), workers))
 }
 
 func layered(n, reps int, pairs [][2]int) *program {
@@ -50,16 +50,37 @@ func layered(n, reps int, pairs [][2]int) *program {
 	return s.finish()
 }
 
-// NewComplex returns an engine for any gates on n qubits. It takes one angle per
-// op, and ignores those of gates without one, whose derivatives are 0. Workers
-// is as in [Engine.Clone].
-func NewComplex(n int, ops []Op, workers int) Engine {
+// NewStaged returns an engine for any gates on n qubits, which runs them as layers
+// of phases and of RY rotations. It takes one angle per op, and ignores those of
+// gates without one, whose derivatives are 0. Tables gives the values of each
+// Evolve's Diagonal. Workers is as in [Engine.Clone].
+func NewStaged(n int, ops []circuit.Op, tables func(circuit.Diagonal) []float64, workers int) Engine {
+	return newEngine(n, len(ops), newDense(staged(n, ops, tables), workers))
+}
+
+// StagedTime returns the rough nanoseconds of one run of [NewStaged], for ops without an Evolve.
+func StagedTime(n int, ops []circuit.Op) float64 {
+	const setUp = 60 // of a pass
+	perAmplitude := 0.3
+	if n > tileQubits {
+		perAmplitude = 0.7
+	}
+	return float64(staged(n, ops, nil).passes()) * (setUp + perAmplitude*float64(int(1)<<n))
+}
+
+func staged(n int, ops []circuit.Op, tables func(circuit.Diagonal) []float64) *program {
 	checkWidth(n)
 	s := newScheduler(n)
 	for index, op := range ops {
-		s.add(op, index)
+		switch op.Gate {
+		case circuit.Barrier:
+		case circuit.Evolve:
+			s.evolve(tables(op.Diagonal)[:1<<n], index)
+		default:
+			s.add(op, index)
+		}
 	}
-	return &engine{n: n, angles: len(ops), method: newDense(s.finish(), workers)}
+	return s.finish()
 }
 
 func checkWidth(n int) {
@@ -72,20 +93,6 @@ func (e *engine) checkSize(v []float64) {
 	if len(v) != 1<<e.n {
 		panic("statevec: a slice does not have 2^n elements")
 	}
-}
-
-func (e *engine) checkAngles(v []float64) {
-	if len(v) != e.angles {
-		panic("statevec: a slice does not have one element per angle")
-	}
-}
-
-func (e *engine) prepare(ctx context.Context, angles []float64) error {
-	e.checkAngles(angles)
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	return e.method.prepare(ctx, angles)
 }
 
 // Qubits implements [Engine].
@@ -103,13 +110,13 @@ func (e *engine) Bytes(gradient bool) int64 {
 
 // Clone implements [Engine].
 func (e *engine) Clone(workers int) Engine {
-	return &engine{n: e.n, angles: e.angles, method: e.method.clone(workers)}
+	return newEngine(e.n, e.angles, e.method.clone(workers))
 }
 
 // Expect implements [Engine].
 func (e *engine) Expect(ctx context.Context, angles, table []float64) (float64, error) {
 	e.checkSize(table)
-	if err := e.prepare(ctx, angles); err != nil {
+	if err := e.Prepare(ctx, angles); err != nil {
 		return 0, err
 	}
 	return e.method.expect(ctx, table)
@@ -119,8 +126,17 @@ func (e *engine) Expect(ctx context.Context, angles, table []float64) (float64, 
 func (e *engine) Gradient(ctx context.Context, angles, table, grad []float64) (float64, error) {
 	e.checkSize(table)
 	e.checkAngles(grad)
-	if err := e.prepare(ctx, angles); err != nil {
+	if err := e.Prepare(ctx, angles); err != nil {
 		return 0, err
 	}
 	return e.method.gradient(ctx, angles, table, grad)
+}
+
+// Probabilities implements [Engine].
+func (e *engine) Probabilities(ctx context.Context, angles, dst []float64) error {
+	e.checkSize(dst)
+	if err := e.Prepare(ctx, angles); err != nil {
+		return err
+	}
+	return e.eachBlock(ctx, nil, func(block int, p []float64) { copy(dst[block*len(p):], p) })
 }

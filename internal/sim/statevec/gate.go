@@ -1,38 +1,6 @@
 package statevec
 
-// Gate is the kind of an [Op]. Gates are defined as in OpenQASM; a rotation by
-// θ about P is exp(−iθP/2).
-type Gate uint8
-
-// The gates, numbered as in package circuit.
-const (
-	RX Gate = iota + 1
-	RY
-	RZ
-	H
-	X
-	Y
-	Z
-	S
-	Sdg
-	T
-	Tdg
-	SX
-	SXdg
-	CX
-	CZ
-	ECR // S on A and SX on B, then CX, then X on A
-	Swap
-	Barrier // does nothing
-	Evolve  // exp(−iθ·Table) on all qubits
-)
-
-// An Op is one gate. Its angle, if it takes one, comes with each call.
-type Op struct {
-	Gate  Gate
-	A, B  int       // the qubits; A is the control, and B is unused by one-qubit gates
-	Table []float64 // only for Evolve; shared and never written
-}
+import "github.com/slackfree/slackfree/circuit"
 
 // Fixed angles, in eighths of a full turn.
 const (
@@ -41,44 +9,44 @@ const (
 	half    = 4
 )
 
-// add schedules op, whose angle is at the given index.
-func (s *scheduler) add(op Op, index int) {
-	switch a, b := op.A, op.B; op.Gate {
-	case RX:
+var phaseGates = [...]int{circuit.Z: half, circuit.S: quarter, circuit.Sdg: -quarter, circuit.T: 1, circuit.Tdg: -1}
+
+// add schedules a gate on one qubit or two, whose angle is at the given index.
+func (s *scheduler) add(op circuit.Op, index int) {
+	a, b := op.Qubits[0], op.Qubits[len(op.Qubits)-1]
+	switch op.Gate {
+	case circuit.RX:
 		s.rx(a, index, 0)
-	case RY:
+	case circuit.RY:
 		s.turn(a, index, 0)
-	case RZ:
+	case circuit.RZ:
 		s.phase(a, index, 0)
-	case H:
+	case circuit.H:
 		s.phase(a, fixed, half)
 		s.turn(a, fixed, quarter)
-	case X:
+	case circuit.X:
 		s.x(a)
-	case Y:
+	case circuit.Y:
 		s.turn(a, fixed, half)
-	case Z, S, Sdg, T, Tdg:
-		s.phase(a, fixed, [...]int{Z: half, S: quarter, Sdg: -quarter, T: 1, Tdg: -1}[op.Gate])
-	case SX:
+	case circuit.Z, circuit.S, circuit.Sdg, circuit.T, circuit.Tdg:
+		s.phase(a, fixed, phaseGates[op.Gate])
+	case circuit.SX:
 		s.rx(a, fixed, quarter)
-	case SXdg:
+	case circuit.SXdg:
 		s.rx(a, fixed, -quarter)
-	case CX:
+	case circuit.CX:
 		s.cx(a, b)
-	case CZ:
+	case circuit.CZ:
 		s.cz(a, b)
-	case ECR:
+	case circuit.ECR:
 		s.phase(a, fixed, quarter)
 		s.rx(b, fixed, quarter)
 		s.cx(a, b)
 		s.x(a)
-	case Swap:
+	case circuit.Swap:
 		s.cx(a, b)
 		s.cx(b, a)
 		s.cx(a, b)
-	case Barrier:
-	case Evolve:
-		s.evolve(op.Table[:1<<len(s.slot)], index)
 	default:
 		panic("statevec: unknown gate")
 	}

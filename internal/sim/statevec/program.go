@@ -2,6 +2,7 @@ package statevec
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -14,6 +15,14 @@ type program struct {
 	stages  []stage // at least two; the first has only rotations
 	planes  int     // 1 if the amplitudes stay real, else 2
 	trained int     // the first stage that takes an angle
+}
+
+// passes returns how many times a run goes over one real plane of the state.
+func (p *program) passes() (count int) {
+	for _, st := range p.stages[1:] {
+		count += 1 + (bits.OnesCount(uint(st.turns.qubits))+2)/3
+	}
+	return count * p.planes
 }
 
 // A stage is diagonal gates followed by RY rotations.

@@ -1,6 +1,7 @@
 package statevec
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -8,42 +9,78 @@ import (
 	"github.com/slackfree/slackfree/internal/sim/statevec/kernel"
 )
 
-// eachBlock prepares the state and calls visit, perhaps from several
-// goroutines, with the probabilities of each block for which wanted is nil or
-// true. Visit may overwrite them.
-func (e *engine) eachBlock(ctx context.Context, wanted func(block int) bool, visit func(block int, p []float64)) error {
-	blocks, size, pool := e.method.layout()
-	for len(e.buffers) < pool.workers {
-		e.buffers = append(e.buffers, kernel.Alloc(size, 0))
+// A source runs a circuit, and gives its probabilities a block at a time.
+type source interface {
+	prepare(ctx context.Context, angles []float64) error
+	// probabilities writes those of one block, and is safe for concurrent use.
+	probabilities(dst []float64, block int)
+	layout() (blocks, blockSize int, p *pool)
+}
+
+// A reader makes a [State] of a source.
+type reader struct {
+	n, angles int
+	source    source
+	buffers   [][]float64 // a block for each worker
+}
+
+func (r *reader) checkAngles(v []float64) {
+	if len(v) != r.angles {
+		panic("statevec: a slice does not have one element per angle")
 	}
+}
+
+// Prepare implements [State].
+func (r *reader) Prepare(ctx context.Context, angles []float64) error {
+	r.checkAngles(angles)
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return r.source.prepare(ctx, angles)
+}
+
+func (r *reader) allocate() {
+	_, size, pool := r.source.layout()
+	for len(r.buffers) < pool.workers {
+		r.buffers = append(r.buffers, kernel.Alloc(size, 0))
+	}
+}
+
+// Visit implements [State].
+func (r *reader) Visit(ctx context.Context, visit func(first int, chances []float64)) error {
+	r.allocate()
+	blocks, size, _ := r.source.layout()
+	for block := range blocks {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		r.source.probabilities(r.buffers[0], block)
+		visit(block*size, r.buffers[0][:min(size, 1<<r.n)])
+	}
+	return nil
+}
+
+// eachBlock calls visit, perhaps from several goroutines, with the probabilities
+// of each block for which wanted is nil or true. Visit may overwrite them.
+func (r *reader) eachBlock(ctx context.Context, wanted func(block int) bool, visit func(block int, p []float64)) error {
+	r.allocate()
+	blocks, size, pool := r.source.layout()
 	each := min(blocks, max(1<<partQubits/size, 1))
 	return pool.run(ctx, blocks/each, func(worker, part int) {
 		for block := part * each; block < (part+1)*each; block++ {
 			if wanted == nil || wanted(block) {
-				e.method.probabilities(e.buffers[worker], block)
-				visit(block, e.buffers[worker])
+				r.source.probabilities(r.buffers[worker], block)
+				visit(block, r.buffers[worker])
 			}
 		}
 	})
 }
 
-// Probabilities implements [Engine].
-func (e *engine) Probabilities(ctx context.Context, angles, dst []float64) error {
-	e.checkSize(dst)
-	if err := e.prepare(ctx, angles); err != nil {
-		return err
-	}
-	return e.eachBlock(ctx, nil, func(block int, p []float64) { copy(dst[block*len(p):], p) })
-}
-
-// MostLikely implements [Engine].
-func (e *engine) MostLikely(ctx context.Context, angles []float64) (index uint64, p float64, err error) {
-	if err := e.prepare(ctx, angles); err != nil {
-		return 0, 0, err
-	}
-	blocks, _, _ := e.method.layout()
+// MostLikely implements [State].
+func (r *reader) MostLikely(ctx context.Context) (index uint64, p float64, err error) {
+	blocks, _, _ := r.source.layout()
 	peaks, places := make([]float64, blocks), make([]int, blocks)
-	err = e.eachBlock(ctx, nil, func(block int, p []float64) {
+	err = r.eachBlock(ctx, nil, func(block int, p []float64) {
 		peak, place := 0.0, 0
 		for i, x := range p {
 			if x > peak {
@@ -60,15 +97,13 @@ func (e *engine) MostLikely(ctx context.Context, angles []float64) (index uint64
 	return index, p, err
 }
 
-// Sample implements [Engine]. Each shot draws a block and then an index within
+// Draw implements [State]. Each shot draws a block and then an index within
 // it, so that no more than a block of probabilities is ever held.
-func (e *engine) Sample(ctx context.Context, angles []float64, s uint64, shots []uint64) error {
-	if err := e.prepare(ctx, angles); err != nil {
-		return err
-	}
-	blocks, _, _ := e.method.layout()
+func (r *reader) Draw(ctx context.Context, s uint64, shots []uint64) error {
+	const shotsBetweenLooks = 1 << 16
+	blocks, _, _ := r.source.layout()
 	masses := make([]float64, blocks)
-	if err := e.eachBlock(ctx, nil, func(block int, p []float64) { masses[block] = kernel.Sum(p) }); err != nil {
+	if err := r.eachBlock(ctx, nil, func(block int, p []float64) { masses[block] = kernel.Sum(p) }); err != nil {
 		return err
 	}
 	accumulate(masses)
@@ -77,17 +112,24 @@ func (e *engine) Sample(ctx context.Context, angles []float64, s uint64, shots [
 	// block, counted from 1.
 	random, last := seed.Rand(s), make([]uint64, blocks)
 	for k := range shots {
+		if k%shotsBetweenLooks == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
 		block := draw(masses, random.Float64())
 		shots[k], last[block] = last[block], uint64(k+1)
 	}
-	return e.eachBlock(ctx, func(block int) bool { return last[block] != 0 }, func(block int, p []float64) {
+	err := r.eachBlock(ctx, func(block int) bool { return last[block] != 0 }, func(block int, p []float64) {
 		accumulate(p)
 		random := seed.Rand(s, uint64(block))
-		for next := last[block]; next != 0; {
+		for next, drawn := last[block], 1; next != 0; drawn++ {
+			if drawn%shotsBetweenLooks == 0 && ctx.Err() != nil {
+				return
+			}
 			shot := &shots[next-1]
 			next, *shot = *shot, uint64(block*len(p)+draw(p, random.Float64()))
 		}
 	})
+	return cmp.Or(err, ctx.Err())
 }
 
 func accumulate(p []float64) {

@@ -12,7 +12,7 @@ func readoutCases() []Engine {
 	return []Engine{
 		NewReal(2, 1, pairsOf("linear", 2), 1),
 		NewReal(11, 1, pairsOf("linear", 11), 1),
-		NewComplex(13, randomOps(seed.Rand(20), 13, 90), 1),
+		stagedEngine(13, randomOps(seed.Rand(20), 13, 90), 1),
 	}
 }
 
@@ -22,7 +22,7 @@ func TestShotsFollowTheProbabilities(t *testing.T) {
 	for _, e := range readoutCases() {
 		angles, shots := uniform(seed.Rand(21), e.Angles(), 2), make([]uint64, 2*half)
 		p := evaluate(t, e, angles, make([]float64, 1<<e.Qubits())).probabilities
-		if err := e.Sample(t.Context(), angles, 5, shots); err != nil {
+		if err := sample(t.Context(), e, angles, 5, shots); err != nil {
 			t.Fatal(err)
 		}
 		for part := range slices.Chunk(shots, half) {
@@ -38,7 +38,7 @@ func TestShotsFollowTheProbabilities(t *testing.T) {
 		}
 		again := make([]uint64, len(shots))
 		for s, same := range map[uint64]bool{5: true, 6: false} {
-			if err := e.Sample(t.Context(), angles, s, again); err != nil || slices.Equal(again, shots) != same {
+			if err := sample(t.Context(), e, angles, s, again); err != nil || slices.Equal(again, shots) != same {
 				t.Errorf("%d qubits: seed %d repeats seed 5: %t (%v)", e.Qubits(), s, !same, err)
 			}
 		}
@@ -49,7 +49,7 @@ func TestMostLikelyIsTheGreatestProbability(t *testing.T) {
 	for _, e := range readoutCases() {
 		angles := uniform(seed.Rand(22), e.Angles(), 3)
 		all := evaluate(t, e, angles, make([]float64, 1<<e.Qubits())).probabilities
-		index, p, err := e.MostLikely(t.Context(), angles)
+		index, p, err := mostLikely(t.Context(), e, angles)
 		if want := slices.Max(all); err != nil || p != want || int(index) != slices.Index(all, want) {
 			t.Errorf("%d qubits: got %b with %g (%v), want %b with %g", e.Qubits(), index, p, err, slices.Index(all, want), want)
 		}

@@ -3,20 +3,29 @@ package statevec
 import (
 	"math"
 	"math/cmplx"
+
+	"github.com/slackfree/slackfree/circuit"
 )
 
 // The reference applies textbook matrices one gate at a time. It shares no code
 // with the engines.
 
-func matrixOf(g Gate, angle float64) [4]complex128 {
+// A testOp is one gate. A is its control, and B is unused if it has one qubit.
+type testOp struct {
+	Gate  circuit.Gate
+	A, B  int
+	Table []float64 // only for Evolve
+}
+
+func matrixOf(g circuit.Gate, angle float64) [4]complex128 {
 	sin, cos := math.Sincos(angle / 2)
 	s, c := complex(sin, 0), complex(cos, 0)
 	const r = math.Sqrt2 / 2
 	return [...][4]complex128{
-		RX: {c, -1i * s, -1i * s, c}, RY: {c, -s, s, c}, RZ: {c - 1i*s, 0, 0, c + 1i*s},
-		H: {r, r, r, -r}, X: {0, 1, 1, 0}, Y: {0, -1i, 1i, 0}, Z: {1, 0, 0, -1},
-		S: {1, 0, 0, 1i}, Sdg: {1, 0, 0, -1i}, T: {1, 0, 0, r + r*1i}, Tdg: {1, 0, 0, r - r*1i},
-		SX: {.5 + .5i, .5 - .5i, .5 - .5i, .5 + .5i}, SXdg: {.5 - .5i, .5 + .5i, .5 + .5i, .5 - .5i},
+		circuit.RX: {c, -1i * s, -1i * s, c}, circuit.RY: {c, -s, s, c}, circuit.RZ: {c - 1i*s, 0, 0, c + 1i*s},
+		circuit.H: {r, r, r, -r}, circuit.X: {0, 1, 1, 0}, circuit.Y: {0, -1i, 1i, 0}, circuit.Z: {1, 0, 0, -1},
+		circuit.S: {1, 0, 0, 1i}, circuit.Sdg: {1, 0, 0, -1i}, circuit.T: {1, 0, 0, r + r*1i}, circuit.Tdg: {1, 0, 0, r - r*1i},
+		circuit.SX: {.5 + .5i, .5 - .5i, .5 - .5i, .5 + .5i}, circuit.SXdg: {.5 - .5i, .5 + .5i, .5 + .5i, .5 - .5i},
 	}[g]
 }
 
@@ -31,26 +40,26 @@ func turn(v []complex128, m [4]complex128, q, controls int, inverse bool) {
 	}
 }
 
-func apply(v []complex128, op Op, angle float64, inverse bool) {
+func apply(v []complex128, op testOp, angle float64, inverse bool) {
 	switch op.Gate {
-	case Barrier:
-	case Evolve:
+	case circuit.Barrier:
+	case circuit.Evolve:
 		if inverse {
 			angle = -angle
 		}
 		for i := range v {
 			v[i] *= cmplx.Rect(1, -angle*op.Table[i])
 		}
-	case CX:
-		turn(v, matrixOf(X, 0), op.B, 1<<op.A, false)
-	case CZ:
-		turn(v, matrixOf(Z, 0), op.B, 1<<op.A, false)
-	case Swap:
+	case circuit.CX:
+		turn(v, matrixOf(circuit.X, 0), op.B, 1<<op.A, false)
+	case circuit.CZ:
+		turn(v, matrixOf(circuit.Z, 0), op.B, 1<<op.A, false)
+	case circuit.Swap:
 		for _, p := range [][2]int{{op.A, op.B}, {op.B, op.A}, {op.A, op.B}} {
-			turn(v, matrixOf(X, 0), p[1], 1<<p[0], false)
+			turn(v, matrixOf(circuit.X, 0), p[1], 1<<p[0], false)
 		}
-	case ECR:
-		parts := []Op{{Gate: S, A: op.A}, {Gate: SX, A: op.B}, {Gate: CX, A: op.A, B: op.B}, {Gate: X, A: op.A}}
+	case circuit.ECR:
+		parts := []testOp{{Gate: circuit.S, A: op.A}, {Gate: circuit.SX, A: op.B}, {Gate: circuit.CX, A: op.A, B: op.B}, {Gate: circuit.X, A: op.A}}
 		for i := range parts {
 			if inverse {
 				i = 3 - i
@@ -62,7 +71,7 @@ func apply(v []complex128, op Op, angle float64, inverse bool) {
 	}
 }
 
-func referenceState(n int, ops []Op, angles []float64) []complex128 {
+func referenceState(n int, ops []testOp, angles []float64) []complex128 {
 	psi := make([]complex128, 1<<n)
 	psi[0] = 1
 	for k, op := range ops {
@@ -76,7 +85,7 @@ type answer struct {
 	value               float64
 }
 
-func reference(n int, ops []Op, angles, table []float64) answer {
+func reference(n int, ops []testOp, angles, table []float64) answer {
 	psi, lam := referenceState(n, ops, angles), make([]complex128, 1<<n)
 	want := answer{probabilities: make([]float64, 1<<n), grad: make([]float64, len(ops))}
 	for i, a := range psi {
@@ -88,13 +97,13 @@ func reference(n int, ops []Op, angles, table []float64) answer {
 		op := ops[k]
 		var sum complex128
 		switch op.Gate {
-		case RX, RY, RZ:
-			m := matrixOf(op.Gate-RX+X, 0)
+		case circuit.RX, circuit.RY, circuit.RZ:
+			m := matrixOf(op.Gate-circuit.RX+circuit.X, 0)
 			for i, l := range lam {
 				b := i >> op.A & 1
 				sum += cmplx.Conj(l) * (m[2*b]*psi[i&^(1<<op.A)] + m[2*b+1]*psi[i|1<<op.A])
 			}
-		case Evolve:
+		case circuit.Evolve:
 			for i, l := range lam {
 				sum += cmplx.Conj(l) * psi[i] * complex(2*op.Table[i], 0)
 			}

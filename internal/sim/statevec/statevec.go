@@ -2,14 +2,20 @@
 //
 // Bit i of an index is qubit i, and every circuit starts from |0…0⟩. A table is
 // a diagonal operator with 2^n finite values; engines only read it, so many may
-// share one. [NewReal] runs layers of RY and CZ gates, and [NewComplex] any list
-// of gates. Both give gradients by the adjoint method, for two to four times the
-// cost of a value.
+// share one. Every [Engine] gives gradients by the adjoint method, for two to five
+// times the cost of a value.
 //
-// There are two exact methods. A shallow layered circuit is cut in two, which
-// takes about 2^reps multiply-adds per amplitude (4^reps if it is circular) and
-// next to no memory. Any other circuit holds its state: 8 bytes per amplitude if
-// that stays real, else 16, and as much again for a gradient.
+// There are three exact methods:
+//   - A shallow circuit of RY and CZ layers is cut in two ([NewReal]). That takes
+//     about 2^reps multiply-adds per amplitude (4^reps if it is circular) and next
+//     to no memory.
+//   - Deeper ones, QAOA and narrow circuits run in stages, each a pass of phases
+//     and a layer of RY rotations ([NewReal], [NewStaged]).
+//   - Other circuits are fused into blocks, many of which share one pass over
+//     memory ([Fuse]).
+//
+// The last two hold the state: 8 bytes per amplitude if that stays real or is in
+// single precision, else 16, and as much again for a gradient.
 //
 // An engine takes its memory at the first call that needs it and then reuses
 // it, so give each goroutine its own. Values and gradients allocate nothing.
@@ -27,8 +33,22 @@ import (
 // ask [Engine.Bytes] first.
 const MaxQubits = kernel.MaxQubits
 
-// An Engine evaluates one circuit at any angles.
+// A State runs one circuit at any angles, and reads out the result.
+type State interface {
+	// Prepare runs the circuit. The other methods read what it left.
+	Prepare(ctx context.Context, angles []float64) error
+	// Draw fills shots with independent draws of an index.
+	Draw(ctx context.Context, seed uint64, shots []uint64) error
+	// Visit gives the chances of all indices, in order and in blocks that are valid only during the call.
+	Visit(ctx context.Context, visit func(first int, chances []float64)) error
+	// MostLikely returns the first index of the greatest probability p.
+	MostLikely(ctx context.Context) (index uint64, p float64, err error)
+}
+
+// An Engine is a State in double precision that also gives means and their
+// gradients. Each method that takes angles replaces what Prepare left.
 type Engine interface {
+	State
 	// Qubits returns the circuit's width n.
 	Qubits() int
 	// Angles returns how many angles the circuit takes.
@@ -46,8 +66,4 @@ type Engine interface {
 	Gradient(ctx context.Context, angles, table, grad []float64) (float64, error)
 	// Probabilities writes all 2^n probabilities to dst.
 	Probabilities(ctx context.Context, angles, dst []float64) error
-	// Sample fills shots with independent draws of an index.
-	Sample(ctx context.Context, angles []float64, seed uint64, shots []uint64) error
-	// MostLikely returns the first index of the greatest probability p.
-	MostLikely(ctx context.Context, angles []float64) (index uint64, p float64, err error)
 }

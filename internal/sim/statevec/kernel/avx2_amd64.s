@@ -2727,9 +2727,9 @@ group:
 	VZEROUPPER
 	RET
 
-// func multiplySingleAVX2(dstRe *byte, dstIm *byte, aRe *byte, aIm *byte, bRe *byte, bIm *byte, factor *byte, bytes int)
-// Requires: AVX, FMA3
-TEXT ·multiplySingleAVX2(SB), NOSPLIT, $8-64
+// func multiplySingleAVX2(dstRe *byte, dstIm *byte, aRe *byte, aIm *byte, bRe *byte, bIm *byte, zRe float64, zIm float64, bytes int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·multiplySingleAVX2(SB), NOSPLIT, $8-72
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
 	ORL          $0x00008040, AX
@@ -2741,11 +2741,14 @@ TEXT ·multiplySingleAVX2(SB), NOSPLIT, $8-64
 	MOVQ         aIm+24(FP), BX
 	MOVQ         bRe+32(FP), SI
 	MOVQ         bIm+40(FP), DI
-	MOVQ         factor+48(FP), R8
-	VBROADCASTSS (R8), Y0
-	VBROADCASTSS 4(R8), Y1
+	VMOVSD       zRe+48(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVSD       zIm+56(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
 	XORQ         R8, R8
-	MOVQ         bytes+56(FP), R9
+	MOVQ         bytes+64(FP), R9
 
 vector:
 	VMOVUPD      (DX)(R8*1), Y2
@@ -2769,20 +2772,21 @@ vector:
 	VZEROUPPER
 	RET
 
-// func multiplyDoubleAVX2(dstRe *byte, dstIm *byte, aRe *byte, aIm *byte, bRe *byte, bIm *byte, factor *byte, bytes int)
-// Requires: AVX, FMA3
-TEXT ·multiplyDoubleAVX2(SB), NOSPLIT, $0-64
+// func multiplyDoubleAVX2(dstRe *byte, dstIm *byte, aRe *byte, aIm *byte, bRe *byte, bIm *byte, zRe float64, zIm float64, bytes int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·multiplyDoubleAVX2(SB), NOSPLIT, $0-72
 	MOVQ         dstRe+0(FP), AX
 	MOVQ         dstIm+8(FP), CX
 	MOVQ         aRe+16(FP), DX
 	MOVQ         aIm+24(FP), BX
 	MOVQ         bRe+32(FP), SI
 	MOVQ         bIm+40(FP), DI
-	MOVQ         factor+48(FP), R8
-	VBROADCASTSD (R8), Y0
-	VBROADCASTSD 8(R8), Y1
+	VMOVSD       zRe+48(FP), X0
+	VBROADCASTSD X0, Y0
+	VMOVSD       zIm+56(FP), X1
+	VBROADCASTSD X1, Y1
 	XORQ         R8, R8
-	MOVQ         bytes+56(FP), R9
+	MOVQ         bytes+64(FP), R9
 
 vector:
 	VMOVUPD      (DX)(R8*1), Y2

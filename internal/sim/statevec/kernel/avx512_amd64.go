@@ -110,10 +110,10 @@ func apply02DoubleAVX512(psiRe *byte, psiIm *byte, entries *byte, free int, corn
 func correlate02AVX512(psiRe *float64, psiIm *float64, lamRe *float64, lamIm *float64, sums *float64, free int, corners *[4]int, shuffles *[4][16]uint32)
 
 //go:noescape
-func multiplySingleAVX512(dstRe *byte, dstIm *byte, aRe *byte, aIm *byte, bRe *byte, bIm *byte, factor *byte, bytes int)
+func multiplySingleAVX512(dstRe *byte, dstIm *byte, aRe *byte, aIm *byte, bRe *byte, bIm *byte, zRe float64, zIm float64, bytes int)
 
 //go:noescape
-func multiplyDoubleAVX512(dstRe *byte, dstIm *byte, aRe *byte, aIm *byte, bRe *byte, bIm *byte, factor *byte, bytes int)
+func multiplyDoubleAVX512(dstRe *byte, dstIm *byte, aRe *byte, aIm *byte, bRe *byte, bIm *byte, zRe float64, zIm float64, bytes int)
 
 //go:noescape
 func widenSquaresAVX512(dst *float64, re *float32, im *float32, n int)

@@ -2701,9 +2701,9 @@ group:
 	VZEROUPPER
 	RET
 
-// func multiplySingleAVX512(dstRe *byte, dstIm *byte, aRe *byte, aIm *byte, bRe *byte, bIm *byte, factor *byte, bytes int)
+// func multiplySingleAVX512(dstRe *byte, dstIm *byte, aRe *byte, aIm *byte, bRe *byte, bIm *byte, zRe float64, zIm float64, bytes int)
 // Requires: AVX, AVX512F
-TEXT ·multiplySingleAVX512(SB), NOSPLIT, $8-64
+TEXT ·multiplySingleAVX512(SB), NOSPLIT, $8-72
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
 	ORL          $0x00008040, AX
@@ -2715,11 +2715,14 @@ TEXT ·multiplySingleAVX512(SB), NOSPLIT, $8-64
 	MOVQ         aIm+24(FP), BX
 	MOVQ         bRe+32(FP), SI
 	MOVQ         bIm+40(FP), DI
-	MOVQ         factor+48(FP), R8
-	VBROADCASTSS (R8), Z0
-	VBROADCASTSS 4(R8), Z1
+	VMOVSD       zRe+48(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	VMOVSD       zIm+56(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Z1
 	XORQ         R8, R8
-	MOVQ         bytes+56(FP), R9
+	MOVQ         bytes+64(FP), R9
 
 vector:
 	VMOVUPD      (DX)(R8*1), Z2
@@ -2743,20 +2746,21 @@ vector:
 	VZEROUPPER
 	RET
 
-// func multiplyDoubleAVX512(dstRe *byte, dstIm *byte, aRe *byte, aIm *byte, bRe *byte, bIm *byte, factor *byte, bytes int)
+// func multiplyDoubleAVX512(dstRe *byte, dstIm *byte, aRe *byte, aIm *byte, bRe *byte, bIm *byte, zRe float64, zIm float64, bytes int)
 // Requires: AVX, AVX512F
-TEXT ·multiplyDoubleAVX512(SB), NOSPLIT, $0-64
+TEXT ·multiplyDoubleAVX512(SB), NOSPLIT, $0-72
 	MOVQ         dstRe+0(FP), AX
 	MOVQ         dstIm+8(FP), CX
 	MOVQ         aRe+16(FP), DX
 	MOVQ         aIm+24(FP), BX
 	MOVQ         bRe+32(FP), SI
 	MOVQ         bIm+40(FP), DI
-	MOVQ         factor+48(FP), R8
-	VBROADCASTSD (R8), Z0
-	VBROADCASTSD 8(R8), Z1
+	VMOVSD       zRe+48(FP), X0
+	VBROADCASTSD X0, Z0
+	VMOVSD       zIm+56(FP), X1
+	VBROADCASTSD X1, Z1
 	XORQ         R8, R8
-	MOVQ         bytes+56(FP), R9
+	MOVQ         bytes+64(FP), R9
 
 vector:
 	VMOVUPD      (DX)(R8*1), Z2

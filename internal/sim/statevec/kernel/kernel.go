@@ -31,7 +31,19 @@ type instructionSet struct {
 	expect  func(table, low, high *float64, rank, cols, rows, count int) float64
 	squares func(table, low, high *float64, rank, cols, rows, count int)
 	pull    func(table, low, high *float64, rank, cols, rows, count int, dLow, dHigh, work *float64)
+
+	// The kernels for both precisions come single first. Those of a [Gate] are
+	// then by its numbers of outer and inner bits.
+	multiply     [2]func(dstRe, dstIm, aRe, aIm, bRe, bIm *byte, zRe, zIm float64, bytes int)
+	apply        [2][3][3]applyKernel
+	correlate    [3][3]correlateKernel
+	widenSquares func(dst *float64, re, im *float32, n int)
 }
+
+type (
+	applyKernel     func(re, im, entries *byte, free int, corners *[4]int, shuffles *[4][16]uint32)
+	correlateKernel func(psiRe, psiIm, lamRe, lamIm, sums *float64, free int, corners *[4]int, shuffles *[4][16]uint32)
+)
 
 // assembly returns the kernels of the instruction set in use, or nil for plain Go.
 func assembly() *instructionSet { return sets[cpu.Active()] }
@@ -39,18 +51,20 @@ func assembly() *instructionSet { return sets[cpu.Active()] }
 // Alloc returns n zeros that start on a cache line. Large slices that are walked
 // together should differ in skew, from 0 to 3, so that they do not compete for
 // the same cache sets.
-func Alloc(n, skew int) []float64 {
-	const line, quarterPage = 8, 128
+func Alloc(n, skew int) []float64 { return aligned[float64](n, skew) }
+
+func aligned[F Real](n, skew int) []F {
+	line, quarterPage := 64/sizeOf[F](), 1024/sizeOf[F]()
 	if n < 4*quarterPage {
 		skew = 0
 	}
-	v := make([]float64, n+line+skew*quarterPage)
-	first := int(-uintptr(unsafe.Pointer(&v[0]))/8%line) + skew*quarterPage
+	v := make([]F, n+line+skew*quarterPage)
+	first := int(-uintptr(unsafe.Pointer(&v[0]))%64)/sizeOf[F]() + skew*quarterPage
 	return v[first : first+n : first+n]
 }
 
 // length returns len(v), having checked that it is a whole number of rounds.
-func length(v []float64) int {
+func length[F Real](v []F) int {
 	if len(v) == 0 || len(v)%Step != 0 {
 		panic("kernel: length is not a positive multiple of Step")
 	}
