@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/app/settings"
@@ -36,6 +37,7 @@ var (
 
 type exportCommand struct {
 	*invocation
+	command  *cobra.Command
 	problem  problemFlags
 	settings methodFlags
 	backend  backendFlags
@@ -48,7 +50,7 @@ type exportCommand struct {
 func newExportCommand(a *invocation) *cobra.Command {
 	c := &exportCommand{invocation: a}
 	cmd := &cobra.Command{
-		Use:   "export SOURCE --to FORMAT",
+		Use:   "export SOURCE [--to FORMAT]",
 		Short: "Write a circuit, operator or model for another toolchain",
 		Long: `Write a circuit, operator or model for another toolchain.
 
@@ -67,11 +69,12 @@ SOURCE is a problem, a result or a QASM file. FORMAT is one of:
 		Args: oneArg("SOURCE"),
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0]) },
 	}
+	c.command = cmd
 	c.problem.add(cmd)
 	c.settings.add(cmd)
 	c.backend.add(cmd)
 	f := cmd.Flags()
-	f.StringVar(&c.to, "to", "qasm3", orList(exportFormats))
+	f.StringVar(&c.to, "to", "qasm3", orList(exportFormats)+"; the name of --out may say it instead")
 	f.StringVar(&c.params, "params", "", "bind the angles in this `FILE`: a JSON array or a result")
 	f.StringArrayVar(&c.inputs, "input", nil, "bind one input, as `NAME=VALUE`; may repeat")
 	f.StringVarP(&c.out, "out", "o", "", "write to this `FILE` in place of standard output")
@@ -111,6 +114,7 @@ func (c *exportCommand) run(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
+	c.warnOfUnused(src)
 	var data []byte
 	if slices.Contains(circuitFormats, c.to) {
 		data, err = c.exportCircuit(ctx, src, m, at)
@@ -130,6 +134,33 @@ func (c *exportCommand) run(ctx context.Context, path string) error {
 	}
 	_, err = c.stdout.Write(data)
 	return err
+}
+
+// warnOfUnused names each typed flag that cannot change this export. Variables and
+// config files may hold such flags for other commands.
+func (c *exportCommand) warnOfUnused(src *source) {
+	loss := []string{"penalty", "lambda", "lambda2"}
+	truncation := []string{"max-order", "tolerance"}
+	used := []string{"to", "out", "format", "index", "capacity"}
+	switch {
+	case c.to == "qubo":
+		used = slices.Concat(used, loss)
+	case c.to == "pauli":
+		used = slices.Concat(used, loss, truncation)
+	case slices.Contains(circuitFormats, c.to):
+		used = append(used, "params", "input", "backend", "device", "properties", "layout")
+		if src.circuit == nil {
+			used = slices.Concat(used, loss, truncation, []string{"ansatz", "reps", "entanglement"})
+		}
+	}
+	if src.file != nil && c.params != "" && c.to != "lp" && c.to != "json" {
+		used = append(used, "params") // a result there brings its loss
+	}
+	c.command.LocalFlags().VisitAll(func(f *pflag.Flag) {
+		if c.ranks[f.Name] == byFlag && !slices.Contains(used, f.Name) {
+			c.unused("on this export to "+c.to, f.Name)
+		}
+	})
 }
 
 // circuitOf returns a source's own circuit, or the ansatz for its problem.
@@ -185,7 +216,7 @@ func (c *exportCommand) exportModel(src *source, m settings.Method) ([]byte, err
 		err := modelfile.WriteJSON(&out, p)
 		return out.Bytes(), err
 	}
-	if c.to == "qubo" && !c.settings.flags.Changed("penalty") && m.Penalty != string(penalty.Unbalanced) {
+	if c.to == "qubo" && !c.given("penalty") && m.Penalty != string(penalty.Unbalanced) {
 		m.Penalty = string(penalty.Slack)
 	}
 	l, err := m.Loss(p)

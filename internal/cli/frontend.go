@@ -9,14 +9,17 @@ import (
 	"github.com/slackfree/slackfree/internal/app"
 )
 
-// frontend is the terminal, as a run sees it.
+// frontend is the terminal, or the caller of serve, as a run sees it.
 func (a *invocation) frontend() app.Frontend {
 	f := app.Frontend{
 		Note: func(text string) { a.notef("%s", nameFlags(text)) },
 		Warn: func(text string) { a.warn([]string{text}) },
-		Name: flagOf,
+		Name: a.settingName,
 	}
-	if isTerminal(a.stdin) && isTerminal(a.stderr) {
+	switch {
+	case a.caller != nil:
+		f.Ask = a.caller.Ask
+	case isTerminal(a.stdin) && isTerminal(a.stderr):
 		f.Ask = a.askUser
 	}
 	return f

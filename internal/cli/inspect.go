@@ -12,6 +12,7 @@ import (
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
+	"github.com/slackfree/slackfree/vqe"
 )
 
 func init() { register(newInspectCommand) }
@@ -27,6 +28,8 @@ type inspection struct {
 	QubitsWithSlack int               `json:"qubits_with_slack"`
 	MaxSupport      int               `json:"max_support"`
 	Rows            []inspectedRow    `json:"rows"`
+	KeepableRows    []string          `json:"keepable_rows"`
+	Advice          string            `json:"advice,omitempty"`
 	Circuit         *circuitSize      `json:"circuit"`
 	SlackCircuit    *circuitSize      `json:"slack_circuit"`
 	Reference       *record.Reference `json:"reference"`
@@ -83,6 +86,7 @@ func (c *inspectCommand) run(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
+	c.unused("in inspect, which runs nothing", "estimator", "engine", "shots", "cvar")
 	p := src.file.Problem
 	l, err := m.Loss(p)
 	if err != nil {
@@ -95,6 +99,8 @@ func (c *inspectCommand) run(ctx context.Context, path string) error {
 		Qubits: l.Qubits(), QubitsWithSlack: p.Bits() + penalty.SlackQubits(p),
 		Rows: make([]inspectedRow, len(p.Rows())), Warnings: append([]string{}, l.Warnings()...),
 	}
+	in.KeepableRows = append([]string{}, vqe.Keepable(p)...)
+	in.Advice = m.Advice(p)
 	for j := range in.Rows {
 		row := &p.Rows()[j]
 		lambda, lambda2 := l.Weights(j)
@@ -105,7 +111,7 @@ func (c *inspectCommand) run(ctx context.Context, path string) error {
 		if in.Circuit, err = c.measure(m, l); err != nil && m.QASM != "" {
 			return err
 		} else if err != nil {
-			c.warn([]string{"no circuit: " + err.Error()})
+			c.warnf("no circuit: %w", err)
 		}
 		in.SlackCircuit = c.measureSlack(m, p)
 	}
@@ -137,7 +143,9 @@ func (c *inspectCommand) measure(m settings.Method, l *penalty.Loss) (*circuitSi
 		return nil, err
 	}
 	stats := circ.Stats()
-	size.Parameters, size.TwoQubitGates, size.Depth = len(circ.Params()), stats.TwoQubitGates, stats.Depth
+	size.Parameters = len(circ.Params())
+	size.TwoQubitGates = stats.TwoQubitGates
+	size.Depth = stats.Depth
 	return size, nil
 }
 
@@ -158,6 +166,9 @@ func (c *inspectCommand) print(in inspection) {
 		{"Qubits", record.QubitsSaved(in.Qubits, in.QubitsWithSlack)},
 		{"Widest row", wording.Count(in.MaxSupport, "bit")},
 	}
+	if n := len(in.KeepableRows); n > 0 {
+		facts = append(facts, []string{"Keepable", fmt.Sprintf("a circuit can keep %d of %s by construction", n, wording.Count(in.Constraints, "row"))})
+	}
 	switch ref := in.Reference; {
 	case ref == nil:
 	case ref.Objective != nil && ref.Proved:
@@ -170,6 +181,9 @@ func (c *inspectCommand) print(in inspection) {
 		facts = append(facts, []string{"Optimum", "unknown; a short classical search found nothing feasible"})
 	}
 	printTable(c.stdout, facts)
+	if in.Advice != "" {
+		fmt.Fprintf(c.stdout, "\n%s\n", printable(in.Advice))
+	}
 
 	sizes := [][]string{{"circuit", "qubits", "parameters", "Pauli terms", "two-qubit gates", "depth"}}
 	for i, s := range []*circuitSize{in.Circuit, in.SlackCircuit} {
@@ -185,13 +199,20 @@ func (c *inspectCommand) print(in inspection) {
 	}
 	printSection(c.stdout, wording.Table{Header: sizes[0], Rows: sizes[1:]})
 
+	keepable := map[string]bool{}
+	for _, name := range in.KeepableRows {
+		keepable[name] = true
+	}
 	rows := make([][]string, len(in.Rows))
 	for j, r := range in.Rows {
 		rows[j] = []string{r.Name, strconv.Itoa(r.Support), wording.Rough(record.Float(r.Lambda)), wording.Rough(record.Float(r.Lambda2))}
-		if r.Impossible {
+		switch {
+		case r.Impossible:
 			rows[j] = append(rows[j], "can never hold")
-		} else if r.Redundant {
+		case r.Redundant:
 			rows[j] = append(rows[j], "always holds")
+		case keepable[r.Name]:
+			rows[j] = append(rows[j], "keepable")
 		}
 	}
 	printSection(c.stdout, shortened(wording.Table{Header: []string{"row", "support", "lambda", "lambda2"}, Rows: rows}))

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/slackfree/slackfree/internal/base/config"
+	"github.com/slackfree/slackfree/internal/fault"
 )
 
 // Python and AMPL give their settings as keywords, in place of flags. Their
@@ -19,7 +20,7 @@ func (a *invocation) applyKeywords() error {
 	var known []string
 	a.flags.VisitAll(func(f *pflag.Flag) {
 		if f.Name != "help" && f.Name != "json" {
-			known = append(known, f.Name)
+			known = append(known, a.settingName(fault.Setting{Name: f.Name}))
 		}
 	})
 	top, err := config.Parse("", a.keywords)
@@ -36,7 +37,7 @@ func (a *invocation) applyKeywords() error {
 	}
 	offers := map[string]offer{}
 	for _, e := range entries {
-		offers[e.Key] = offer{rank: byFlag, value: e.Value}
+		offers[config.Fold(e.Key)] = offer{rank: byFlag, value: e.Value}
 	}
 	return a.accept(offers)
 }
@@ -47,7 +48,7 @@ func (a *invocation) applyKeywordDefaults() error {
 		return nil
 	}
 	a.json, a.quiet = true, true
-	shapesAnother := slices.ContainsFunc([]string{"ansatz", "reps", "entanglement"}, a.given)
+	shapesAnother := slices.ContainsFunc([]string{"ansatz", "reps", "entanglement"}, a.given) || a.has("preset", "paper")
 	if a.flags.Lookup("ansatz") == nil || shapesAnother {
 		return nil
 	}

@@ -131,11 +131,7 @@ func (a *invocation) protect(input place) error {
 // simulator, which trains a result further in place. On a remote backend the new
 // angles would make the same command a new run, and so a new bill.
 func (a *invocation) updatesAngles(output, input place) bool {
-	has := func(flag, value string) bool {
-		f := a.flags.Lookup(flag)
-		return f != nil && f.Value.String() == value
-	}
-	return a.flags.Name() == "solve" && output.flag == "out" && has("params", input.path) && has("backend", "sim")
+	return a.flags.Name() == "solve" && output.flag == "out" && a.has("params", input.path) && a.has("backend", "sim")
 }
 
 func overwrites(output, input place) error {

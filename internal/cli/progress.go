@@ -26,6 +26,10 @@ func (a *invocation) newMeter(title string) *meter {
 
 // update takes the work done so far. It calls detail only if it prints.
 func (m *meter) update(done, total int, detail func() string) {
+	if caller := m.invocation.caller; caller != nil {
+		caller.Progress(m.title, done, total, detail)
+		return
+	}
 	if m.invocation.quiet || total < 1 {
 		return
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -56,6 +57,9 @@ func Main() int {
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
 	surviveClosedPipes()
 	a := &invocation{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	if args := os.Args[1:]; slices.Contains(args, amplFlag) {
+		return a.runAMPL(ctx, args)
+	}
 	return a.run(ctx, os.Args[1:])
 }
 
@@ -84,7 +88,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or bad input, 3 no feasible answer,
 4 a job is waiting, 130 interrupted.`,
 		Example: `  slackfree solve examples/knapsack.json
   slackfree solve examples/knapsack.json --backend ibm:emulator --yes`,
-		Version:       currentVersion().Version,
+		Version:       numberedVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(cmd *cobra.Command, args []string) error {
@@ -117,8 +121,11 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or bad input, 3 no feasible answer,
 	for _, build := range commands {
 		root.AddCommand(build(a))
 	}
+	if a.caller != nil {
+		root.AddCommand(newSessionCommand(a))
+	}
 	a.checkValues(root)
-	groupFlagsInHelp(root)
+	arrangeHelp(root)
 	return root
 }
 

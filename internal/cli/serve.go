@@ -12,6 +12,7 @@ import (
 
 	"github.com/slackfree/slackfree/internal/app/serve"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/problem/modelfile"
 )
 
 func init() { register(newServeCommand) }
@@ -78,5 +79,11 @@ func (a *invocation) loaded(s *source) error {
 	if s.result != nil {
 		a.yieldToResult()
 	}
-	return nil
+	if a.caller == nil || len(a.caller.Rules) == 0 || s.file == nil {
+		return nil
+	}
+	p, err := a.caller.WithRules(s.file.Problem)
+	// It is now no plain knapsack, and any optimum that its file states is another problem's.
+	s.file = &modelfile.File{Problem: p, Format: s.file.Format, Notes: s.file.Notes, Count: s.file.Count}
+	return err
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/viper"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/base/config"
 	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
@@ -164,6 +165,12 @@ func (a *invocation) rivalOf(name string, o offer) string {
 // given reports whether a flag, a variable or the config file set a flag.
 func (a *invocation) given(name string) bool { return a.ranks[name] > byDefault }
 
+// has reports whether the command has a flag, with this value.
+func (a *invocation) has(name, value string) bool {
+	f := a.flags.Lookup(name)
+	return f != nil && f.Value.String() == value
+}
+
 // unused warns of each of the flags that was given. The reason ends the
 // sentence "--NAME has no effect", as "without --solve" does.
 func (a *invocation) unused(reason string, names ...string) {
@@ -181,10 +188,8 @@ func variableOf(name string) string {
 	return variablePrefix + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
 }
 
-// otherVariables are the settings that only a variable gives.
+// otherVariables are those, besides the vendors', that stand for no flag.
 var otherVariables = []string{
-	"ibm-api-key", "ibm-crn", "ibm-url", "ibm-iam-url", "ibm-jobs-per-minute", "ibm-listing-lag",
-	"ionq-api-key", "ionq-url", "iqm-token", "iqm-url",
 	"binary",  // the Python package's
 	"options", // AMPL's
 	"ci-tools", "peers-python", "dimod-python", "test-chromium", "test-slurm",
@@ -204,6 +209,9 @@ func (a *invocation) readVariables(flags []string) (map[string]offer, error) {
 		}
 	}
 	known := slices.Concat(flags, otherVariables)
+	for _, variable := range app.Variables() {
+		known = append(known, config.Fold(strings.TrimPrefix(variable, variablePrefix)))
+	}
 	for _, entry := range os.Environ() {
 		variable, value, _ := strings.Cut(entry, "=")
 		name, ours := strings.CutPrefix(config.Fold(variable), "slackfree")

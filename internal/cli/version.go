@@ -29,6 +29,14 @@ func currentVersion() versionInfo {
 	return v
 }
 
+// numberedVersion is what -v prints. Pyomo takes a solver without a number for absent.
+func numberedVersion() string {
+	if v := currentVersion().Version; v != "devel" {
+		return v
+	}
+	return "0.0.0-devel"
+}
+
 func newVersionCommand(a *invocation) *cobra.Command {
 	return &cobra.Command{
 		Use:     "version",

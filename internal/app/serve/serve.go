@@ -85,14 +85,14 @@ type message map[string]any
 
 // A connection is the server's end of the streams.
 type connection struct {
-	requests chan *Call // closed when the caller's stream ends
-	readErr  error      // why it did, if that was not its end
+	requests chan *Call      // closed when the caller's stream ends
+	stopped  <-chan struct{} // closed when the server is interrupted
+	readErr  error           // why it did, if that was not its end
 
 	writing sync.Mutex
 	out     *json.Encoder
 
 	mu        sync.Mutex
-	cancel    context.CancelFunc // ends the latest request
 	questions map[int]chan answer
 	asked     int
 	gone      chan struct{} // closed with requests
@@ -104,14 +104,14 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, version string, han
 	defer stop()
 	c := &connection{
 		requests:  make(chan *Call),
+		stopped:   ctx.Done(),
 		out:       json.NewEncoder(out),
-		cancel:    func() {},
 		questions: map[int]chan answer{},
 		gone:      make(chan struct{}),
 	}
 	c.send(message{"type": "hello", "protocol": Protocol, "version": version})
 	go c.read(ctx, in)
-	for call := c.next(ctx); call != nil; call = c.next(ctx) {
+	for call := c.next(); call != nil; call = c.next() {
 		call.run(handle)
 	}
 	select {
@@ -123,11 +123,11 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, version string, han
 }
 
 // next returns nil when there will be no more requests.
-func (c *connection) next(ctx context.Context) *Call {
+func (c *connection) next() *Call {
 	select {
 	case call := <-c.requests:
 		return call
-	case <-ctx.Done():
+	case <-c.stopped:
 		return nil
 	}
 }
@@ -135,7 +135,8 @@ func (c *connection) next(ctx context.Context) *Call {
 func (c *connection) read(ctx context.Context, in io.Reader) {
 	defer close(c.requests)
 	defer close(c.gone)
-	defer func() { c.cancel() }()
+	cancel := func() {} // ends the latest request
+	defer func() { cancel() }()
 	lines := bufio.NewScanner(in)
 	lines.Buffer(nil, maxLineBytes)
 	for line := 1; lines.Scan(); line++ {
@@ -147,13 +148,14 @@ func (c *connection) read(ctx context.Context, in io.Reader) {
 		}
 		switch m.Type {
 		case "cancel":
-			c.cancel()
+			cancel()
 		case "answer":
 			c.deliver(m.answer)
 		default:
+			cancel() // a request that is still running gives way
 			call := &Call{Request: m.Request, connection: c}
 			call.ctx, call.end = context.WithCancel(ctx)
-			c.cancel = call.end
+			cancel = call.end
 			select {
 			case c.requests <- call:
 			case <-ctx.Done():

@@ -9,10 +9,10 @@ import (
 	"sync"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/qasm"
 )
 
 // Shots travel both ways as Qiskit's BitArray holds them: row by row and shot by
@@ -118,7 +118,9 @@ func (s *callersSampler) Quote(_ context.Context, req backend.Request) (backend.
 // A Session is an open backend, with one journal and one set of caps.
 type Session struct {
 	Sampler backend.Sampler
-	Seed    uint64
+	// Parse reads OpenQASM, as much of it as this backend runs.
+	Parse func(name string, text []byte) (*circuit.Circuit, error)
+	Seed  uint64
 	// Spent returns what the session has cost so far, for JSON.
 	Spent func() any
 	// Explain words an error for the caller.
@@ -127,11 +129,10 @@ type Session struct {
 
 // ServeShots ends the call with an empty result, and then gives the connection
 // over to s. Every later request is the command "shots": an OpenQASM circuit,
-// rows of values for its inputs, and the shots for each row. Its number sets its
-// seeds, so a new number takes new shots, and an old one replays a journal's.
-func (c *Call) ServeShots(ctx context.Context, s Session) {
+// rows of values for its inputs, and the shots for each row. Its number sets its seeds.
+func (c *Call) ServeShots(s Session) {
 	c.finish(Outcome{})
-	for call := c.next(ctx); call != nil; call = c.next(ctx) {
+	for call := c.next(); call != nil; call = c.next() {
 		call.run(func(ctx context.Context, call *Call) Outcome {
 			document, err := s.sample(ctx, call.Request)
 			if err != nil {
@@ -146,7 +147,7 @@ func (s Session) sample(ctx context.Context, r Request) (json.RawMessage, error)
 	if r.Command != "shots" {
 		return nil, fault.Badf("a session takes only the command \"shots\"; start another server for %q", r.Command)
 	}
-	circ, err := qasm.Parse("the circuit", []byte(r.Circuit))
+	circ, err := s.Parse("the circuit", []byte(r.Circuit))
 	if err != nil {
 		return nil, err
 	}
