@@ -22,10 +22,10 @@ var layers = map[string]layer{
 	"backend":  {"backend", "base circuits"},
 
 	"engines":  {"internal/sim backend/sim", "base circuits backend"},
-	"cloud":    {"backend/cloud internal/cloud internal/journal internal/device", "base circuits backend"},
+	"cloud":    {"backend/cloud internal/journal internal/device", "base circuits backend"},
 	"drivers":  {"backend/ibm backend/ionq backend/braket backend/iqm", "base circuits backend cloud"},
 	"emulator": {"internal/emulator", "base circuits engines"},
-	"testing":  {"internal/checks internal/emulator/emulatortest backend/emulator", "base emulator drivers"},
+	"testing":  {"internal/checks internal/emulator/emulatortest backend/emulator", "base backend cloud emulator drivers"},
 
 	"loss":      {"internal/loss", "base models backend"},
 	"training":  {"estimator vqe internal/ansatz", "base models loss circuits backend engines"},
@@ -33,14 +33,14 @@ var layers = map[string]layer{
 
 	"app":         {"internal/app vqe/resultfile", "base models loss circuits backend engines cloud drivers emulator training classical"},
 	"experiments": {"internal/experiment", "base models loss circuits backend engines cloud training classical app"},
-	"command":     {"cmd internal/cli", "base models loss circuits backend engines cloud drivers emulator training classical app experiments"},
+	"command":     {"cmd internal/cli", "base models loss circuits backend engines cloud emulator training classical app experiments"},
 	"programs":    {". bench examples", "base models loss circuits backend engines cloud drivers emulator training classical app experiments"},
 }
 
 // homes gives the only packages that may import each library.
 var homes = map[string]string{
 	"github.com/spf13":    "internal/cli",
-	"github.com/go-resty": "backend/cloud/rest internal/cloud/rest",
+	"github.com/go-resty": "backend/cloud/rest",
 	"github.com/aws":      "backend/braket internal/emulator",
 	"gonum.org/v1/plot":   "internal/experiment",
 }
