@@ -182,6 +182,9 @@ func (e *examination) device(ctx context.Context) (status, detail string, err er
 		return "", "", err
 	}
 	d := e.session.run.Target().Device()
+	if i := slices.IndexFunc(e.devices, func(listed backend.Device) bool { return listed.Name == d.Name }); i >= 0 {
+		d = e.devices[i] // with its status and its queue
+	}
 	detail = fmt.Sprintf("%s is %s", d.Name, strings.ToLower(d.Status))
 	if d.Qubits > 0 {
 		detail += ", with " + wording.Count(d.Qubits, "qubit")

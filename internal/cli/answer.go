@@ -26,12 +26,12 @@ func printResult(w io.Writer, r *record.Result) {
 	}
 	printSection(w, shortened(r.RunnersUp()))
 	printSection(w, wording.Table{Rows: r.Facts()})
+	if record.IsMitigated(r.Constraints) {
+		printSection(w, shortened(record.Violations(r.Constraints)))
+	}
 	printSection(w, r.Controls())
 	if r.Contribution != "" {
 		fmt.Fprintf(w, "\n%s\n", r.Contribution)
-	}
-	if record.IsMitigated(r.Constraints) {
-		printSection(w, shortened(record.Violations(r.Constraints)))
 	}
 }
 

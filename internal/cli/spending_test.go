@@ -129,7 +129,7 @@ func TestDollarsAreQuotedCappedAndAskedFor(t *testing.T) {
 func TestDoctorAndQuotesSpendNothingAndShowNoSecret(t *testing.T) {
 	t.Parallel()
 	u := newUser(t, emulator.Options{Quota: 90 * time.Second})
-	u.run("doctor --backend ibm", 0, "accepted by our emulator", "synthetic_", "are left", "not checked")
+	u.run("doctor --backend ibm", 0, "accepted by our emulator", "is online", "are left", "not checked")
 	u.run("doctor --backend ionq:forte-1", 0, "$", "dry run   ok")
 	u.run("doctor --backend ibm:nowhere", exitFailed, "device    failed", "the device comes first")
 	u.run("backends --quote EXAMPLE", 0, "ibm:synthetic_heron", "ionq:qpu.forte-1", "%", "--max-usd")
