@@ -30,7 +30,7 @@ const (
 	// device ran easily may take hours.
 	controlTime = time.Minute
 	// helpEvaluations bounds the controls of classical help, which nobody asked for.
-	helpEvaluations = 1 << 16
+	helpEvaluations = 1 << 18
 	// controlStream keeps the controls' random numbers apart from the training's.
 	controlStream = 0xc0417
 )
@@ -49,6 +49,9 @@ func (r *Run) addControls(ctx context.Context, result *record.Result, solution *
 	if r.request.Baselines {
 		result.Baselines = r.measure(timed, r.baselines(solution), evaluations)
 	} else if r.request.ReferenceTime > 0 {
+		if r.options.TimeLimit > 0 { // which they should not pass by much
+			evaluations = max(1, evaluations/4)
+		}
 		result.HelpControls = r.measure(timed, r.helpControls(solution), min(evaluations, helpEvaluations))
 	}
 	result.Contribution = result.DescribeContribution()
@@ -105,7 +108,7 @@ func (r *Run) leaveOut(what string, err error) {
 }
 
 func (r *Run) simulator() *sim.Simulator {
-	return sim.New(&sim.Options{Engine: r.task.Engine, Workers: r.backend.Workers})
+	return sim.New(&sim.Options{Engine: r.task.Engine, MaxBond: r.backend.MaxBond, Workers: r.backend.Workers})
 }
 
 func (r *Run) classical(solver baseline.Solver) control {

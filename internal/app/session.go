@@ -71,7 +71,7 @@ func Open(ctx context.Context, b Backend, t Task, f Frontend) (*Session, error) 
 	case b.Sampler != nil:
 		s.sampler = &capped{Sampler: b.Sampler, caps: b.Caps}
 	default:
-		s.sampler = sim.New(&sim.Options{Engine: t.Engine, Workers: b.Workers})
+		s.sampler = sim.New(&sim.Options{Engine: t.Engine, MaxBond: b.MaxBond, Workers: b.Workers})
 	}
 	return s, nil
 }
@@ -177,7 +177,15 @@ func (s *Session) Sampler() backend.Sampler { return s.sampler }
 // TruncationError returns the simulator's estimate of the infidelity so far, and
 // warns if there is any. It is nil unless [Backend.MaxBond] allows some.
 func (s *Session) TruncationError() *float64 {
-	return nil
+	simulator, ok := s.sampler.(*sim.Simulator)
+	if !ok || s.backend.MaxBond == 0 {
+		return nil
+	}
+	lost := simulator.TruncationError()
+	if lost > 0 {
+		s.frontend.warnf("the simulation is approximate: %s %d gave an infidelity of about %.2g", setting("max-bond"), s.backend.MaxBond, lost)
+	}
+	return &lost
 }
 
 // Sample approves one request and runs it. The user is asked whenever the

@@ -53,6 +53,7 @@ measurements, resets and conditions in mid-circuit.`,
 	f.StringArrayVar(&c.inputs, "input", nil, "the value of one input, as `NAME=VALUE`; may repeat")
 	f.StringVar(&c.params, "params", "", "`FILE` with all the inputs' values in declared order: a JSON array or a result")
 	f.BoolVar(&c.exact, "exact", false, "print exact probabilities, on the simulator")
+	c.backend.addMaxBond(cmd)
 	choices(cmd, "engine", settings.Engines...)
 	return cmd
 }
@@ -145,7 +146,7 @@ func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Requ
 		printOutcomes(c.invocation, "probability", all)
 		return nil
 	}
-	all, err := s.sampler.Sample(ctx, req)
+	all, err := promptly(ctx, c.invocation, &c.backend, func() ([]*backend.Counts, error) { return s.sampler.Sample(ctx, req) })
 	if err != nil {
 		return err
 	}

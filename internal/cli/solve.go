@@ -80,6 +80,7 @@ command resumes it and pays for nothing twice.`,
 	c.settings.addTraining(cmd)
 	c.backend.add(cmd)
 	c.reference.add(cmd)
+	c.backend.addMaxBond(cmd)
 	cmd.Flags().BoolVar(&c.baselines, "baselines", false, "set the answer beside classical baselines and controls (default on a remote backend)")
 	cmd.Flags().IntVar(&c.top, "top", 0, "also give the `K` best distinct feasible shots")
 	cmd.Flags().StringVar(&c.params, "params", "", "start from the angles in this `FILE`: a JSON array or a result")
@@ -108,7 +109,7 @@ func (c *solveCommand) run(ctx context.Context, path string) error {
 	}
 	bar := c.newMeter("training")
 	f.Progress = bar.training
-	r, err := app.Solve(ctx, req, f)
+	r, err := promptly(ctx, c.invocation, &c.backend, func() (*record.Result, error) { return app.Solve(ctx, req, f) })
 	bar.close()
 	if r != nil {
 		err = errors.Join(c.publish(ctx, r, req.Source), err)
@@ -203,15 +204,19 @@ func (c *solveCommand) initial(p *problem.Problem, m settings.Method, start angl
 // publish writes the result everywhere that was asked for. One failure does
 // not stop the others, since the result may have been paid for.
 func (c *solveCommand) publish(ctx context.Context, r *record.Result, name string) error {
-	data, err := c.document(r)
-	if err != nil {
-		return err
+	var data []byte
+	var saveErr, reportErr, printErr error
+	if c.out != "" || c.json {
+		if data, saveErr = c.document(r); saveErr != nil {
+			return saveErr
+		}
 	}
-	var saveErr, printErr, reportErr error
 	if c.out != "" {
 		saveErr = atomicfile.Write(c.out, data, 0o644)
 	}
-	if page := new(report.Report); c.report != "" {
+	if c.report != "" {
+		r.Warnings = c.warnings()
+		page := new(report.Report)
 		c.addResult(ctx, page, r, name)
 		reportErr = writeReport(page, c.report, "")
 	}
@@ -220,5 +225,5 @@ func (c *solveCommand) publish(ctx context.Context, r *record.Result, name strin
 	} else {
 		printResult(c.stdout, r)
 	}
-	return errors.Join(saveErr, printErr, reportErr)
+	return errors.Join(saveErr, reportErr, printErr)
 }

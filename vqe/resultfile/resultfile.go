@@ -58,6 +58,9 @@ func Write(w io.Writer, p *problem.Problem, r *vqe.Result, o *Options) error {
 	if err != nil {
 		return err
 	}
+	if result.Settings.Optimizer == custom {
+		result.Settings.Optimizer = ""
+	}
 	return json.NewEncoder(w).Encode(result)
 }
 
@@ -67,12 +70,14 @@ func belongsTo(r *vqe.Result, p *problem.Problem) bool {
 			return false
 		}
 	}
-	return len(r.Rows) <= len(p.Rows()) && (r.Counts == nil || r.Counts.Bits() >= p.Bits())
+	return r.StopReason != "" && len(r.Rows) <= len(p.Rows()) && (r.Counts == nil || r.Counts.Bits() >= p.Bits())
 }
+
+// custom is what a run calls a penalty or an optimiser of the caller's own.
+const custom = "custom"
 
 // methodOf returns settings from which a reader rebuilds the run's circuit and loss.
 func methodOf(r *vqe.Result, seed uint64) (m settings.Method, err error) {
-	const custom = "custom"
 	m.Seed = seed
 	if m.Penalty = r.Resolved.Penalty; m.Penalty == custom {
 		m.Penalty = string(penalty.Step)

@@ -53,6 +53,9 @@ func (r *Result) Controls() wording.Table {
 	t.Rows = [][]string{{"this run", objectiveOf(&r.Best.Objective, r.Best.Feasible), strconv.Itoa(r.Shots), "the best shot on " + r.Backend}}
 	for _, b := range others {
 		t.Rows = append(t.Rows, []string{b.Name, objectiveOf(b.Objective, b.Feasible), strconv.Itoa(b.Evaluations), baselineMeanings[b.Name]})
+		if b.Evaluations < r.Shots {
+			t.Note = "For controls with as many evaluations as the run had, ask for the baselines."
+		}
 	}
 	return t
 }

@@ -3,6 +3,7 @@ package record
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -46,6 +48,23 @@ func TestVersion1OpensWhole(t *testing.T) {
 	}
 }
 
+// The file was written by a run on an emulator, with its controls, its help and its best few.
+func TestVersion1WithControlsOpensWhole(t *testing.T) {
+	text := testkit.Must(os.ReadFile(filepath.Join("testdata", "v1-controls.json")))(t)
+	r := testkit.Must(Decode("v1-controls", text))(t)
+	var before, after map[string]any
+	testkit.Check(t, json.Unmarshal(text, &before))
+	testkit.Check(t, json.Unmarshal(testkit.Must(json.Marshal(r))(t), &after))
+	for key, want := range before {
+		if diff := cmp.Diff(want, after[key]); diff != "" {
+			t.Errorf("%s: %s", key, diff)
+		}
+	}
+	if len(r.Controls().Rows) != 6 || len(r.RunnersUp().Rows) != 2 || !strings.Contains(fmt.Sprint(r.Facts()), "on an emulator") {
+		t.Errorf("it reads as %v, %v and %v", r.Controls(), r.RunnersUp(), r.Facts())
+	}
+}
+
 func TestDamageAndLaterVersionsAreRefused(t *testing.T) {
 	for want, edit := range map[string][2]string{"upgrade slackfree": {`"version": 1`, `"version": 2`}, "damaged": {`[1, 0, 0]`, `[1]`}, "qubits": {`"qubits": 3`, `"qubits": "3"`}} {
 		_, err := Decode("in", bytes.Replace(fixture(t), []byte(edit[0]), []byte(edit[1]), 1))
@@ -57,13 +76,18 @@ func TestDamageAndLaterVersionsAreRefused(t *testing.T) {
 
 func FuzzDecode(f *testing.F) {
 	f.Add(fixture(f))
+	f.Add(testkit.Must(os.ReadFile(filepath.Join("testdata", "v1-controls.json")))(f))
 	f.Fuzz(func(t *testing.T, text []byte) {
 		r, err := Decode("in", text)
 		if err != nil && !fault.IsBad(err) {
 			t.Fatalf("not an input error: %v", err)
 		}
 		if err == nil && r.Best != nil {
-			if r.Facts(); len(r.Loads().Rows) != len(r.Problem.Rows()) || r.Knapsack != nil && len(r.Packing().Rows) == 0 {
+			r.Facts()
+			r.Controls()
+			r.RunnersUp()
+			r.Assignment()
+			if len(r.Loads().Rows) != len(r.Problem.Rows()) || r.Knapsack != nil && len(r.Packing().Rows) == 0 {
 				t.Fatal("a row is missing")
 			}
 		}
