@@ -1,0 +1,101 @@
+package braket
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/device"
+	"github.com/slackfree/slackfree/internal/fault"
+)
+
+// The kinds of action that a task can hold.
+const (
+	programAction = "braket.ir.openqasm.program"
+	setAction     = "braket.ir.openqasm.program_set"
+)
+
+// A machine is what a run needs to know of a device. The journal pins it.
+type machine struct {
+	ARN    arn    `json:"arn"`
+	Region string `json:"region"`
+	Qubits int    `json:"qubits"`
+
+	Gates    []string `json:"gates"`              // that it takes outside a verbatim box
+	Verbatim []string `json:"verbatim,omitempty"` // that it takes inside one, in lower case
+	Misread  *float64 `json:"misread,omitempty"`  // the chance for any bit, if it gives one for all
+
+	MinShots int       `json:"min_shots"`
+	MaxShots int       `json:"max_shots"`
+	Sets     setLimits `json:"sets,omitzero"` // zero if it takes no program sets
+	Price    price     `json:"price"`
+	Windows  []window  `json:"windows,omitempty"`
+}
+
+type setLimits struct {
+	Rows     int `json:"maximumExecutables"`
+	MaxShots int `json:"maximumTotalShots"`
+	MinShots int `json:"minimumTotalShots"`
+}
+
+// capabilities is the part of a device's document that is used.
+type capabilities struct {
+	Service struct {
+		ExecutionWindows []window
+		ShotsRange       [2]int
+		DeviceCost       price
+	}
+	Action struct {
+		Program struct{ SupportedOperations, SupportedPragmas []string } `json:"braket.ir.openqasm.program"`
+		Set     setLimits                                                `json:"braket.ir.openqasm.program_set"`
+	}
+	Paradigm struct {
+		QubitCount    int
+		NativeGateSet []string
+		Connectivity  struct {
+			FullyConnected    bool
+			ConnectivityGraph graph
+		}
+	}
+	Standardized calibration
+}
+
+// readCapabilities returns a device, and its chip if circuits can be placed on it.
+func readCapabilities(r *report) (*machine, *device.Device, error) {
+	name := r.ARN.shortName()
+	var doc capabilities
+	if err := json.Unmarshal([]byte(r.Capabilities), &doc); err != nil {
+		return nil, nil, fmt.Errorf("cannot read the capabilities of %s: %w", name, err)
+	}
+	program := doc.Action.Program
+	if len(program.SupportedOperations) == 0 || doc.Paradigm.QubitCount < 1 {
+		return nil, nil, fault.Badf("%s runs no circuits of gates; use another device", name)
+	}
+	m := &machine{
+		ARN: r.ARN, Region: r.Region, Qubits: doc.Paradigm.QubitCount,
+		Gates:    lowerCase(program.SupportedOperations),
+		MinShots: max(1, doc.Service.ShotsRange[0]), MaxShots: doc.Service.ShotsRange[1],
+		Sets: doc.Action.Set, Price: doc.Service.DeviceCost, Windows: doc.Service.ExecutionWindows,
+	}
+	if m.MaxShots < m.MinShots || m.MinShots > backend.MaxShots {
+		return nil, nil, fmt.Errorf("the capabilities of %s give no range of shots", name)
+	}
+	if slices.Contains(program.SupportedPragmas, "verbatim") {
+		m.Verbatim = lowerCase(doc.Paradigm.NativeGateSet)
+	}
+	if read, known := doc.Standardized.ReadoutFidelity.find(""); known {
+		m.Misread = new(1 - read)
+	}
+	links := doc.Paradigm.Connectivity
+	if links.FullyConnected || m.native() == nil || len(doc.Standardized.OneQubitProperties) == 0 {
+		return m, nil, nil
+	}
+	chip, err := doc.Standardized.chip(name, links.ConnectivityGraph)
+	return m, chip, err
+}
+
+func lowerCase(names []string) []string {
+	return strings.Fields(strings.ToLower(strings.Join(names, " ")))
+}
