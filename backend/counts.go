@@ -100,14 +100,21 @@ func (c *Counts) Shots() int { return c.shots }
 func (c *Counts) Len() int { return len(c.times) }
 
 // At returns the k-th outcome, which must not be modified, and how often it was seen.
+// If there is no such outcome, it returns nil and 0.
 func (c *Counts) At(k int) (outcome []uint64, times int) {
+	if uint(k) >= uint(len(c.times)) {
+		return nil, 0
+	}
 	w := Words(c.bits)
 	return c.outcomes[k*w : (k+1)*w : (k+1)*w], c.times[k]
 }
 
-// Unpack returns the k-th outcome with one bool per bit.
+// Unpack returns the k-th outcome with one bool per bit, or nil if there is none.
 func (c *Counts) Unpack(k int) []bool {
 	outcome, _ := c.At(k)
+	if outcome == nil {
+		return nil
+	}
 	x := make([]bool, c.bits)
 	for i := range x {
 		x[i] = outcome[i/64]>>(i%64)&1 == 1
