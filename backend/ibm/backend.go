@@ -24,7 +24,7 @@ var ErrUnknown = cloud.ErrUnknown
 type Options struct {
 	backend.JobOptions
 	// JobsPerMinute paces submissions, across the processes that share Dir. 0 means
-	// the service's 5, and a negative number no pacing.
+	// the account's pace, and a negative number no pacing.
 	JobsPerMinute int
 	// Mode is "batch" or "session". If it is empty, each job queues on its own. A
 	// session is dedicated time, which counts against MaxQPUSeconds by the clock.

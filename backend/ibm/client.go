@@ -32,6 +32,9 @@ type Account struct {
 	// A job whose submission had no clear answer is looked for this long before
 	// it is sent again. 0 means a minute.
 	ListingLag time.Duration
+	// JobsPerMinute is the pace of runs whose [Options] give none. 0 means the
+	// service's 5, and a negative number no pacing.
+	JobsPerMinute int
 
 	Transport http.RoundTripper // nil: http.DefaultTransport
 }
@@ -78,7 +81,7 @@ func NewClient(a Account) (*Client, error) {
 	}
 	c := &Client{http: rest.New("IBM", a.Transport), base: base.String(), iam: iam, key: a.APIKey, crn: a.CRN, mu: new(sync.Mutex)}
 	c.identity = cloud.Identity{Vendor: "ibm", Title: "IBM", Site: rest.Site(base, "ibm.com"),
-		Account: journal.Name(a.CRN), ListingLag: cmp.Or(a.ListingLag, time.Minute)}
+		Account: journal.Name(a.CRN), ListingLag: cmp.Or(a.ListingLag, time.Minute), JobsPerMinute: a.JobsPerMinute}
 	c.http.Hide(a.APIKey)
 	return c, nil
 }

@@ -28,7 +28,7 @@ var _ interface {
 func (d *driver) Identity() cloud.Identity {
 	const servicePace = 5
 	id := d.identity
-	id.JobsPerMinute = max(0, cmp.Or(d.options.JobsPerMinute, servicePace))
+	id.JobsPerMinute = max(0, cmp.Or(d.options.JobsPerMinute, id.JobsPerMinute, servicePace))
 	id.Emulator = d.http.Emulator()
 	return id
 }
