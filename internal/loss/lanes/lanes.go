@@ -6,7 +6,10 @@
 // noasm tag selects.
 package lanes
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 // A Term is Coef times a bit.
 type Term struct{ Bit, Coef int32 }
@@ -22,26 +25,40 @@ func Add(dst []int32, masks []uint64, stride int, terms []Term) {
 	}
 }
 
-// addPlain visits only the rarer value of each word, since trained bits are
-// nearly constant across shots.
+// addPlain visits only the rarer value of each bit, since trained bits are nearly
+// constant across shots. It takes two shots of a mask at a time, whether or not there
+// are two, since a branch that is hard to predict costs more.
 func addPlain(dst []int32, masks []uint64, stride int, terms []Term) {
-	for w := range len(dst) / 64 {
-		lanes := (*[64]int32)(dst[64*w:])
-		var common int32
-		for _, t := range terms {
-			word, coef := masks[w*stride+int(t.Bit)], t.Coef
-			if bits.OnesCount64(word) > 32 {
-				common += coef
-				word, coef = ^word, -coef
-			}
-			for ; word != 0; word &= word - 1 {
-				lanes[bits.TrailingZeros64(word)&63] += coef
-			}
+	var common int32
+	for _, t := range terms {
+		at, coef := int(t.Bit), t.Coef
+		var flip uint64
+		if bits.OnesCount64(masks[at]) > 32 {
+			common += coef
+			flip, coef = ^flip, -coef
 		}
-		for s := range lanes {
-			lanes[s] += common
+		for rest := dst; len(rest) >= 64; rest, at = rest[64:], at+stride {
+			lanes := (*[64]int32)(rest)
+			for word := masks[at] ^ flip; ; {
+				word = addFirst(lanes, addFirst(lanes, word, coef), coef)
+				if word == 0 {
+					break
+				}
+			}
 		}
 	}
+	for s := range dst {
+		dst[s] += common
+	}
+}
+
+// addFirst adds coef to the first lane of a mask, if it has one, and returns the others.
+func addFirst(lanes *[64]int32, mask uint64, coef int32) uint64 {
+	if mask == 0 {
+		coef = 0
+	}
+	lanes[bits.TrailingZeros64(mask|1<<63)&63] += coef
+	return mask & (mask - 1)
 }
 
 // A Price is what a row adds to a shot's loss at the value g. If g lies v > 0
@@ -65,14 +82,15 @@ func ChargePlain[T int32 | int64](loss []float64, above, below []uint64, g []T, 
 		values, losses := (*[64]T)(g[64*w:]), (*[64]float64)(loss[64*w:])
 		var over, under uint64
 		for s, value := range values {
+			// Signs select here, as no branch could be predicted.
+			room, spare := int64(upper-value), int64(value-lower)
+			over = over>>1 | uint64(room)&(1<<63)
+			under = under>>1 | uint64(spare)&(1<<63)
+			least := min(room, spare)
 			// The conversions forbid fused multiply-adds, which round differently.
-			price := float64(p.Tilt * float64(value))
-			if v := max(value-upper, lower-value); v > 0 {
-				price += float64(p.Slope*float64(v)) + p.Jump
-				over |= uint64(upper-value) >> 63 << s
-				under |= uint64(value-lower) >> 63 << s
-			}
-			losses[s] += price
+			fine := p.Jump - float64(p.Slope*float64(least))
+			fine = math.Float64frombits(math.Float64bits(fine) & uint64(least>>63))
+			losses[s] += float64(p.Tilt*float64(value)) + fine
 		}
 		above[w], below[w] = over, under
 	}

@@ -5,15 +5,23 @@ import (
 	"math/bits"
 )
 
+// A stream is one column of a generator. It is passed by value, which keeps it in registers.
+type stream struct{ a, b, c, d uint32 }
+
+func (s stream) next() (uint32, stream) {
+	c, d := s.c^s.a, s.d^s.b
+	return s.a + s.d, stream{s.a ^ d, s.b ^ c, c ^ s.b<<9, bits.RotateLeft32(d, 11)}
+}
+
 // fill gives each shot a uniform number of 32 bits.
 func (g *generator) fill(dst *[BlockShots]uint32) {
 	for j := range streams {
-		a, b, c, d := g[0][j], g[1][j], g[2][j], g[3][j]
-		for k := j; k < BlockShots; k += streams {
-			dst[k] = a + d
-			a, b, c, d = a^b^d, a^b^c, a^c^b<<9, bits.RotateLeft32(b^d, 11)
-		}
-		g[0][j], g[1][j], g[2][j], g[3][j] = a, b, c, d
+		s := stream{g[0][j], g[1][j], g[2][j], g[3][j]}
+		dst[j], s = s.next()
+		dst[j+streams], s = s.next()
+		dst[j+2*streams], s = s.next()
+		dst[j+3*streams], s = s.next()
+		g[0][j], g[1][j], g[2][j], g[3][j] = s.a, s.b, s.c, s.d
 	}
 }
 
@@ -48,35 +56,6 @@ func drawProductGo(masks []uint64, limits []int32, g *generator) {
 			mask = mask>>1 | uint64(int64(limits[q])-int64(u>>1))&(1<<63)
 		}
 		masks[q] = mask
-	}
-}
-
-// drawShallowGo draws a block with one CZ layer, from the given windows. Its
-// loops are short and free of branches, so that the CPU overlaps many shots.
-func drawShallowGo(masks []uint64, gates []float32, window []lanes, g *generator) {
-	var uniform [BlockShots]uint32
-	var p, u, v [2]lanes // by outcome
-	us, vs := &window[0], &window[1]
-	for q := range masks {
-		if (len(masks)-q)%rescaleEvery == 0 {
-			for k := range us {
-				scale := rescale(float32(us[k]*us[k]) + float32(vs[k]*vs[k]))
-				us[k], vs[k] = us[k]*scale, vs[k]*scale
-			}
-		}
-		c0, s0, c1, s1 := gates[4*q], gates[4*q+1], gates[4*q+2], gates[4*q+3]
-		for k := range us {
-			cu, sv, su, cv := float32(c1*us[k]), float32(s1*vs[k]), float32(s1*us[k]), float32(c1*vs[k])
-			u0, v0, u1, v1 := c0*(cu-sv), s0*(cu+sv), c0*(su+cv), s0*(su-cv)
-			u[0][k], v[0][k], p[0][k] = u0, v0, float32(u0*u0)+float32(v0*v0)
-			u[1][k], v[1][k], p[1][k] = u1, v1, float32(u1*u1)+float32(v1*v1)
-		}
-		g.fill(&uniform)
-		mask := decideAll(&p, &uniform)
-		masks[q] = mask
-		for k := range us {
-			us[k], vs[k], mask = u[mask&1][k], v[mask&1][k], mask>>1
-		}
 	}
 }
 

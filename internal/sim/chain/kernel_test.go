@@ -31,6 +31,35 @@ func TestEveryKernelDrawsTheSameShots(t *testing.T) {
 	})
 }
 
+// The plain kernel for one layer takes short cuts that depend on how far the angles are trained.
+func TestShortCutsChangeNoShot(t *testing.T) {
+	blocks := 40
+	if testing.Short() {
+		blocks = 4
+	}
+	r := seed.Rand(9)
+	for trial := range 36 {
+		n := []int{3, 64, 301}[trial%3]
+		spread := []float64{1e-4, 0.03, 0.2, 0.6, 1.5, 4}[trial/3%6]
+		angles := make([]float64, 2*n)
+		for i := range angles {
+			if angles[i] = spread * r.NormFloat64(); i >= n || trial >= 18 {
+				angles[i] += math.Pi / 2 * float64([]int{0, 2, 0, 2, 1}[r.IntN(5)])
+			}
+		}
+		var want []uint64
+		cpu.Each(t, func(t *testing.T) {
+			masks := make([]uint64, n*blocks)
+			if stateAt(t, n, 1, angles).Draw(masks, uint64(trial), 0); want == nil {
+				want = masks
+			}
+			if !slices.Equal(masks, want) {
+				t.Errorf("%d qubits, spread %g: the shots differ from those of the plain kernel", n, spread)
+			}
+		})
+	}
+}
+
 // A step must set every cell of its result at any width, and no cell beside them.
 func TestStepsMatchTheirPaths(t *testing.T) {
 	const guard = 777.0
