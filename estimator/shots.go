@@ -3,7 +3,6 @@ package estimator
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -156,23 +155,6 @@ func (s *Shots) score(ctx context.Context, q Query, rule *shiftRule, from int, c
 			if bests[i].beats(states[point].best) {
 				states[point].best = bests[i]
 			}
-		}
-	}
-	return nil
-}
-
-// checkReply refuses counts that do not answer req, so that a faulty backend
-// gives an error and not a wrong estimate.
-func checkReply(req backend.Request, counts []*backend.Counts) error {
-	if len(counts) != len(req.Params) {
-		return fmt.Errorf("the backend returned %d sets of counts for %d rows", len(counts), len(req.Params))
-	}
-	for i, c := range counts {
-		if c == nil || c.Shots() == 0 {
-			return fmt.Errorf("the backend returned no shots for row %d", i)
-		}
-		if bits := len(req.Circuit.Measured()); c.Bits() != bits {
-			return fmt.Errorf("the backend returned %d bits for row %d, but the circuit measures %d", c.Bits(), i, bits)
 		}
 	}
 	return nil

@@ -1,94 +1,69 @@
 package cli
 
 import (
-	"bytes"
-	"encoding/json"
-	"fmt"
-	"math"
-	"math/big"
-	"strings"
+	"github.com/spf13/cobra"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/backend/ibm"
-	"github.com/slackfree/slackfree/internal/base/textio"
+	"github.com/slackfree/slackfree/estimator"
+	"github.com/slackfree/slackfree/internal/app"
+	"github.com/slackfree/slackfree/internal/app/counts"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/penalty"
 )
 
-// loadCounts reads counts of the given width that were measured elsewhere.
-func (a *invocation) loadCounts(path string, bits int) ([]*backend.Counts, error) {
-	text, err := a.readText(path, maxInputBytes)
+// countsFlags name a file of counts that were measured elsewhere.
+type countsFlags struct{ path, order string }
+
+func (f *countsFlags) add(cmd *cobra.Command, help string) {
+	cmd.Flags().StringVar(&f.path, "counts", "", help)
+	cmd.Flags().StringVar(&f.order, "bit-order", "qiskit", "the keys of --counts have bit 0 rightmost (qiskit) or leftmost (cirq, braket)")
+	choices(cmd, "bit-order", counts.Orders...)
+}
+
+// check refuses an unknown order, and warns of one that has no counts to apply to.
+func (f *countsFlags) check(a *invocation) error {
+	if f.path == "" {
+		a.unused("without --counts", "bit-order")
+	}
+	return counts.CheckOrder(f.order)
+}
+
+// loadCounts reads the counts of one or more circuits, for a loss.
+func (a *invocation) loadCounts(f *countsFlags, l *penalty.Loss) (*counts.File, error) {
+	text, err := a.readText(f.path, maxInputBytes)
 	if err != nil {
 		return nil, err
 	}
-	var doc json.RawMessage
-	if err := textio.DecodeJSON(path, text, &doc); err != nil {
+	file, err := counts.Read(f.path, text, l.Qubits(), f.order)
+	if err != nil {
 		return nil, err
 	}
-	all, err := decodeCounts(doc, bits)
-	if err != nil {
-		return nil, fault.Atf(path, 0, "%w", err)
+	if !file.Keyed {
+		a.unused("on "+f.path+", which says itself where each bit is", "bit-order")
 	}
-	for _, c := range all {
-		if c.Bits() != bits {
-			return nil, fault.Atf(path, 0, "the counts have %d bits but the loss has %d qubits; measure every qubit, and give the --penalty that the circuit was made for", c.Bits(), bits)
-		}
-	}
-	return all, nil
+	return file, nil
 }
 
-// decodeCounts takes a map of counts, a list of them, either under "counts" as
-// sample prints it, or the body of an IBM result.
-func decodeCounts(doc json.RawMessage, bits int) ([]*backend.Counts, error) {
-	var fields map[string]json.RawMessage
-	if json.Unmarshal(doc, &fields) == nil {
-		if fields["results"] != nil || fields["__type__"] != nil {
-			return ibm.DecodeCounts(doc)
-		}
-		if inner := fields["counts"]; inner != nil {
-			doc = inner
-		}
+// doubtOrder warns if counts fit far better with their bits reversed. The exact
+// value may be nil.
+func (a *invocation) doubtOrder(f *countsFlags, l *penalty.Loss, c *backend.Counts, exact *estimator.Estimate) {
+	evidence := counts.FavoursReversal(l, c, exact)
+	if evidence == "" {
+		return
 	}
-	var list []json.RawMessage
-	if json.Unmarshal(doc, &list) != nil || len(list) == 0 {
-		list = []json.RawMessage{doc}
+	other := "qiskit"
+	if f.order == other {
+		other = "cirq or braket"
 	}
-	all := make([]*backend.Counts, len(list))
-	for i, item := range list {
-		tally, err := decodeTally(item, bits)
-		if err == nil {
-			all[i], err = backend.ParseCounts(tally)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	return all, nil
+	a.warnf("the counts fit far better in the reversed bit order, in which %s; check where bit 0 is, and try %s %s",
+		evidence, fault.Setting{Name: "bit-order"}, other)
 }
 
-// decodeTally reads one object of counts key by key, so that a repeated key is
-// not lost. Hexadecimal keys, as Aer stores them, are padded to the width.
-func decodeTally(doc json.RawMessage, bits int) (map[string]int, error) {
-	dec := json.NewDecoder(bytes.NewReader(doc))
-	if open, _ := dec.Token(); open != json.Delim('{') {
-		return nil, fault.Badf(`these are not counts; give {"0101": 12, ...} or the body of an IBM result`)
+// unusedWithCounts warns of the flags that are for taking shots.
+func (a *invocation) unusedWithCounts() {
+	names := []string{"device", "properties", "noise", "dry-run"}
+	for _, option := range app.VendorOptions() {
+		names = append(names, option.Name)
 	}
-	tally := map[string]int{}
-	for dec.More() {
-		token, _ := dec.Token() // the document is known to be valid JSON
-		key, _ := token.(string)
-		var n *float64
-		if err := dec.Decode(&n); err != nil || n == nil || *n < 0 || *n > 1<<53 || *n != math.Trunc(*n) {
-			return nil, fault.Badf("the count of %.80q is not a whole number of 0 or more; give counts of shots, not probabilities", key)
-		}
-		if digits, ok := strings.CutPrefix(key, "0x"); ok {
-			if v, ok := new(big.Int).SetString(digits, 16); ok && v.Sign() >= 0 {
-				key = fmt.Sprintf("%0*b", bits, v)
-			}
-		}
-		if _, repeated := tally[key]; repeated {
-			return nil, fault.Badf("the key %.80q appears twice; add its counts up", key)
-		}
-		tally[key] = int(*n)
-	}
-	return tally, nil
+	a.unused("with --counts, which are measured already", names...)
 }

@@ -27,7 +27,8 @@ type evalCommand struct {
 	problem         problemFlags
 	settings        methodFlags
 	backend         backendFlags
-	params, counts  string
+	counts          countsFlags
+	params          string
 	gradient, brief bool
 }
 
@@ -39,9 +40,9 @@ func newEvalCommand(a *invocation) *cobra.Command {
 		Long: `Evaluate the loss at given angles, or on counts measured elsewhere.
 
 --params is a JSON array of angles, an array of such rows, or a result, whose
-penalty and circuit then apply. --counts is {"0101": 12, ...} with bit 0
-rightmost, or the body of an IBM result. The defaults are exact values and the
-step penalty.`,
+penalty and circuit then apply. --counts is {"0101": 12, ...}, with bit 0 where
+--bit-order says, or a result as Qiskit, Cirq, Braket or IBM saves it. The
+defaults are exact values and the step penalty.`,
 		Example: `  slackfree solve examples/knapsack.json --out result.json
   slackfree eval examples/knapsack.json --params result.json --gradient
   slackfree eval result.json --shots 1000`,
@@ -53,13 +54,16 @@ step penalty.`,
 	c.backend.add(cmd)
 	f := cmd.Flags()
 	f.StringVar(&c.params, "params", "", "`FILE` of angles")
-	f.StringVar(&c.counts, "counts", "", "`FILE` of measured counts")
+	c.counts.add(cmd, "`FILE` of measured counts")
 	f.BoolVar(&c.gradient, "gradient", false, "add the gradient")
 	f.BoolVar(&c.brief, "brief", false, "compute only the loss, its standard error and the gradient")
 	return cmd
 }
 
 func (c *evalCommand) run(ctx context.Context, path string) error {
+	if err := c.counts.check(c.invocation); err != nil {
+		return err
+	}
 	src, err := c.loadProblem(path, &c.problem)
 	if err != nil {
 		return err
@@ -68,12 +72,12 @@ func (c *evalCommand) run(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	m, err := c.fixedMethod(&c.settings, at.result)
+	m, err := c.storedMethod(&c.settings, at)
 	if err != nil {
 		return err
 	}
-	if c.counts != "" {
-		return c.runOnCounts(src, m)
+	if c.counts.path != "" {
+		return c.runOnCounts(src, m, at)
 	}
 	if len(at.rows) == 0 {
 		return fault.Badf("eval needs angles or counts; give --params FILE or --counts FILE")
@@ -92,6 +96,9 @@ func (c *evalCommand) run(ctx context.Context, path string) error {
 		m.Estimator = string(vqe.Shots)
 	}
 	m.Estimator = cmp.Or(m.Estimator, string(vqe.Exact))
+	if m.Estimator != string(vqe.Observable) {
+		c.unusedWithoutPauli(m)
+	}
 	s, err := c.openBackend(ctx, &c.backend, problemTask("eval", src, m, m, at.rows, c.gradient))
 	if err != nil {
 		return err
@@ -99,7 +106,46 @@ func (c *evalCommand) run(ctx context.Context, path string) error {
 	return s.finish(c.runAtAngles(ctx, s, m, l, circ, at.rows))
 }
 
-func (c *evalCommand) runOnCounts(src *source, m settings.Method) error {
+// storedMethod is fixedMethod for angles that may have come with a result. A flag
+// is typed to override that result, but a config or a variable may be forgotten.
+func (a *invocation) storedMethod(f *methodFlags, at angles) (settings.Method, error) {
+	m, err := a.fixedMethod(f, at.result)
+	if err != nil || at.result == nil {
+		return m, err
+	}
+	own := at.result.Settings
+	if own.Penalty == string(penalty.Adaptive) {
+		own.Penalty = string(penalty.Step)
+	}
+	for _, s := range []struct {
+		name       string
+		was, isNow any
+	}{
+		{"penalty", own.Penalty, m.Penalty},
+		{"lambda", own.Lambda, m.Lambda},
+		{"lambda2", own.Lambda2, m.Lambda2},
+		{"ansatz", own.Ansatz, m.Ansatz},
+		{"reps", own.Layers(), m.Layers()},
+		{"entanglement", own.Entanglement, m.Entanglement},
+		{"max-order", own.MaxOrder, m.MaxOrder},
+		{"tolerance", own.Tolerance, m.Tolerance},
+	} {
+		if a.given(s.name) && a.ranks[s.name] != byFlag && fmt.Sprint(s.was) != fmt.Sprint(s.isNow) {
+			a.warnf("the config or the environment sets %s to %v, which overrides the result's own %v, so this is not the loss that %s reports",
+				s.name, s.isNow, s.was, at.name)
+		}
+	}
+	return m, nil
+}
+
+// unusedWithoutPauli warns of a truncation that no operator of the command has.
+func (a *invocation) unusedWithoutPauli(m settings.Method) {
+	if m.Ansatz != settings.QAOA {
+		a.unused("without --ansatz qaoa or --estimator observable", "max-order", "tolerance")
+	}
+}
+
+func (c *evalCommand) runOnCounts(src *source, m settings.Method, at angles) error {
 	switch {
 	case c.gradient:
 		return fault.Badf("counts have no gradient; drop --gradient, or give --params in place of --counts")
@@ -111,15 +157,23 @@ func (c *evalCommand) runOnCounts(src *source, m settings.Method) error {
 		return err
 	}
 	c.warn(l.Warnings())
-	all, err := c.loadCounts(c.counts, l.Qubits())
+	c.unusedWithCounts()
+	c.unused("with --counts, which need no circuit", "ansatz", "reps", "entanglement", "engine", "max-order", "tolerance")
+	if at.result == nil {
+		c.unused("with --counts, unless it is a result that brings its penalty", "params")
+	}
+	file, err := c.loadCounts(&c.counts, l)
 	if err != nil {
 		return err
 	}
-	estimates := make([]estimator.Estimate, len(all))
-	for i, counts := range all {
+	estimates := make([]estimator.Estimate, len(file.Counts))
+	for i, counts := range file.Counts {
 		if estimates[i], err = estimator.FromCounts(l, counts, &estimator.Options{CVaR: m.CVaR}); err != nil {
-			return fmt.Errorf("%s: %w", c.counts, err)
+			return fmt.Errorf("%s: %w", c.counts.path, err)
 		}
+	}
+	if file.Keyed {
+		c.doubtOrder(&c.counts, l, file.Counts[len(file.Counts)-1], nil)
 	}
 	return c.print(l, m, estimates, spent{})
 }

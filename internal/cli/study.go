@@ -8,16 +8,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
-	"strconv"
-	"sync"
 
 	"github.com/gofrs/flock"
 	"github.com/spf13/cobra"
 
-	"github.com/slackfree/slackfree/internal/base/atomicfile"
-	"github.com/slackfree/slackfree/internal/base/parallel"
+	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/experiment/report"
 	"github.com/slackfree/slackfree/internal/experiment/study"
@@ -31,7 +27,8 @@ type studyCommand struct {
 	*invocation
 	backend               backendFlags
 	out, instances, shard string
-	slurm                 bool
+	format                figureFormat
+	slurm, byInstance     bool
 	shards                int
 }
 
@@ -43,8 +40,11 @@ func newStudyCommand(a *invocation) *cobra.Command {
 		Long: `Run a grid of experiments, or reproduce the paper's.
 
 A spec lists instances, and any of penalties, lambda, lambda2, reps, optimizers,
-shots, backends and seeds. DIR gets the records, summary.json, summary.csv and
-report.html. Running the same command again does only what is missing.`,
+shots, noise, backends, baselines and seeds. DIR gets the records, summary.json,
+summary.csv, report.html and its figures. Running the same command again does
+only what is missing. The caps hold for the study as a whole.
+
+'study paper' also saves its instances and paper.yaml, a spec that can be edited.`,
 		Example: `  slackfree study examples/study.yaml --out penalties
   slackfree study paper --out paper --slurm --shards 16`,
 		Args: oneArg("SPEC"),
@@ -55,6 +55,8 @@ report.html. Running the same command again does only what is missing.`,
 	f.StringVarP(&c.out, "out", "o", "", "`DIR` of the study's records and summaries")
 	f.StringVar(&c.instances, "instances", "", "run the paper's study on the problems in this `FILE`")
 	f.StringVar(&c.shard, "shard", "", "run only part `I/N` of the tasks")
+	f.BoolVar(&c.byInstance, "by-instance", false, "also summarise each instance, in summary-by-instance.csv too")
+	c.format.add(cmd)
 	f.BoolVar(&c.slurm, "slurm", false, "write a Slurm job array to DIR/study.sbatch, and run nothing")
 	f.IntVar(&c.shards, "shards", 8, "the size of that array")
 	return cmd
@@ -70,7 +72,14 @@ func (c *studyCommand) load(spec string) (*study.Study, error) {
 		if err != nil {
 			return nil, err
 		}
-		return study.Parse(spec, text, c.seed)
+		s, err := study.Parse(spec, text, c.seed)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(s.Tasks, func(t *study.Task) bool { return t.Seed == c.seed }) {
+			c.unused("on a spec that lists its own seeds", "seed")
+		}
+		return s, nil
 	}
 	if c.instances == "" {
 		return study.Paper(nil, c.seed)
@@ -86,12 +95,22 @@ func (c *studyCommand) load(spec string) (*study.Study, error) {
 	return study.Paper(instances, c.seed)
 }
 
-func isRemote(t *study.Task) bool { return t.Backend != "sim" }
+// The files that summarise a study in its folder, besides its figures.
+const (
+	summaryJSON   = "summary.json"
+	summaryCSV    = "summary.csv"
+	byInstanceCSV = "summary-by-instance.csv"
+	studyReport   = "report.html"
+)
 
 func (c *studyCommand) run(ctx context.Context, spec string) error {
+	shard, err := study.ParseShard(c.shard)
+	formats, formatErr := c.format.formats()
+	if err := cmp.Or(err, formatErr); err != nil {
+		return err
+	}
 	s, err := c.load(spec)
-	shard, shardErr := study.ParseShard(c.shard)
-	switch err = cmp.Or(err, shardErr); {
+	switch {
 	case err != nil:
 		return err
 	case c.out == "":
@@ -99,72 +118,109 @@ func (c *studyCommand) run(ctx context.Context, spec string) error {
 	case c.slurm:
 		return c.writeArray(s, spec)
 	}
-	folder, err := study.Open(c.out)
+	c.unused("without --slurm", "shards")
+	paperFiles, err := c.guardPaths(s)
 	if err != nil {
 		return err
 	}
-	left, done := folder.Left(s, shard)
-	remote := &remoteTasks{studyCommand: c, label: spec, done: done, left: slices.DeleteFunc(slices.Clone(left), func(t *study.Task) bool { return !isRemote(t) })}
-	if err := remote.approve(ctx); err != nil {
-		return err
-	}
-	if err := c.makeFolder(); err != nil {
-		return err
-	}
-	log, err := study.Begin(c.out, s, shard)
+	run, err := c.prepare(s, spec, shard)
 	if err != nil {
 		return err
 	}
-	if len(done) > 0 {
-		c.progressf("%d of %s are done already", len(done), wording.Count(len(done)+len(left), "task"))
-	}
-	if err = c.runLocal(ctx, slices.DeleteFunc(left, isRemote), log); err == nil {
-		err = remote.run(ctx, log)
-	}
-	return errors.Join(err, log.Close(), c.publish(shard))
-}
-
-func (c *studyCommand) makeFolder() error {
-	if err := os.MkdirAll(c.out, 0o755); err != nil {
-		return fault.Badf("%w; choose another folder for --out", err)
-	}
-	return nil
-}
-
-func (c *studyCommand) runLocal(ctx context.Context, tasks []*study.Task, log *study.Log) error {
-	bar := c.newMeter("tasks")
-	defer bar.close()
-	var mu sync.Mutex
-	done := 0
-	return parallel.For(ctx, len(tasks), cmp.Or(c.workers, runtime.GOMAXPROCS(0)), func(_, i int) error {
-		r, err := tasks[i].Run(ctx, nil)
+	if c.backend.dryRun {
+		price, err := run.Quote(ctx)
 		if err != nil {
 			return err
 		}
-		r.Error = nameFlags(r.Error)
-		mu.Lock()
-		defer mu.Unlock()
-		done++
-		bar.update(done, len(tasks), func() string { return "" })
-		return log.Append(r)
+		return c.endDryRun(price)
+	}
+	if err := run.Approve(ctx); err != nil {
+		return err
+	}
+	if done, left := run.Counts(); done > 0 {
+		c.progressf("%d of %s are done already", done, wording.Count(done+left, "task"))
+	}
+	bar := c.newMeter("tasks")
+	run.Progress = func(done, total int) { bar.update(done, total, func() string { return "" }) }
+	err = run.Do(ctx)
+	bar.close()
+	if !run.Began() {
+		return err
+	}
+	// The summary is the command's one document, even if a job is left waiting.
+	return c.adviseOn(&c.backend, errors.Join(err, fill(c.out, paperFiles), c.publish(shard, formats)))
+}
+
+// guardPaths checks the folder's files against the study's inputs. It returns
+// those of the paper's study that are to be written.
+func (c *studyCommand) guardPaths(s *study.Study) (paperFiles map[string][]byte, err error) {
+	for _, in := range s.Instances() {
+		if in.Path == "" {
+			continue
+		}
+		if err := c.reads(in.Path); err != nil {
+			return nil, err
+		}
+	}
+	if s.Paper {
+		if paperFiles, err = s.PaperFiles(); err != nil {
+			return nil, err
+		}
+		// The spec is there to be edited.
+		if saved, err := os.ReadFile(filepath.Join(c.out, study.PaperSpec)); err == nil && !bytes.Equal(saved, paperFiles[study.PaperSpec]) {
+			c.warnf("%s differs from this study, so it and its instances are left as they are; remove it to have them saved again", filepath.Join(c.out, study.PaperSpec))
+			paperFiles = nil
+		}
+	}
+	own := map[string][]byte{summaryJSON: nil, summaryCSV: nil, byInstanceCSV: nil, studyReport: nil, "study.json": nil}
+	return paperFiles, errors.Join(c.willFill("out", c.out, own), c.willFill("out", c.out, paperFiles))
+}
+
+func (c *studyCommand) prepare(s *study.Study, spec string, shard study.Shard) (*study.Run, error) {
+	b, err := c.backendOf(&c.backend)
+	if err != nil {
+		return nil, err
+	}
+	var backends []app.Backend
+	for _, t := range s.Tasks {
+		if !slices.ContainsFunc(backends, func(b app.Backend) bool { return b.Name == t.Backend }) {
+			backends = append(backends, b.On(t.Backend))
+		}
+	}
+	for _, option := range app.VendorOptions() {
+		if !slices.ContainsFunc(backends, func(b app.Backend) bool { return b.Options[option.Name] != nil }) {
+			c.unused("on the study's backends", option.Name)
+		}
+	}
+	if !slices.ContainsFunc(backends, func(b app.Backend) bool { return b.Chip.Configuration != nil }) {
+		c.unused("on the study's backends", "device", "properties")
+	}
+	for _, b := range backends {
+		if err := b.Check(); err != nil {
+			return nil, err
+		}
+	}
+	return study.Prepare(s, study.Options{
+		Dir: c.out, Shard: shard, Source: spec, Release: currentVersion().Version, Backend: b, Frontend: c.frontend(),
 	})
 }
 
 // summarise also says what it had to leave out.
-func (a *invocation) summarise(f *study.Folder) *study.Summary {
-	s := f.Summary()
+func (a *invocation) summarise(f *study.Folder, byInstance bool) *study.Summary {
+	s := f.Summary(byInstance)
 	if s.Torn > 0 {
 		a.progressf("skipped %s that was cut off or is no record", wording.Count(s.Torn, "line"))
 	}
 	if s.Foreign > 0 {
 		a.progressf("left out %s of tasks that the study no longer has", wording.Count(s.Foreign, "record"))
 	}
+	a.warn(s.Warnings)
 	return s
 }
 
 // publish summarises every shard's records. Shards take turns at it, so the last
 // to end writes the whole.
-func (c *studyCommand) publish(shard study.Shard) error {
+func (c *studyCommand) publish(shard study.Shard, formats []report.Format) error {
 	if lock := flock.New(filepath.Join(c.out, ".summary.lock")); lock.Lock() == nil {
 		defer func() { _ = lock.Close() }()
 	}
@@ -172,64 +228,40 @@ func (c *studyCommand) publish(shard study.Shard) error {
 	if err != nil {
 		return err
 	}
-	s := c.summarise(folder)
-	data, err := encodeJSON(s)
-	if err != nil {
-		return err
-	}
-	err = errors.Join(atomicfile.Write(filepath.Join(c.out, "summary.json"), data, 0o644), atomicfile.Write(filepath.Join(c.out, "summary.csv"), s.CSV(), 0o644))
-	whole := shard.Count == 0 || s.Done == s.Tasks
-	if page := new(report.Report); whole {
-		page.AddStudy(s)
-		err = errors.Join(err, writeReport(page, filepath.Join(c.out, "report.html"), c.out))
-	}
+	s := c.summarise(folder, c.byInstance)
+	err = c.writeSummary(s, formats)
 	if c.json {
-		_, printErr := c.stdout.Write(data)
-		return errors.Join(err, printErr)
+		return errors.Join(err, c.printJSON(s))
 	}
-	fmt.Fprintf(c.stdout, "%d of %s are done; the records and summaries are in %s\n", s.Done, wording.Count(s.Tasks, "task"), printable(c.out))
-	for _, t := range s.Tables() {
-		if whole {
+	fmt.Fprintf(c.stdout, "%s; the records and summaries are in %s\n", s.Progress(), printable(c.out))
+	if shard.Count == 0 || s.Done == s.Tasks {
+		for _, t := range s.Tables() {
 			printSection(c.stdout, shortened(t))
 		}
 	}
 	return err
 }
 
-func (c *studyCommand) writeArray(s *study.Study, spec string) error {
-	const maxShards = 10_000
-	switch {
-	case c.shards < 1 || c.shards > maxShards || c.shard != "":
-		return fault.Badf("--slurm takes --shards from 1 to %d, and no --shard", maxShards)
-	case slices.ContainsFunc(s.Tasks, isRemote):
-		return fault.Badf("each shard would have spending caps of its own, so --slurm takes only the backend sim; run the remote tasks as another study")
-	case spec == "-" || c.instances == "-":
-		return fault.Badf("an array cannot read standard input; name a file")
-	}
-	program, err := os.Executable()
-	absolute := func(path string) string {
-		full, absErr := filepath.Abs(path)
-		err = errors.Join(err, absErr)
-		return full
-	}
-	dir := absolute(c.out)
-	if spec != "paper" {
-		spec = absolute(spec)
-	}
-	command := []string{program, "study", spec, "--out", dir, "--seed", strconv.FormatUint(c.seed, 10), "--slurm=false"}
-	if c.instances != "" {
-		command = append(command, "--instances", absolute(c.instances))
-	}
-	path := filepath.Join(c.out, "study.sbatch")
-	if err := cmp.Or(err, c.makeFolder()); err != nil {
+// writeSummary also removes what an earlier summary wrote and this one does not.
+func (c *studyCommand) writeSummary(s *study.Summary, formats []report.Format) error {
+	page := new(report.Report)
+	page.AddStudy(s)
+	files, err := c.drawFigures(page, formats)
+	if err != nil {
 		return err
 	}
-	if err := atomicfile.Write(path, study.SlurmScript(command, dir, c.shards), 0o755); err != nil {
+	if files[summaryJSON], err = encodeJSON(s); err != nil {
 		return err
 	}
-	if c.json {
-		return c.printJSON(map[string]any{"file": path, "shards": c.shards, "tasks": len(s.Tasks)})
+	files[summaryCSV] = s.CSV(s.Groups)
+	if c.byInstance {
+		files[byInstanceCSV] = s.CSV(s.ByInstance)
 	}
-	fmt.Fprintf(c.stdout, "Wrote an array of %s for %s. Submit it with: sbatch %s\n", wording.Count(c.shards, "shard"), wording.Count(len(s.Tasks), "task"), printable(path))
-	return nil
+	entries, err := os.ReadDir(c.out)
+	for _, entry := range entries {
+		if name := entry.Name(); files[name] == nil && (study.IsFigure(name) || name == byInstanceCSV) {
+			err = errors.Join(err, os.Remove(filepath.Join(c.out, name)))
+		}
+	}
+	return errors.Join(err, fill(c.out, files), writePage(page, filepath.Join(c.out, studyReport)))
 }

@@ -8,80 +8,101 @@ import (
 
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/base/wording"
-	"github.com/slackfree/slackfree/internal/experiment/figure"
 )
 
 // Summary says what was compared with what.
 func (r *Result) Summary() string {
+	where := r.Backend
+	if r.Emulated {
+		where += ", which is emulated"
+	}
 	if r.Solves != nil {
-		return fmt.Sprintf("The best shot of %s on %s, at each number of shots per circuit.", wording.Count(r.Repeats, "run"), r.Backend)
+		return fmt.Sprintf("Each line is the best shot of %s on %s.", wording.Count(r.Repeats, "run"), where)
+	}
+	angles := "the given angles"
+	if r.RandomParams {
+		angles = "random angles"
 	}
 	text := "The exact loss is not known, so errors are measured from the mean of all the shots."
 	if r.Exact != nil {
-		text = "The exact loss is " + wording.Rough(*r.Exact) + "."
+		text = fmt.Sprintf("The exact loss is %s, at %s.", wording.Rough(*r.Exact), angles)
 	}
-	if r.Subsampled {
-		return text + fmt.Sprintf(" Each level is %s, with replacement, from one job of %d shots, so all share that job's error.", wording.Count(r.Repeats, "subsample"), r.Pool)
+	if !r.Subsampled {
+		return text + fmt.Sprintf(" Each level is %s on %s.", wording.Count(r.Repeats, "separate sample"), where)
 	}
-	return text + fmt.Sprintf(" Each level is %s on %s.", wording.Count(r.Repeats, "separate sample"), r.Backend)
+	text += fmt.Sprintf(" Each level is %s, with replacement, from one job of %s, so all share that job's error.",
+		wording.Count(r.Repeats, "subsample"), wording.Count(r.Pool, "shot"))
+	if r.Backend != Counts {
+		text += " The job ran on " + where + "."
+	}
+	return text
 }
+
+// Counts is the Backend of a comparison whose shots were measured elsewhere.
+const Counts = "counts"
 
 // Tables returns the comparison's figures for people.
 func (r *Result) Tables() []wording.Table {
 	if r.Solves != nil {
-		t := wording.Table{Header: []string{"noise", "shots per circuit", "shots in all", "feasible", "optimal", "mean gap"},
-			Note: "Ranges are 95% intervals. The gap is of the feasible answers, against the classical reference."}
-		for _, s := range r.Solves {
-			t.Rows = append(t.Rows, []string{s.Noise, strconv.Itoa(s.Shots), wording.Exact(math.Round(s.Total)), s.Feasible.Percent(), s.Optimal.Percent(), s.Gap.Plain()})
-		}
-		return []wording.Table{t}
+		return []wording.Table{r.solvesTable()}
 	}
-	ladder := wording.Table{Header: []string{"shots", "mean", "bias", "RMS error", "error bar", "coverage"},
-		Note: fmt.Sprintf("No number of shots gives ±%s: the bias is larger.", wording.Digits(r.Precision, 3))}
-	if r.ShotsNeeded != nil {
-		ladder.Note = fmt.Sprintf("An error within ±%s, 95 times in 100, takes about %s shots.", wording.Digits(r.Precision, 3), wording.Digits(*r.ShotsNeeded, 2))
+	return []wording.Table{r.ladderTable(), r.stagesTable(), r.rowsTable()}
+}
+
+func (r *Result) solvesTable() wording.Table {
+	t := wording.Table{
+		Title:  "Answers at each level",
+		Header: []string{"noise", "shots per circuit", "shots in all", "feasible", "optimal", "mean gap"},
+		Note:   "Ranges are 95% intervals. The gap is of the feasible answers, against the classical reference.",
 	}
-	rows := wording.Table{Title: "Chance that each row is violated", Header: []string{"row", "exact"}}
+	if !slices.ContainsFunc(r.Solves, func(s Solves) bool { return s.Optimal != nil }) {
+		t.Note += " No optimum is proved or stated, so no answer counts as optimal."
+	}
+	for _, s := range r.Solves {
+		t.Rows = append(t.Rows, []string{s.Noise, strconv.Itoa(s.Shots), wording.Exact(math.Round(s.Total)), s.Feasible.Percent(), s.Optimal.Percent(), s.Gap.MeanPercent()})
+	}
+	return t
+}
+
+func (r *Result) ladderTable() wording.Table {
+	t := wording.Table{Title: "Error at each level", Header: []string{"shots", "mean", "bias", "RMS error", "error bar", "coverage"}, Note: r.sentence()}
+	if m := r.Mitigated; m != nil {
+		t.Header = append(t.Header, "mitigated mean", "mitigated RMS error")
+		t.Note += fmt.Sprintf(" With read-out errors undone, the loss is %s ± %s. %s", wording.Rough(m.Loss), wording.Digits(m.StdErr, 3), m.sentence())
+	}
 	for _, l := range r.Levels {
-		ladder.Rows = append(ladder.Rows, []string{strconv.Itoa(l.Shots), wording.Rough(l.Mean), wording.Digits(l.Bias, 3), wording.Digits(l.RMSE, 3), wording.Digits(l.StdErr, 3), wording.Percent(l.Coverage)})
-		rows.Header = append(rows.Header, fmt.Sprintf("at %d", l.Shots))
+		row := []string{strconv.Itoa(l.Shots), wording.Rough(l.Mean), wording.Digits(l.Bias, 3), wording.Digits(l.RMSE, 3), wording.Digits(l.StdErr, 3), wording.Percent(l.Coverage)}
+		if m := l.Mitigated; m != nil && r.Mitigated != nil {
+			row = append(row, wording.Rough(m.Mean), wording.Digits(m.RMSE, 3))
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	return t
+}
+
+func (r *Result) stagesTable() wording.Table {
+	t := wording.Table{
+		Title:  "Shots needed as training goes on",
+		Header: []string{"stage", "exact loss", "spread of one shot", "error allowed", "needs about"},
+		Note:   "The circuit was trained on exact values from random angles. The middle is the first step at which the loss had fallen half of the way.",
+	}
+	for _, s := range r.Stages {
+		t.Rows = append(t.Rows, []string{s.Name, wording.Rough(s.Exact), wording.Digits(s.Deviation, 3), "±" + wording.Digits(s.Precision, 3), s.needed()})
+	}
+	return t
+}
+
+func (r *Result) rowsTable() wording.Table {
+	t := wording.Table{Title: "Chance that each row is violated", Header: []string{"row", "exact"}}
+	for _, l := range r.Levels {
+		t.Header = append(t.Header, fmt.Sprintf("at %d", l.Shots))
 	}
 	for _, row := range r.Rows {
 		cells := []string{row.Name, wording.Percent(record.Float(row.Exact))}
 		for _, p := range row.Sampled {
 			cells = append(cells, wording.Percent(p))
 		}
-		rows.Rows = append(rows.Rows, cells)
+		t.Rows = append(t.Rows, cells)
 	}
-	return []wording.Table{ladder, rows}
-}
-
-// Figures returns the comparison's plots.
-func (r *Result) Figures() []figure.Figure {
-	if r.Solves != nil {
-		return []figure.Figure{r.qualityFigure()}
-	}
-	measured, law := figure.Series{Name: "RMS error"}, figure.Series{Name: "∝ 1/√shots", Curve: true, Dashed: true}
-	for _, l := range r.Levels {
-		if top := r.Levels[len(r.Levels)-1]; l.RMSE > 0 && top.StdErr > 0 && l.Shots > 0 {
-			measured.Add(float64(l.Shots), l.RMSE)
-			law.Add(float64(l.Shots), top.StdErr*math.Sqrt(float64(top.Shots)/float64(l.Shots)))
-		}
-	}
-	return []figure.Figure{{Name: "error-against-shots", Title: "Error against shots", XLabel: "shots", YLabel: "error of the loss",
-		LogX: true, LogY: true, Series: []figure.Series{measured, law}}}
-}
-
-func (r *Result) qualityFigure() figure.Figure {
-	f := figure.Figure{Name: "gap-against-shots", Title: "Gap of the best shot", XLabel: "shots per circuit", YLabel: "mean gap (%)", LogX: true}
-	for _, s := range r.Solves {
-		at := slices.IndexFunc(f.Series, func(line figure.Series) bool { return line.Name == s.Noise })
-		if at < 0 {
-			at, f.Series = len(f.Series), append(f.Series, figure.Series{Name: s.Noise})
-		}
-		if s.Gap != nil {
-			f.Series[at].AddWithin(float64(s.Shots), 100*s.Gap.Value, 100*s.Gap.Low, 100*s.Gap.High)
-		}
-	}
-	return f
+	return t
 }

@@ -2,25 +2,22 @@ package compare
 
 import (
 	"context"
-	"math"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/base/seed"
-	"github.com/slackfree/slackfree/internal/experiment/stats"
+	"github.com/slackfree/slackfree/internal/experiment/grade"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/vqe"
 )
 
-// Solves describes the best shots of repeated runs at one number of shots per circuit.
+// Solves describes the best shots of repeated runs at one number of shots per
+// circuit. Its gap is that of the feasible ones.
 type Solves struct {
-	Noise    string          `json:"noise"`
-	Shots    int             `json:"shots"`
-	Total    float64         `json:"mean_total_shots"`
-	Feasible *stats.Interval `json:"feasible"`
-	Optimal  *stats.Interval `json:"optimal"`
-	Gap      *stats.Interval `json:"gap"` // of the feasible
+	Noise string  `json:"noise"`
+	Shots int     `json:"shots"`
+	Total float64 `json:"mean_total_shots"`
+	grade.Metrics
 }
 
 // A Setting is a backend, with a word for its noise.
@@ -29,46 +26,39 @@ type Setting struct {
 	Sampler backend.Sampler
 }
 
-// Runs returns the options of every run on one backend, level by level.
-func Runs(base *vqe.Options, s backend.Sampler, o Options) (runs []*vqe.Options) {
-	for _, shots := range o.Levels {
-		for repeat := range o.Repeats {
-			run := *base
-			run.Sampler, run.Shots, run.Seed, run.Workers = s, shots, seed.Derive(o.Seed, uint64(shots), uint64(repeat)), 1
-			runs = append(runs, &run)
-		}
-	}
-	return runs
+// options returns those of one run.
+func (s Setting) options(base *vqe.Options, shots, repeat int, o Options) *vqe.Options {
+	run := *base
+	run.Sampler = s.Sampler
+	run.Shots = shots
+	run.Seed = seed.Derive(o.Seed, uint64(shots), uint64(repeat))
+	run.Workers = 1
+	return &run
 }
 
-// Solve runs p at each level under each setting. Without a reference there are no gaps.
-func Solve(ctx context.Context, p *problem.Problem, reference *record.Reference, base *vqe.Options, settings []Setting, o Options) (*Result, error) {
+// Plan lists the most that [Solve] would ask of one backend.
+func Plan(p *problem.Problem, base *vqe.Options, s Setting, o Options) ([]vqe.Batch, error) {
+	var all []vqe.Batch
+	for _, shots := range o.Levels {
+		for repeat := range o.Repeats {
+			batches, err := vqe.Plan(p, s.options(base, shots, repeat, o))
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, batches...)
+		}
+	}
+	return all, nil
+}
+
+// Solve runs p at each level under each setting.
+func Solve(ctx context.Context, p *problem.Problem, reference grade.Reference, base *vqe.Options, settings []Setting, o Options) (*Result, error) {
 	r := &Result{Version: Version, Kind: kind, Name: p.Name(), Qubits: p.Bits(), Repeats: o.Repeats, Levels: []Level{}, Rows: []Row{}}
 	for _, setting := range settings {
-		runs, workers := Runs(base, setting.Sampler, o), o.Workers
-		if _, remote := setting.Sampler.(backend.Remote); remote {
-			workers = 1 // the journal needs its requests in order
-		}
-		answers, spent := make([]vqe.Answer, len(runs)), make([]int, len(runs))
-		err := parallel.For(ctx, len(runs), workers, func(_, i int) error {
-			result, err := vqe.Solve(ctx, p, runs[i])
-			switch {
-			case err != nil:
-				return err
-			case result.StopReason == vqe.StopCap:
-				return backend.ErrCap
-			}
-			answers[i], spent[i] = result.Answer, result.Shots
-			return nil
-		})
-		if err != nil {
-			return nil, err
-		}
-		for first := 0; first < len(runs); first += o.Repeats {
-			s := grade(p, reference, answers[first:][:o.Repeats])
-			s.Noise, s.Shots = setting.Noise, runs[first].Shots
-			for _, shots := range spent[first:][:o.Repeats] {
-				s.Total += float64(shots) / float64(o.Repeats)
+		for _, shots := range o.Levels {
+			s, err := setting.solve(ctx, p, reference, base, shots, o)
+			if err != nil {
+				return nil, err
 			}
 			r.Solves = append(r.Solves, s)
 		}
@@ -76,20 +66,35 @@ func Solve(ctx context.Context, p *problem.Problem, reference *record.Reference,
 	return r, nil
 }
 
-func grade(p *problem.Problem, reference *record.Reference, answers []vqe.Answer) Solves {
-	var feasible, optimal stats.Share
-	var gap stats.Mean
-	for _, a := range answers {
-		if feasible.Add(a.Feasible); reference == nil || reference.Objective == nil {
-			continue
-		}
-		miss := a.Objective - *reference.Objective
-		if p.Sense() == problem.Maximize {
-			miss = -miss
-		}
-		if optimal.Add(a.Feasible && miss <= 0); a.Feasible {
-			gap.Add(miss / math.Abs(*reference.Objective))
-		}
+func (s Setting) solve(ctx context.Context, p *problem.Problem, reference grade.Reference, base *vqe.Options, shots int, o Options) (Solves, error) {
+	workers := o.Workers
+	if _, remote := backend.RemoteOf(s.Sampler); remote {
+		workers = 1 // the journal needs its requests in order
 	}
-	return Solves{Feasible: feasible.Interval(), Optimal: optimal.Interval(), Gap: gap.Interval()}
+	grades := make([]*grade.Grade, o.Repeats)
+	spent := make([]int, o.Repeats)
+	err := parallel.For(ctx, o.Repeats, workers, func(_, i int) error {
+		result, err := vqe.Solve(ctx, p, s.options(base, shots, i, o))
+		switch {
+		case err != nil:
+			return err
+		case result.StopReason == vqe.StopCap:
+			return backend.ErrCap
+		}
+		grades[i], spent[i] = reference.Of(p, result.X), result.Shots
+		return nil
+	})
+	if err != nil {
+		return Solves{}, err
+	}
+	var tally grade.Tally
+	var total float64
+	for i, g := range grades {
+		if !g.Feasible {
+			g.Gap = nil
+		}
+		tally.Add(g, reference)
+		total += float64(spent[i])
+	}
+	return Solves{Noise: s.Noise, Shots: shots, Total: total / float64(o.Repeats), Metrics: tally.Metrics()}, nil
 }

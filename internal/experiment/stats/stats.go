@@ -1,4 +1,4 @@
-// Package stats gives shares and means with 95% intervals.
+// Package stats gives shares and means with 95% intervals, and writes tables of them.
 package stats
 
 import (
@@ -35,10 +35,21 @@ func (i *Interval) Plain() string {
 	switch {
 	case i == nil:
 		return "-"
-	case i.N < 2:
+	case i.Low == i.High:
 		return wording.Digits(i.Value, 3)
 	}
 	return wording.Digits(i.Value, 3) + " ± " + wording.Digits(i.High-i.Value, 2)
+}
+
+// MeanPercent is [Interval.Plain] for a mean of shares.
+func (i *Interval) MeanPercent() string {
+	switch {
+	case i == nil:
+		return "-"
+	case i.Low == i.High:
+		return wording.Percent(i.Value)
+	}
+	return wording.Percent(i.Value) + " ± " + wording.Percent(i.High-i.Value)
 }
 
 // A Share counts how often something held.
@@ -46,7 +57,8 @@ type Share struct{ Hits, Trials int }
 
 // Add counts one trial.
 func (s *Share) Add(hit bool) {
-	if s.Trials++; hit {
+	s.Trials++
+	if hit {
 		s.Hits++
 	}
 }
@@ -57,8 +69,10 @@ func (s Share) Interval() *Interval {
 		return nil
 	}
 	n := float64(s.Trials)
-	p, prior := float64(s.Hits)/n, Z95*Z95/n
-	centre, margin := (p+prior/2)/(1+prior), math.Sqrt(prior*(p*(1-p)+prior/4))/(1+prior)
+	p := float64(s.Hits) / n
+	prior := Z95 * Z95 / n
+	centre := (p + prior/2) / (1 + prior)
+	margin := math.Sqrt(prior*(p*(1-p)+prior/4)) / (1 + prior)
 	return &Interval{p, max(0, min(p, centre-margin)), min(1, max(p, centre+margin)), s.Trials}
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/experiment/figure"
+	"github.com/slackfree/slackfree/internal/experiment/grade"
 	"github.com/slackfree/slackfree/internal/experiment/stats"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/penalty"
@@ -69,7 +70,7 @@ var budgets = [][2]int{{2, 8}, {4, 16}, {8, 32}, {16, 64}, {32, 128}}
 
 func budgetSettings(budget [2]int) (solver, random Setting) {
 	return Setting{Method: settings.Method{Restarts: 1, Iterations: budget[0] - 1, Shots: budget[1]}, Backend: "sim"},
-		Setting{Backend: "sim", Random: budget[0] * budget[1]}
+		standalone("random", budget[0]*budget[1])
 }
 
 // Paper returns the reproduction of the paper, on the given instances or, if
@@ -81,16 +82,55 @@ func Paper(instances []*Instance, seed uint64) (*Study, error) {
 			return nil, err
 		}
 	}
-	var settings []Setting
+	g := grid{seeds: []uint64{seed}}
 	for _, row := range paperRows {
-		settings = append(settings, row.setting())
+		g.settings = append(g.settings, row.setting())
 	}
 	for _, budget := range budgets {
 		solver, random := budgetSettings(budget)
-		settings = append(settings, solver, random)
+		g.settings = append(g.settings, solver, random)
 	}
-	s := &Study{Name: "paper", Paper: true}
-	return s, s.grid(instances, settings, []uint64{seed})
+	tasks, err := g.tasks(instances)
+	return &Study{Name: "paper", Paper: true, Tasks: tasks}, err
+}
+
+// PaperSpec is the name of the spec among [Study.PaperFiles].
+const PaperSpec = "paper.yaml"
+
+// PaperFiles returns the instances of the paper's study, and a spec that has the
+// same tasks, by their paths within its folder.
+func (s *Study) PaperFiles() (map[string][]byte, error) {
+	files := map[string][]byte{}
+	spec := []byte("# The paper's study. Edit a copy, and give it to slackfree study.\nversion: 1\nname: paper\n")
+	spec = fmt.Appendf(spec, "seeds: [%d]\nmethods:\n", s.Tasks[0].Seed)
+	for _, row := range paperRows {
+		weights := ""
+		if row.lambda != 0 {
+			weights = fmt.Sprintf(", lambda: %g, lambda2: %g", row.lambda, row.lambda2)
+		}
+		spec = fmt.Appendf(spec, "  - {preset: paper, penalty: %s%s}\n", row.penalty, weights)
+	}
+	for _, budget := range budgets {
+		solver, random := budgetSettings(budget)
+		spec = fmt.Appendf(spec, "  - {restarts: 1, iterations: %d, shots: %d}\n", solver.Method.Iterations, solver.Method.Shots)
+		spec = fmt.Appendf(spec, "  - {baseline: random, evaluations: %d}\n", random.Random)
+	}
+	spec = append(spec, "instances:\n"...)
+	for i, in := range s.Instances() {
+		path := fmt.Sprintf("instances/%03d.json", i+1)
+		text, err := in.text()
+		if err != nil {
+			return nil, err
+		}
+		files[path] = text
+		stated := ""
+		if in.File.Optimum != nil {
+			stated = ", optimum: " + wording.Exact(*in.File.Optimum)
+		}
+		spec = fmt.Appendf(spec, "  - {file: %s, name: %q%s}\n", path, in.Name, stated)
+	}
+	files[PaperSpec] = spec
+	return files, nil
 }
 
 // find returns a setting's group, which is empty if it has no record yet.
@@ -105,14 +145,31 @@ func (s *Summary) addPublished() {
 	for _, row := range paperRows {
 		if g := s.find(row.setting()); g.MostLikely.Feasible != nil {
 			m := g.MostLikely
-			row.Reproduced = stats.Agree(m.Feasible.Value, m.Feasible.N, row.Feasible, paperInstances) && stats.Agree(m.Optimal.Value, m.Optimal.N, row.Optimal, paperInstances)
+			row.Reproduced = agrees(m.Feasible, row.Feasible) && agrees(m.Optimal, row.Optimal)
 			g.Published = &row.Published
 		}
 	}
 }
 
-func rates(m Metrics) string {
-	if m.Feasible == nil {
+func agrees(ours *stats.Interval, published float64) bool {
+	return ours != nil && stats.Agree(ours.Value, ours.N, published, paperInstances)
+}
+
+func published(g Group) *Published { return g.Published }
+
+var publishedColumns = []column{
+	{"published_feasible", optional(published, func(p *Published) float64 { return p.Feasible })},
+	{"published_optimal", optional(published, func(p *Published) float64 { return p.Optimal })},
+	{"published_gap", optional(published, func(p *Published) float64 { return p.Gap })},
+}
+
+// paperCells gives the gap as the paper does, not in per cent.
+func paperCells(m grade.Metrics) []string {
+	return []string{m.Feasible.Percent(), m.Optimal.Percent(), m.Gap.Plain()}
+}
+
+func rates(m grade.Metrics) string {
+	if m.Feasible == nil || m.Optimal == nil {
 		return "-"
 	}
 	return fmt.Sprintf("%.0f%%, %.0f%%", 100*m.Feasible.Value, 100*m.Optimal.Value)
@@ -125,10 +182,10 @@ func (s *Summary) paperTable(title string, rows []paperRow) wording.Table {
 			verdict := "no"
 			if m := g.MostLikely; g.Published.Reproduced {
 				verdict = "yes"
-			} else if m.Feasible.Value >= row.Feasible && m.Optimal.Value >= row.Optimal {
+			} else if m.Optimal != nil && m.Feasible.Value >= row.Feasible && m.Optimal.Value >= row.Optimal {
 				verdict = "no: ours are higher"
 			}
-			t.Rows = append(t.Rows, slices.Concat([]string{row.name()}, g.MostLikely.cells(), []string{rates(g.PerStart), rates(g.Minimum),
+			t.Rows = append(t.Rows, slices.Concat([]string{row.name()}, paperCells(g.MostLikely), []string{rates(g.PerStart), rates(g.Minimum),
 				fmt.Sprintf("%.0f%%, %.0f%%, %.3f", 100*row.Feasible, 100*row.Optimal, row.Gap), verdict}))
 		}
 	}
@@ -141,8 +198,8 @@ func (s *Summary) ranking() string {
 	var level []string
 	for _, row := range paperRows[1:] {
 		other := s.find(row.setting()).MostLikely
-		if step.Feasible == nil || other.Feasible == nil {
-			return "The study is not complete."
+		if step.Optimal == nil || other.Optimal == nil {
+			return "Not every penalty has both rates, so they are not ranked."
 		}
 		if other.Feasible.Value >= step.Feasible.Value || other.Optimal.Value >= step.Optimal.Value {
 			level = append(level, row.name())
@@ -166,7 +223,7 @@ func (s *Summary) paperTables() []wording.Table {
 	for _, budget := range budgets {
 		solver, random := budgetSettings(budget)
 		if ours, theirs := s.find(solver), s.find(random); ours.Runs+theirs.Runs > 0 {
-			third.Rows = append(third.Rows, slices.Concat([]string{strconv.Itoa(random.Random)}, ours.Best.cells(), theirs.Best.cells()))
+			third.Rows = append(third.Rows, slices.Concat([]string{strconv.Itoa(random.Random)}, paperCells(ours.Best), paperCells(theirs.Best)))
 		}
 	}
 	return []wording.Table{first, second, third}
@@ -178,7 +235,8 @@ func (s *Summary) paperFigures() []figure.Figure {
 		kind    penalty.Kind
 		lambda2 float64
 	}{{penalty.Step, 0}, {penalty.Exp, 1}, {penalty.Exp, 3}, {penalty.Sigmoid, 5}, {penalty.Unbalanced, 0.5}} {
-		line, w := figure.Series{Name: string(c.kind), Curve: true}, penalty.Weights{Lambda: new(1.0)}
+		line := figure.Series{Name: string(c.kind), Curve: true}
+		w := penalty.Weights{Lambda: new(1.0)}
 		if c.lambda2 != 0 {
 			line.Name, w.Lambda2 = fmt.Sprintf("%s, λ2 = %g", c.kind, c.lambda2), &c.lambda2
 		}
@@ -192,8 +250,8 @@ func (s *Summary) paperFigures() []figure.Figure {
 		Series: []figure.Series{{Name: "feasible"}, {Name: "optimal"}, {Name: "feasible, published", Dashed: true}, {Name: "optimal, published", Dashed: true}}}
 	for _, row := range paperRows {
 		if m := s.find(row.setting()).MostLikely; row.penalty == "exp" && row.lambda == 1 {
-			addRate(&weights.Series[0], row.lambda2, m.Feasible)
-			addRate(&weights.Series[1], row.lambda2, m.Optimal)
+			weights.Series[0].AddPercent(row.lambda2, m.Feasible)
+			weights.Series[1].AddPercent(row.lambda2, m.Optimal)
 			weights.Series[2].Add(row.lambda2, 100*row.Feasible)
 			weights.Series[3].Add(row.lambda2, 100*row.Optimal)
 		}
@@ -202,8 +260,8 @@ func (s *Summary) paperFigures() []figure.Figure {
 		Series: []figure.Series{{Name: "default method"}, {Name: "random bits", Dashed: true}}}
 	for _, budget := range budgets {
 		solver, random := budgetSettings(budget)
-		addRate(&spent.Series[0], float64(random.Random), s.find(solver).Best.Optimal)
-		addRate(&spent.Series[1], float64(random.Random), s.find(random).Best.Optimal)
+		spent.Series[0].AddPercent(float64(random.Random), s.find(solver).Best.Optimal)
+		spent.Series[1].AddPercent(float64(random.Random), s.find(random).Best.Optimal)
 	}
 	return []figure.Figure{curves, weights, spent}
 }

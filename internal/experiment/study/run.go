@@ -1,186 +1,282 @@
 package study
 
 import (
+	"cmp"
 	"context"
-	"encoding/binary"
 	"errors"
-	"math"
+	"os"
+	"runtime"
 	"slices"
+	"sync"
+	"time"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/internal/base/seed"
-	"github.com/slackfree/slackfree/internal/baseline"
+	"github.com/slackfree/slackfree/backend/sim"
+	"github.com/slackfree/slackfree/internal/app"
+	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/penalty"
-	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/vqe"
 )
 
-// A Record is what one task found.
-type Record struct {
-	Version  int    `json:"version"`
-	Task     string `json:"task"`
-	Instance string `json:"instance"`
-	Setting
-	Seed    uint64   `json:"seed"`
-	Qubits  int      `json:"qubits"`
-	Optimum *float64 `json:"optimum"`
-	Proved  bool     `json:"proved"`
-
-	MostLikely *Grade  `json:"most_likely"`
-	Best       *Grade  `json:"best"`
-	Minimum    *Grade  `json:"minimum"` // the loss's own, for a small instance
-	Starts     []Grade `json:"starts,omitempty"`
-
-	Circuits   int     `json:"circuits"`
-	Shots      int     `json:"shots"`
-	Jobs       int     `json:"jobs,omitempty"`
-	QPUSeconds float64 `json:"qpu_seconds,omitempty"`
-	// Error says why the setting cannot be run on the instance.
-	Error string `json:"error,omitempty"`
+// Options says where a study runs, and how it talks to its user.
+type Options struct {
+	Dir     string // of its records
+	Shard   Shard
+	Source  string // the spec's name, for listings of jobs
+	Release string // of slackfree
+	// Backend has all but the name, which is each task's own. Its caps hold for
+	// the shard as a whole.
+	Backend  app.Backend
+	Frontend app.Frontend
+	// Progress, if not nil, is called as each task ends, one call at a time.
+	Progress func(done, total int)
 }
 
-// A Grade measures one string against the optimum.
-type Grade struct {
-	Objective float64 `json:"objective"`
-	Feasible  bool    `json:"feasible"`
-	Optimal   bool    `json:"optimal"`
-	// Gap is the paper's: an infeasible string can make it negative.
-	Gap *float64 `json:"gap"`
+// A Run is the part of a study that a shard has still to do.
+type Run struct {
+	Options
+	study  *Study
+	recipe int
+	// The tasks without a record. Rivals come last, since they need their runs' shots.
+	local, remote, rivals []*Task
+	paid                  app.Cost // by the tasks that have a record
+	done                  int      // how many those are
+
+	mu    sync.Mutex
+	shots map[string]int // of each task that has a record
+	log   *recordLog
+	ended int
 }
 
-func (r *Record) grade(p *problem.Problem, x []bool) *Grade {
-	g := &Grade{Objective: p.Value(x), Feasible: p.Feasible(x)}
-	if r.Optimum != nil {
-		miss := g.Objective - *r.Optimum
-		if p.Sense() == problem.Maximize {
-			miss = *r.Optimum - g.Objective
-		}
-		if g.Optimal = g.Feasible && miss <= 0; *r.Optimum != 0 {
-			g.Gap = new(miss / math.Abs(*r.Optimum))
-		}
-	}
-	return g
-}
-
-// stream mixes the instance into the seed, or all of one size would share their starts.
-func (t *Task) stream() uint64 {
-	return seed.Derive(t.Seed, binary.LittleEndian.Uint64(t.Instance.hash[:]))
-}
-
-// Options returns the task's options. A nil sampler means the simulator.
-func (t *Task) Options(s backend.Sampler) (*vqe.Options, error) {
-	m := t.Method
-	m.Seed = t.stream()
-	o, err := m.Options()
-	if err == nil {
-		o.Sampler, o.Workers = s, 1
-	}
-	return o, err
-}
-
-// Run does the task. On the simulator, a setting that does not suit the instance
-// gives a record that says so. A run that a cap cuts short gives none.
-func (t *Task) Run(ctx context.Context, s backend.Sampler) (*Record, error) {
-	p := t.Instance.Problem
-	r := &Record{Version: Version, Task: t.ID, Instance: t.Instance.Name, Setting: t.Setting, Seed: t.Seed, Qubits: p.Bits()}
-	r.Optimum, r.Proved = t.Instance.optimum(ctx)
-	if t.Random > 0 {
-		x, err := baseline.BestRandom(p, t.Random, t.stream())
-		r.Best, r.Shots = r.grade(p, x), t.Random
-		return r, errors.Join(err, ctx.Err())
-	}
-	o, err := t.Options(s)
+// Prepare finds what is left of a study in its folder, and checks that it can
+// run. It writes nothing.
+func Prepare(s *Study, o Options) (*Run, error) {
+	folder, err := Open(o.Dir)
 	if err != nil {
 		return nil, err
 	}
-	result, err := vqe.Solve(ctx, p, o)
-	switch {
-	case fault.IsBad(err) && s == nil:
-		r.Error = err.Error()
-		return r, ctx.Err()
-	case err != nil:
-		return nil, err
-	case result.StopReason == vqe.StopCap:
-		return nil, backend.ErrCap
-	}
-	r.Qubits, r.Circuits, r.Shots = result.Qubits, result.Circuits, result.Shots
-	r.MostLikely, r.Best = r.grade(p, result.MostLikely.X), r.grade(p, result.X)
-	for _, start := range result.Restarts {
-		if start.MostLikely != nil {
-			r.Starts = append(r.Starts, *r.grade(p, start.MostLikely.X))
+	r := &Run{Options: o, study: s, recipe: folder.recipe(), shots: map[string]int{}}
+	for _, t := range s.Tasks {
+		switch record := folder.records[t.ID]; {
+		case !o.Shard.holds(t):
+		case record != nil:
+			r.done++
+			r.shots[t.ID] = record.Shots
+			r.paid = r.paid.Plus(record.cost())
+		case t.run != nil:
+			r.rivals = append(r.rivals, t)
+		case t.Remote():
+			r.remote = append(r.remote, t)
+		default:
+			r.local = append(r.local, t)
 		}
 	}
-	if remote, ok := s.(backend.Remote); ok {
-		r.Jobs, r.QPUSeconds = remote.Usage().Jobs, remote.Usage().QPUSeconds
+	return r, r.check()
+}
+
+// Counts returns how many of the shard's tasks are done, and how many are left.
+func (r *Run) Counts() (done, left int) {
+	return r.done, len(r.local) + len(r.remote) + len(r.rivals)
+}
+
+// check refuses a study in which no setting suits any instance. One that suits
+// only some gives records that say so.
+func (r *Run) check() error {
+	if err := r.checkRecipe(); err != nil {
+		return err
+	}
+	var first error
+	for _, t := range r.study.Tasks {
+		if t.run != nil {
+			continue
+		}
+		if !t.trains() || t.Remote() { // a remote task is checked as it is priced
+			return nil
+		}
+		err := t.resolve(r.recipe)
+		if !fault.IsBad(err) {
+			return nil
+		}
+		first = cmp.Or(first, fault.Badf("no task of the study can run; %s on %s: %w", t.label(), t.Instance.Name, err))
+	}
+	return first
+}
+
+// checkRecipe refuses a setting that only a later recipe than the study's can run.
+func (r *Run) checkRecipe() error {
+	checked := map[string]bool{}
+	for _, t := range slices.Concat(r.local, r.remote) {
+		if r.recipe == vqe.LatestRecipe || !t.trains() || checked[t.label()] {
+			continue
+		}
+		checked[t.label()] = true
+		if t.resolve(r.recipe) != nil && t.resolve(vqe.LatestRecipe) == nil {
+			return fault.Badf("the study in %s began with training recipe %d and keeps it, and that cannot run %s; give %s a new folder",
+				r.Dir, r.recipe, t.label(), outSetting)
+		}
+	}
+	return nil
+}
+
+// resolve returns the error, if any, that the task would meet on the simulator before it trains.
+func (t *Task) resolve(recipe int) error {
+	m := t.Method
+	m.Recipe = recipe
+	o, err := m.Options()
+	if err == nil {
+		_, err = vqe.Resolve(t.Instance.File.Problem, o)
+	}
+	return err
+}
+
+var outSetting = fault.Setting{Name: "out"}
+
+// Do runs what is left. It asks for no consent: see [Run.Approve]. A spending cap
+// ends it early, without an error.
+func (r *Run) Do(ctx context.Context) (err error) {
+	if err := os.MkdirAll(r.Dir, 0o755); err != nil {
+		return fault.Badf("%w; choose another folder for %s", err, outSetting)
+	}
+	if r.log, err = begin(r.Dir, r.study, r.Shard, r.recipe); err != nil {
+		return err
+	}
+	err = r.doLocal(ctx, r.local)
+	if err == nil {
+		err = r.doRemote(ctx)
+	}
+	if err == nil {
+		err = r.doLocal(ctx, slices.DeleteFunc(slices.Clone(r.rivals), func(t *Task) bool {
+			_, done := r.shots[t.run.ID]
+			return !done
+		}))
+	}
+	return errors.Join(err, r.log.close())
+}
+
+// Began reports whether [Run.Do] got as far as opening the study's folder.
+func (r *Run) Began() bool { return r.log != nil }
+
+func (r *Run) doLocal(ctx context.Context, tasks []*Task) error {
+	return parallel.For(ctx, len(tasks), cmp.Or(r.Backend.Workers, runtime.GOMAXPROCS(0)), func(_, i int) error {
+		t := tasks[i]
+		record := r.newRecord(ctx, t)
+		var err error
+		if t.trains() {
+			err = r.train(ctx, t, r.request(t), record)
+		} else {
+			err = t.runBaseline(ctx, r.budget(t), record)
+		}
+		if fault.IsBad(err) {
+			record.Error, err = r.word(err), nil
+		}
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		return r.store(record)
+	})
+}
+
+func (r *Run) word(err error) string {
+	if r.Frontend.Name == nil {
+		return err.Error()
+	}
+	return fault.Word(err, r.Frontend.Name)
+}
+
+// budget returns the evaluations that a baseline gets.
+func (r *Run) budget(t *Task) int {
+	if t.run == nil {
+		return cmp.Or(t.Random, t.Evaluations)
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.shots[t.run.ID]
+}
+
+func (r *Run) store(record *Record) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.shots[record.Task] = record.Shots
+	r.ended++
+	if _, total := r.Counts(); r.Progress != nil {
+		r.Progress(r.ended, total)
+	}
+	return r.log.append(record)
+}
+
+func (r *Run) newRecord(ctx context.Context, t *Task) *Record {
+	return &Record{
+		Version: Version, Task: t.ID, Instance: t.Instance.Name, Setting: t.Setting, Seed: t.Seed, Release: r.Release,
+		Qubits: t.Instance.File.Problem.Bits(), Reference: t.Instance.reference(ctx), USD: new(0.0),
+	}
+}
+
+// request describes a task as solve describes its run. The task's id names its journal.
+func (r *Run) request(t *Task) app.Request {
+	req := app.Request{
+		File: t.Instance.File, Settings: t.Method, Backend: r.Backend.On(t.Backend),
+		Task: &app.Task{Command: "study", Source: r.Source, Identity: t.ID},
+	}
+	req.Settings.Seed = t.stream()
+	if r.recipe != vqe.LatestRecipe { // else a journal from another folder may go on by its own
+		req.Settings.Recipe = r.recipe
+	}
+	req.Backend.Workers = 1
+	if t.Noise > 0 {
+		req.Wrap = func(backend.Sampler) backend.Sampler { return sim.Flipped(sim.New(&sim.Options{Workers: 1}), t.Noise) }
+	}
+	return req
+}
+
+// train does a run, and describes it in record. One that a cap cuts short is an error.
+func (r *Run) train(ctx context.Context, t *Task, req app.Request, record *Record) error {
+	// A warning goes into the record, from which the summary gives it once for all runs.
+	frontend := app.Frontend{Name: r.Frontend.Name, Warn: func(text string) { record.Warnings = append(record.Warnings, text) }}
+	if t.Remote() {
+		frontend.Note = r.Frontend.Note
+	}
+	began := time.Now()
+	run, err := app.Begin(ctx, req, frontend)
+	if err != nil {
+		return err
+	}
+	result, err := run.Train(ctx)
+	if err == nil && result.StopReason == vqe.StopCap {
+		err = backend.ErrCap
+	}
+	if err == nil {
+		record.Seconds = secondsSince(began)
+		record.describe(t, result)
+		paid := run.Spent()
+		record.Jobs, record.QPUSeconds, record.USD = paid.Jobs, paid.QPUSeconds, paid.USD.Number()
+		if remote, ok := backend.RemoteOf(run.Sampler()); ok {
+			record.Emulated = remote.Usage().Emulated
+		}
+	}
+	return run.Finish(err)
+}
+
+func secondsSince(began time.Time) float64 {
+	return float64(time.Since(began).Microseconds()) / 1e6
+}
+
+func (r *Record) describe(t *Task, result *vqe.Result) {
+	p := t.Instance.File.Problem
+	r.Recipe, r.Help = result.Resolved.Recipe, result.Help
+	r.Qubits, r.Circuits, r.Shots = result.Qubits, result.Circuits, result.Shots
+	r.MostLikely = r.WithBits(p, result.MostLikely.X)
+	r.Best = r.WithBits(p, result.X)
+	if result.Feasible {
+		r.ShotsToBest = result.ShotsToBest
+	}
+	for _, start := range result.Restarts {
+		if start.MostLikely != nil {
+			r.Starts = append(r.Starts, *r.Of(p, start.MostLikely.X))
+		}
 	}
 	if l, err := t.Method.Loss(p); err == nil {
 		if x := minimum(l); x != nil {
-			r.Minimum = r.grade(p, x)
+			r.Minimum = r.Of(p, x)
 		}
-	}
-	return r, ctx.Err()
-}
-
-// minimum returns the problem's bits at the loss's minimum, or nil if there are
-// too many to list. Of equal losses it prefers an infeasible string, since an
-// optimiser may end at either.
-func minimum(l *penalty.Loss) []bool {
-	const maxBits = 16
-	p := l.Problem()
-	if p.Bits() > maxBits || p.Bits() == 0 {
-		return nil
-	}
-	terms := make([]func([]bool) float64, len(l.Terms()))
-	for i := range terms {
-		if terms[i] = leastPenalty(&l.Terms()[i], p.Bits()); terms[i] == nil {
-			return nil
-		}
-	}
-	var best []bool
-	x, least := make([]bool, l.Qubits()), math.Inf(1)
-	for k := range 1 << p.Bits() {
-		for i := range p.Bits() {
-			x[i] = k>>i&1 == 1
-		}
-		loss := l.Cost().At(x)
-		for _, term := range terms {
-			loss += term(x)
-		}
-		if loss < least || loss == least && !p.Feasible(x) {
-			best, least = slices.Clone(x), loss
-		}
-	}
-	return best
-}
-
-// leastPenalty returns a term's penalty with its own slack bits at their best,
-// given a string in which they are 0. It is nil if they are too many.
-func leastPenalty(t *penalty.Term, bits int) func([]bool) float64 {
-	const maxSums = 1 << 12
-	sums := []int64{0}
-	for _, slack := range t.Linear {
-		if slack.Bit < bits {
-			continue
-		}
-		if len(sums) == maxSums {
-			return nil
-		}
-		for _, sum := range sums {
-			sums = append(sums, sum+slack.Coef)
-		}
-	}
-	known := map[int64]float64{}
-	return func(x []bool) float64 {
-		g := t.At(x)
-		least, ok := known[g]
-		if !ok {
-			least = math.Inf(1)
-			for _, sum := range sums {
-				least = min(least, t.Penalty(g+sum))
-			}
-			known[g] = least
-		}
-		return least
 	}
 }

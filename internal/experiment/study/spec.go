@@ -7,312 +7,294 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/slackfree/slackfree/internal/app/settings"
+	"github.com/slackfree/slackfree/internal/app"
+	"github.com/slackfree/slackfree/internal/base/config"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/mkp"
-	"github.com/slackfree/slackfree/problem/modelfile"
+)
+
+// Limits on a spec, besides that on its tasks.
+const (
+	maxSettings  = maxTasks / 10
+	maxGenerated = 1 << 22 // variables
 )
 
 // A spec is a study's YAML file, read.
 type spec struct {
-	name      string
-	instances []func() ([]*Instance, error) // they are loaded once all keys are checked
-	settings  []Setting
-	seeds     []uint64
-}
-
-// An axis sets one field of a setting from a scalar.
-type axis func(s *Setting, value *yaml.Node) error
-
-// axes are the keys that take a list. Each multiplies the grid.
-var axes = map[string]axis{
-	"presets":       func(s *Setting, v *yaml.Node) error { return v.Decode(&s.Method.Preset) },
-	"penalties":     func(s *Setting, v *yaml.Node) error { return v.Decode(&s.Method.Penalty) },
-	"lambda":        func(s *Setting, v *yaml.Node) error { return weight(&s.Method.Lambda, v) },
-	"lambda2":       func(s *Setting, v *yaml.Node) error { return weight(&s.Method.Lambda2, v) },
-	"ansatz":        func(s *Setting, v *yaml.Node) error { return among(&s.Method.Ansatz, v, settings.HEA, settings.QAOA) },
-	"reps":          func(s *Setting, v *yaml.Node) error { s.Method.Reps = new(0); return whole(s.Method.Reps, v) },
-	"entanglements": func(s *Setting, v *yaml.Node) error { return v.Decode(&s.Method.Entanglement) },
-	"optimizers":    func(s *Setting, v *yaml.Node) error { return v.Decode(&s.Method.Optimizer) },
-	"cvar":          func(s *Setting, v *yaml.Node) error { return v.Decode(&s.Method.CVaR) },
-	"restarts":      func(s *Setting, v *yaml.Node) error { return whole(&s.Method.Restarts, v) },
-	"iterations":    func(s *Setting, v *yaml.Node) error { return whole(&s.Method.Iterations, v) },
-	"shots": func(s *Setting, v *yaml.Node) error {
-		if v.Value == "exact" || v.Value == "0" {
-			s.Method.Estimator = "exact"
-			return nil
-		}
-		return whole(&s.Method.Shots, v)
-	},
-	"backends": func(s *Setting, v *yaml.Node) error {
-		vendor, device, _ := strings.Cut(v.Value, ":")
-		if s.Backend = v.Value; v.Value != "sim" && (device == "" || vendor != "ibm" && vendor != "ionq") {
-			return fault.Badf("%q is no backend; use sim, ibm:NAME or ionq:NAME", v.Value)
-		}
-		return nil
-	},
-}
-
-// synonyms are the other spellings of keys.
-var synonyms = map[string]string{
-	"preset": "presets", "penalty": "penalties", "weights": "lambda", "lambdas": "lambda", "layers": "reps", "entanglement": "entanglements",
-	"optimizer": "optimizers", "optimisers": "optimizers", "backend": "backends", "seed": "seeds",
-}
-
-func weight(into *[]string, v *yaml.Node) error {
-	if v.Value != "auto" {
-		*into = []string{v.Value}
-	}
-	return nil
-}
-
-func whole(into *int, v *yaml.Node) (err error) {
-	if *into, err = strconv.Atoi(v.Value); err != nil || *into < 0 {
-		return fault.Badf("%q is not a whole number of 0 or more", v.Value)
-	}
-	return nil
-}
-
-func among(into *string, v *yaml.Node, words ...string) error {
-	if *into = v.Value; !slices.Contains(words, v.Value) {
-		return fault.Badf("%q is unknown; use %s", v.Value, strings.Join(words, " or "))
-	}
-	return nil
+	path, name string
+	sources    []source // they are loaded once all keys are checked, and their size
+	lines      []int    // of each source
+	grid
+	standalone []Setting // baselines with a budget of their own
+	used       []string  // the axes that the top level has
 }
 
 // Parse reads a study's YAML. Paths in it are relative to the file at path.
+// Without seeds of its own, it has the given one.
 func Parse(path string, text []byte, seed uint64) (*Study, error) {
 	sp, err := parseSpec(path, text, seed)
 	if err != nil {
 		return nil, err
 	}
-	var instances []*Instance
-	for _, load := range sp.instances {
-		more, err := load()
-		if instances = append(instances, more...); err != nil {
-			return nil, err
-		}
-	}
-	s := &Study{Name: sp.name}
-	return s, s.grid(instances, sp.settings, sp.seeds)
-}
-
-// A reader knows which file its nodes are from.
-type reader struct{ path string }
-
-func (r reader) at(n *yaml.Node, key string, err error) error {
-	if wrong, ok := err.(*yaml.TypeError); ok { //nolint:errorlint // it is never wrapped
-		_, text, _ := strings.Cut(wrong.Errors[0], ": ")
-		err = fmt.Errorf("the value is of the wrong kind (%s)", text)
-	}
+	instances, err := sp.load()
 	if err != nil {
-		return fault.Atf(r.path, n.Line, "%s: %w", key, err)
+		return nil, err
 	}
-	return nil
+	tasks, err := sp.tasks(instances)
+	return &Study{Name: sp.name, Tasks: tasks}, err
 }
 
-// fields visits a mapping, after checking all its keys.
-func (r reader) fields(n *yaml.Node, known []string, visit func(key string, value *yaml.Node) error) error {
-	if n.Kind != yaml.MappingNode {
-		return fault.Atf(r.path, n.Line, "this should be keys with values; the keys are %s", strings.Join(known, ", "))
-	}
-	var keys []string
-	for i := 0; i < len(n.Content); i += 2 {
-		key := n.Content[i].Value
-		if same := synonyms[key]; slices.Contains(known, same) {
-			key = same
-		}
-		switch {
-		case !slices.Contains(known, key):
-			return fault.Atf(r.path, n.Content[i].Line, "the key %.60q is unknown; did you mean %q?", key, nearestKey(key, known))
-		case slices.Contains(keys, key):
-			return fault.Atf(r.path, n.Content[i].Line, "the key %q is given twice; join its values in one list", key)
-		}
-		keys = append(keys, key)
-	}
-	for i, key := range keys {
-		if err := visit(key, resolve(n.Content[2*i+1])); err != nil {
-			return err
+// load counts what it can before it makes any instance, and the rest as they come.
+func (sp *spec) load() ([]*Instance, error) {
+	var fewest int
+	var variables float64
+	for i, s := range sp.sources {
+		n, generated := s.size()
+		fewest += min(n, maxTasks+1)
+		if variables += generated; variables > maxGenerated {
+			return nil, fault.Atf(sp.path, sp.lines[i], "a study may generate at most %d variables in all; lower count, or split the study", maxGenerated)
 		}
 	}
-	return nil
-}
-
-func nearestKey(key string, known []string) string {
-	spellings := slices.Clone(known)
-	for _, other := range slices.Sorted(maps.Keys(synonyms)) {
-		if slices.Contains(known, synonyms[other]) {
-			spellings = append(spellings, other)
+	if err := sp.checkSize(fewest); err != nil {
+		return nil, fault.Atf(sp.path, 0, "%w", err)
+	}
+	var instances []*Instance
+	for i, s := range sp.sources {
+		more, err := s.load()
+		instances = append(instances, more...)
+		if err := cmp.Or(err, sp.checkSize(len(instances))); err != nil {
+			return nil, fault.Atf(sp.path, sp.lines[i], "instances: %w", err)
 		}
 	}
-	return fault.Nearest(key, spellings)
-}
-
-func resolve(n *yaml.Node) *yaml.Node {
-	if n.Kind == yaml.AliasNode {
-		return n.Alias
-	}
-	return n
-}
-
-// each visits the items of a list, or a lone value.
-func (r reader) each(n *yaml.Node, key string, visit func(*yaml.Node) error) error {
-	items := []*yaml.Node{n}
-	if n.Kind == yaml.SequenceNode {
-		items = n.Content
-	}
-	if len(items) == 0 || n.Tag == "!!null" {
-		return fault.Atf(r.path, n.Line, "%s is empty; list at least one value, or leave the key out", key)
-	}
-	for _, item := range items {
-		if item = resolve(item); item.Kind != yaml.ScalarNode && key != "instances" {
-			return fault.Atf(r.path, item.Line, "%s takes plain values, or one list of them", key)
-		}
-		if err := visit(item); err != nil {
-			return err
-		}
-	}
-	return nil
+	return instances, nil
 }
 
 func parseSpec(path string, text []byte, seed uint64) (*spec, error) {
-	var doc yaml.Node
-	if err := yaml.Unmarshal(text, &doc); err != nil || len(doc.Content) == 0 {
-		return nil, fault.Atf(path, 0, "this is not a study in YAML (%v); it needs at least the key instances", cmp.Or(err, errors.New("it is empty")))
+	top, err := config.Parse(path, text)
+	if err != nil {
+		return nil, err
 	}
-	r, sp := reader{path}, &spec{name: strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)), settings: []Setting{{Backend: "sim"}}}
-	known := append(slices.Sorted(maps.Keys(axes)), "instances", "name", "seeds", "version")
-	err := r.fields(doc.Content[0], known, func(key string, value *yaml.Node) error {
-		switch key {
-		case "name":
-			return r.at(value, key, value.Decode(&sp.name))
-		case "version":
-			if value.Value != "1" {
-				return fault.Atf(path, value.Line, "the spec has version %.20q and this release reads version 1", value.Value)
-			}
-			return nil
-		case "instances":
-			return r.each(value, key, func(item *yaml.Node) error { return sp.addInstances(r, item) })
-		case "seeds":
-			return r.each(value, key, func(item *yaml.Node) error {
-				var n int
-				err := whole(&n, item)
-				sp.seeds = append(sp.seeds, uint64(n))
-				return r.at(item, key, err)
-			})
+	if top == nil {
+		return nil, fault.Atf(path, 0, "this study is empty; it needs at least the key instances")
+	}
+	entries, err := config.Entries(path, top, append(axisKeys(), "baselines", "instances", "methods", "name", "seeds", "version"), synonyms)
+	if err != nil {
+		return nil, err
+	}
+	sp := &spec{path: path, name: strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))}
+	sp.settings = []Setting{{Backend: app.Simulator}}
+	for _, e := range entries {
+		if axes[e.Key] != nil {
+			sp.used = append(sp.used, e.Key)
 		}
-		return sp.multiply(r, key, value)
-	})
+	}
+	for _, e := range entries {
+		if err := sp.read(e); err != nil {
+			return nil, err
+		}
+	}
 	if sp.seeds == nil {
 		sp.seeds = []uint64{seed}
 	}
-	switch {
-	case err != nil:
-		return nil, err
-	case sp.instances == nil:
+	if sp.sources == nil {
 		return nil, fault.Atf(path, 0, "the study has no instances; list problem files under that key")
 	}
-	return sp, sp.prune(path)
+	return sp, sp.settle()
 }
 
-// multiply gives every setting so far each of a key's values.
-func (sp *spec) multiply(r reader, key string, values *yaml.Node) error {
-	if len(sp.settings)*len(values.Content) > maxTasks/10 {
-		return fault.Atf(r.path, values.Line, "the grid has over %d settings; split the study", maxTasks/10)
-	}
-	var grid []Setting
-	for _, base := range sp.settings {
-		err := r.each(values, key, func(item *yaml.Node) error {
-			var alone Setting
-			s := base
-			err := cmp.Or(axes[key](&s, item), axes[key](&alone, item))
-			if err == nil && alone.Method.Lambda2 == nil { // which has a meaning only with its penalty
-				err = alone.Method.Check()
-			}
-			grid = append(grid, s)
-			return r.at(item, key, err)
+func axisKeys() []string { return slices.Sorted(maps.Keys(axes)) }
+
+// read takes in one key of the top level.
+func (sp *spec) read(e config.Entry) (err error) {
+	switch e.Key {
+	case "name":
+		sp.name, err = scalar(asIs, e.Value)
+		return sp.at(e.Value, e.Key, err)
+	case "version":
+		if e.Value.Value != "1" {
+			return fault.Atf(sp.path, e.Line, "the spec has version %.20q and this release reads version 1", e.Value.Value)
+		}
+		return nil
+	case "instances":
+		return sp.each(e, sp.addSource)
+	case "seeds":
+		return sp.each(e, func(item *yaml.Node) error {
+			n, err := scalar(count, item)
+			sp.seeds = append(sp.seeds, uint64(n))
+			return err
 		})
+	case "baselines":
+		return sp.each(e, func(item *yaml.Node) error {
+			name, err := scalar(oneOf(baselineNames()...), item)
+			if !slices.Contains(sp.rivals, name) {
+				sp.rivals = append(sp.rivals, name)
+			}
+			return err
+		})
+	case "methods":
+		return sp.addMethods(e)
+	}
+	sp.settings, err = sp.multiply(sp.settings, e)
+	return err
+}
+
+// at gives an error the place of a node, unless it has a place already.
+func (sp *spec) at(n *yaml.Node, key string, err error) error {
+	if placed, ok := errors.AsType[*fault.Error](err); err == nil || ok && placed.File == sp.path {
+		return err
+	}
+	return fault.Atf(sp.path, n.Line, "%s: %w", key, err)
+}
+
+// each visits the items of a list, or a lone value.
+func (sp *spec) each(e config.Entry, visit func(*yaml.Node) error) error {
+	items := []*yaml.Node{e.Value}
+	if e.Value.Kind == yaml.SequenceNode {
+		items = e.Value.Content
+	}
+	if len(items) == 0 || config.IsNull(e.Value) {
+		return fault.Atf(sp.path, e.Line, "%s is empty; list at least one value, or leave the key out", e.Key)
+	}
+	for _, item := range items {
+		if err := visit(config.Resolve(item)); err != nil {
+			return sp.at(item, e.Key, err)
+		}
+	}
+	return nil
+}
+
+var errTooManySettings = fmt.Errorf("the grid has over %d settings; split the study", maxSettings)
+
+// multiply gives each of the settings each of a key's values.
+func (sp *spec) multiply(bases []Setting, e config.Entry) (product []Setting, err error) {
+	set := axes[e.Key]
+	var values []*yaml.Node
+	err = sp.each(e, func(item *yaml.Node) error {
+		values = append(values, item)
+		var alone Setting
+		if err := set(&alone, item); err != nil || alone.Method.Lambda2 != nil { // which has a meaning only with its penalty
+			return err
+		}
+		return alone.Method.Check()
+	})
+	if err == nil && len(bases)*len(values) > maxSettings {
+		err = sp.at(e.Value, e.Key, errTooManySettings)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, base := range bases {
+		for _, value := range values {
+			s := base
+			_ = set(&s, value) // it was read above
+			product = append(product, s)
+		}
+	}
+	return product, nil
+}
+
+// addMethods reads a list of small grids. The study has their union, and not their product.
+func (sp *spec) addMethods(e config.Entry) error {
+	var union []Setting
+	err := sp.each(e, func(item *yaml.Node) error {
+		entries, err := config.Entries(sp.path, item, append(axisKeys(), "baselines", "evaluations"), synonyms)
 		if err != nil {
 			return err
 		}
-	}
-	sp.settings = grid
-	return nil
-}
-
-// prune drops a weight from the penalties that have none, and the cells that
-// contradict themselves. The grid then holds each remaining cell once.
-func (sp *spec) prune(path string) error {
-	sp.settings = slices.DeleteFunc(sp.settings, func(s Setting) bool {
-		return s.Method.Estimator == "exact" && (s.Backend != "sim" || s.Method.Optimizer == "score")
+		if slices.ContainsFunc(entries, func(e config.Entry) bool { return axes[e.Key] == nil }) {
+			return sp.addStandalone(entries)
+		}
+		product := sp.settings
+		for _, e := range entries {
+			if slices.Contains(sp.used, e.Key) {
+				return fault.Atf(sp.path, e.Line, "%s is set both in this method and for the whole study; keep one", e.Key)
+			}
+			if product, err = sp.multiply(product, e); err != nil {
+				return err
+			}
+		}
+		if union = append(union, product...); len(union) > maxSettings {
+			return errTooManySettings
+		}
+		return nil
 	})
-	for i := range sp.settings {
-		m := &sp.settings[i].Method
-		if slices.Contains([]string{"", "adaptive", "step", "graded", "hinge", "slack"}, m.Penalty) {
-			m.Lambda2 = nil
-		}
-		if m.Penalty == "adaptive" {
-			m.Lambda = nil
-		}
-		if err := m.Check(); err != nil {
-			return fault.Atf(path, 0, "%s: %w", sp.settings[i].label(), err)
-		}
+	sp.settings = union
+	if err == nil && union == nil && sp.used != nil {
+		return fault.Atf(sp.path, e.Line, "these methods are all baselines, so %s applies to none; add the method {}, or drop the key", sp.used[0])
 	}
-	if len(sp.settings) == 0 {
-		return fault.Atf(path, 0, "exact values need the simulator and an optimiser other than score; list some shots")
-	}
-	return nil
+	return err
 }
 
-// addInstances reads a path, {file, index, format, capacity} or {generate}.
-func (sp *spec) addInstances(r reader, n *yaml.Node) error {
-	pattern, o := n.Value, new(modelfile.Options)
-	if n.Kind != yaml.ScalarNode {
-		err := r.fields(n, []string{"capacity", "file", "format", "generate", "index"}, func(key string, value *yaml.Node) error {
-			if key == "generate" {
-				return sp.addGenerated(r, value)
-			}
-			if key == "capacity" && value.Kind == yaml.ScalarNode {
-				value = &yaml.Node{Kind: yaml.SequenceNode, Content: []*yaml.Node{value}, Line: value.Line}
-			}
-			into := map[string]any{"capacity": &o.Capacities, "file": &pattern, "format": &o.Format, "index": &o.Index}[key]
-			return r.at(value, key, value.Decode(into))
-		})
-		if generated := len(n.Content) == 2 && n.Content[0].Value == "generate"; err != nil || generated {
+// addStandalone reads a method such as {baseline: annealing, evaluations: [100, 1000]}.
+func (sp *spec) addStandalone(entries []config.Entry) error {
+	slices.SortFunc(entries, func(a, b config.Entry) int { return strings.Compare(a.Key, b.Key) })
+	if len(entries) != 2 || entries[0].Key != "baselines" || entries[1].Key != "evaluations" {
+		return errors.New("a baseline takes the keys baseline and evaluations, and no other; for one that follows each run, list it under baselines")
+	}
+	return sp.each(entries[0], func(item *yaml.Node) error {
+		name, err := scalar(oneOf(baselineNames()...), item)
+		if err != nil {
 			return err
 		}
-	}
-	if pattern == "" {
-		return fault.Atf(r.path, n.Line, "an instance is a path, a file with its options, or generate alone")
-	}
-	sp.instances = append(sp.instances, func() ([]*Instance, error) {
-		instances, err := loadAll(filepath.Dir(r.path), pattern, o)
-		return instances, r.at(n, "instances", err)
+		return sp.each(entries[1], func(item *yaml.Node) error {
+			evaluations, err := scalar(count, item)
+			switch {
+			case err != nil:
+				return err
+			case evaluations == 0:
+				return errors.New("give 1 or more")
+			case len(sp.standalone) == maxSettings:
+				return errTooManySettings
+			}
+			sp.standalone = append(sp.standalone, standalone(name, evaluations))
+			return nil
+		})
 	})
+}
+
+// settle drops from each setting what does not apply to it, and the settings that
+// cannot have exact values. It refuses any other that contradicts itself.
+func (sp *spec) settle() error {
+	if sp.settings == nil && sp.rivals != nil {
+		return fault.Atf(sp.path, 0, "baselines follow each run of a circuit, and the study has none; add the method {}, or drop the key")
+	}
+	asked := len(sp.settings)
+	noisy := func(s Setting) bool { return s.Noise > 0 }
+	hadNoise := slices.ContainsFunc(sp.settings, noisy)
+	sp.settings = slices.DeleteFunc(sp.settings, func(s Setting) bool {
+		needsShots := s.Remote() || noisy(s) || s.Method.Optimizer == "score" || s.Method.Optimizer == "local"
+		return s.Method.Estimator == "exact" && needsShots
+	})
+	if asked > 0 && len(sp.settings) == 0 {
+		return fault.Atf(sp.path, 0, "exact values need the simulator, no noise, and an optimiser other than score or local; list some shots")
+	}
+	for i := range sp.settings {
+		s := &sp.settings[i]
+		s.dropIdle()
+		if err := s.Method.Check(); err != nil {
+			return fault.Atf(sp.path, 0, "%s: %w; to leave this combination out, list the others under methods", s.label(), err)
+		}
+	}
+	if hadNoise && !slices.ContainsFunc(sp.settings, noisy) {
+		return fault.Atf(sp.path, 0, "noise is added to shots of the backend sim, and the study takes none; add them, or drop the key")
+	}
+	sp.settings = append(sp.settings, sp.standalone...)
 	return nil
 }
 
-func (sp *spec) addGenerated(r reader, n *yaml.Node) error {
-	count, first, o := 1, 1, mkp.Options{}
-	numbers := map[string]*int{"count": &count, "seed": &first, "items": &o.Items, "knapsacks": &o.Knapsacks,
-		"min_value": &o.MinValue, "max_value": &o.MaxValue, "max_weight": &o.MaxWeight}
-	sp.instances = append(sp.instances, func() ([]*Instance, error) {
-		const maxBits = 1 << 22
-		if bits := float64(count) * float64(cmp.Or(o.Items, 4)) * float64(cmp.Or(o.Knapsacks, 3)); count < 1 || bits > maxBits {
-			return nil, fault.Atf(r.path, n.Line, "generate needs a count of 1 or more, and at most %d variables in all", maxBits)
-		}
-		instances, err := generate(count, uint64(first), func(int) mkp.Options { return o })
-		return instances, r.at(n, "generate", err)
-	})
-	return r.fields(n, append(slices.Sorted(maps.Keys(numbers)), "tightness"), func(key string, value *yaml.Node) error {
-		if key == "tightness" {
-			return r.at(value, key, value.Decode(&o.Tightness))
-		}
-		return r.at(value, key, whole(numbers[key], value))
-	})
+// dropIdle clears a weight that the penalty does not have, and noise where a device has its own.
+func (s *Setting) dropIdle() {
+	m := &s.Method
+	if slices.Contains([]string{"", "adaptive", "step", "graded", "hinge", "slack"}, m.Penalty) {
+		m.Lambda2 = nil
+	}
+	if m.Penalty == "adaptive" {
+		m.Lambda = nil
+	}
+	if s.Remote() {
+		s.Noise = 0
+	}
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/slackfree/slackfree/internal/base/atomicfile"
 	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/vqe"
 )
 
 // Version is the format of the records, the manifest and the summary that this
@@ -30,15 +31,19 @@ const manifestFile = "study.json"
 
 // A manifest lists the tasks of the study that last ran in a folder.
 type manifest struct {
-	Version int      `json:"version"`
-	Name    string   `json:"name"`
-	Paper   bool     `json:"paper"`
-	Tasks   []string `json:"tasks"`
+	Version int    `json:"version"`
+	Name    string `json:"name"`
+	Paper   bool   `json:"paper"`
+	// Recipe is the version of the training that the study began with, and keeps.
+	// The first release wrote none, and had recipe 1.
+	Recipe int      `json:"recipe,omitempty"`
+	Tasks  []string `json:"tasks"`
 }
 
 // A Folder is the stored records of a study.
 type Folder struct {
 	manifest
+	Paths   []string // of the files that were read
 	records map[string]*Record
 	torn    int
 }
@@ -53,15 +58,19 @@ func Open(dirs ...string) (*Folder, error) {
 			return nil, fault.Badf("%w; name a study's folder", err)
 		}
 		for _, entry := range entries {
-			switch path := filepath.Join(dir, entry.Name()); {
+			path := filepath.Join(dir, entry.Name())
+			switch {
 			case strings.HasSuffix(path, ".jsonl"):
 				err = f.readFile(path)
 			case entry.Name() == manifestFile:
 				err = f.readManifest(path)
+			default:
+				continue
 			}
 			if err != nil {
 				return nil, err
 			}
+			f.Paths = append(f.Paths, path)
 		}
 	}
 	return f, nil
@@ -83,7 +92,9 @@ func (f *Folder) readManifest(path string) error {
 	case err != nil || m.Version < 1 || m.Tasks == nil:
 		return fault.Atf(path, 0, "this is not a study's list of tasks; move it away, and run the study again")
 	}
-	f.Name, f.Paper, f.Tasks = m.Name, m.Paper, append(f.Tasks, m.Tasks...)
+	m.Recipe = max(m.Recipe, 1)
+	m.Tasks = append(f.Tasks, m.Tasks...)
+	f.manifest = m
 	return nil
 }
 
@@ -104,7 +115,8 @@ type line struct {
 }
 
 func (l *line) decode() {
-	text, r := bytes.TrimPrefix(bytes.TrimSpace(l.text), []byte("\ufeff")), new(Record)
+	text := bytes.TrimPrefix(bytes.TrimSpace(l.text), []byte("\ufeff"))
+	r := new(Record)
 	err := json.Unmarshal(text, r)
 	if err != nil {
 		// Joining files glues a torn line to the record that follows it.
@@ -157,28 +169,31 @@ func (f *Folder) read(path string, in io.Reader) error {
 // Empty reports whether the folders hold nothing of a study.
 func (f *Folder) Empty() bool { return len(f.Tasks)+len(f.records) == 0 }
 
-// Left returns the shard's tasks that have no record, and the records of its others.
-func (f *Folder) Left(s *Study, shard Shard) (left []*Task, done []*Record) {
-	for i, t := range s.Tasks {
-		if r := f.records[t.ID]; shard.holds(i) && r == nil {
-			left = append(left, t)
-		} else if shard.holds(i) {
-			done = append(done, r)
-		}
+// recipe returns the one that the folder's study goes on by.
+func (f *Folder) recipe() int {
+	if f.Empty() {
+		return vqe.LatestRecipe
 	}
-	return left, done
+	if f.Recipe != 0 {
+		return f.Recipe
+	}
+	recipe := 1
+	for _, r := range f.records {
+		recipe = max(recipe, r.Recipe)
+	}
+	return recipe
 }
 
-// A Log appends records to one shard's file. It is safe for concurrent use.
-type Log struct {
+// A recordLog appends records to one shard's file. It is safe for concurrent use.
+type recordLog struct {
 	mu   sync.Mutex
 	file *os.File
 	lock *flock.Flock
 }
 
-// Begin writes the study's manifest to dir, and opens the shard's file there.
-func Begin(dir string, s *Study, shard Shard) (*Log, error) {
-	m := manifest{Version: Version, Name: s.Name, Paper: s.Paper}
+// begin writes the study's manifest to dir, and opens the shard's file there.
+func begin(dir string, s *Study, shard Shard, recipe int) (*recordLog, error) {
+	m := manifest{Version: Version, Name: s.Name, Paper: s.Paper, Recipe: recipe}
 	for _, t := range s.Tasks {
 		m.Tasks = append(m.Tasks, t.ID)
 	}
@@ -186,10 +201,10 @@ func Begin(dir string, s *Study, shard Shard) (*Log, error) {
 	if shard.Count > 0 {
 		name = fmt.Sprintf("records-%d-of-%d", shard.Index, shard.Count)
 	}
-	l := &Log{lock: flock.New(filepath.Join(dir, "."+name+".lock"))}
+	l := &recordLog{lock: flock.New(filepath.Join(dir, "."+name+".lock"))}
 	// Some cluster file systems have no locks, and shards are safe without them.
 	if locked, err := l.lock.TryLock(); err == nil && !locked {
-		return nil, fmt.Errorf("another process is running this part of the study in %s; wait for it, or give each its own Options.Shard", dir)
+		return nil, fault.Errorf("another process is running this part of the study in %s; wait for it, or give each its own %s", dir, shardSetting)
 	}
 	data, err := json.Marshal(m)
 	if err == nil {
@@ -202,13 +217,13 @@ func Begin(dir string, s *Study, shard Shard) (*Log, error) {
 		err = l.dropTornEnd()
 	}
 	if err != nil {
-		return nil, errors.Join(err, l.Close())
+		return nil, errors.Join(err, l.close())
 	}
 	return l, nil
 }
 
 // dropTornEnd leaves the file at the end of its last whole record.
-func (l *Log) dropTornEnd() error {
+func (l *recordLog) dropTornEnd() error {
 	data, err := io.ReadAll(l.file)
 	whole := bytes.LastIndexByte(data, '\n') + 1
 	switch {
@@ -223,8 +238,8 @@ func (l *Log) dropTornEnd() error {
 	return err
 }
 
-// Append stores a record.
-func (l *Log) Append(r *Record) error {
+// append stores a record.
+func (l *recordLog) append(r *Record) error {
 	text, err := json.Marshal(r)
 	if err != nil {
 		return err
@@ -235,8 +250,8 @@ func (l *Log) Append(r *Record) error {
 	return err
 }
 
-// Close syncs the file and releases the shard.
-func (l *Log) Close() (err error) {
+// close syncs the file and releases the shard.
+func (l *recordLog) close() (err error) {
 	if l.file != nil {
 		err = errors.Join(l.file.Sync(), l.file.Close())
 	}

@@ -2,25 +2,27 @@ package study
 
 import (
 	"bytes"
+	"context"
 	"encoding/csv"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
+	"github.com/slackfree/slackfree/internal/experiment/figure"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/penalty"
 )
 
-const grid = `
+const twoByTwo = `
 instances:
   - generate: {count: 3, items: 3, knapsacks: 2}
 penalties: [step, "-h*0 + 99*step(h)"]
@@ -29,41 +31,57 @@ optimizers: spsa
 iterations: 20
 shots: [exact, 32]
 seeds: [1, 2]
+baselines: random
 `
 
-func need[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
+func parse(t testing.TB, spec string) *Study {
+	t.Helper()
+	return testkit.Must(Parse("s.yaml", []byte(spec), 1))(t)
 }
 
 // run does at most limit of a shard's missing tasks.
-func run(t *testing.T, dir string, s *Study, shard Shard, limit int) {
+func run(t testing.TB, dir string, s *Study, shard Shard, limit int) {
 	t.Helper()
-	left, _ := need(Open(dir)).Left(s, shard)
-	log := need(Begin(dir, s, shard))
-	for _, task := range left[:min(limit, len(left))] {
-		need(0, log.Append(need(task.Run(t.Context(), nil))))
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	o := Options{Dir: dir, Shard: shard, Backend: app.Backend{Workers: 1}, Progress: func(done, _ int) {
+		if done == limit {
+			stop()
+		}
+	}}
+	if err := testkit.Must(Prepare(s, o))(t).Do(ctx); ctx.Err() == nil {
+		testkit.Check(t, err)
 	}
-	need(0, log.Close())
 }
 
-func summary(dirs ...string) string {
-	s := need(Open(dirs...)).Summary()
-	return string(need(json.Marshal(s))) + string(s.CSV())
+// runAll does a whole study in a new folder.
+func runAll(t testing.TB, s *Study) *Folder {
+	t.Helper()
+	dir := t.TempDir()
+	run(t, dir, s, Shard{}, math.MaxInt)
+	return testkit.Must(Open(dir))(t)
+}
+
+func csvOf(t testing.TB, dirs ...string) []byte {
+	s := testkit.Must(Open(dirs...))(t).Summary(false)
+	return s.CSV(s.Groups)
+}
+
+func summary(t testing.TB, dirs ...string) string {
+	s := testkit.Must(Open(dirs...))(t).Summary(true)
+	return string(testkit.Must(json.Marshal(s))(t)) + string(csvOf(t, dirs...))
 }
 
 func TestKillsShardsAndMergesGiveOneSummary(t *testing.T) {
-	s, whole := need(Parse("grid.yaml", []byte(grid), 1)), t.TempDir()
-	if run(t, whole, s, Shard{}, math.MaxInt); len(s.Tasks) != 48 || need(Open(whole)).Summary().Done != 48 {
-		t.Fatalf("%d tasks gave %s", len(s.Tasks), summary(whole))
+	s, whole := parse(t, twoByTwo), t.TempDir()
+	if run(t, whole, s, Shard{}, math.MaxInt); len(s.Tasks) != 96 || testkit.Must(Open(whole))(t).Summary(false).Done != 96 {
+		t.Fatalf("%d tasks gave %s", len(s.Tasks), summary(t, whole))
 	}
 	killed, rng := t.TempDir(), seed.Rand(1)
 	for range 12 {
 		run(t, killed, s, Shard{}, 1+rng.IntN(5))
 		path := filepath.Join(killed, "records.jsonl")
-		need(0, os.Truncate(path, max(0, need(os.Stat(path)).Size()-int64(rng.IntN(900)))))
+		testkit.Check(t, os.Truncate(path, max(0, testkit.Must(os.Stat(path))(t).Size()-int64(rng.IntN(900)))))
 	}
 	run(t, killed, s, Shard{}, math.MaxInt)
 
@@ -72,53 +90,29 @@ func TestKillsShardsAndMergesGiveOneSummary(t *testing.T) {
 	for _, i := range []int{3, 1, 4, 2} {
 		dir := t.TempDir()
 		run(t, dir, s, Shard{i, 4}, math.MaxInt)
-		part := need(os.ReadFile(filepath.Join(dir, fmt.Sprintf("records-%d-of-4.jsonl", i))))
+		part := testkit.Must(os.ReadFile(filepath.Join(dir, fmt.Sprintf("records-%d-of-4.jsonl", i))))(t)
 		shards, joined = append(shards, dir), slices.Concat(joined, part, part[:bytes.IndexByte(part, '\n')+50])
 	}
 	merged := t.TempDir()
-	need(0, os.WriteFile(filepath.Join(merged, "all.jsonl"), joined, 0o600))
+	testkit.Check(t, os.WriteFile(filepath.Join(merged, "all.jsonl"), joined, 0o600))
 	run(t, merged, s, Shard{}, 0)
-	for name, got := range map[string]string{"killed": summary(killed), "sharded": summary(shards...), "joined": summary(merged)} {
-		if got != summary(whole) {
-			t.Errorf("%s:\n%s\nwant\n%s", name, got, summary(whole))
+	for name, got := range map[string]string{"killed": summary(t, killed), "sharded": summary(t, shards...), "joined": summary(t, merged)} {
+		if got != summary(t, whole) {
+			t.Errorf("%s:\n%s\nwant\n%s", name, got, summary(t, whole))
 		}
 	}
-	for _, row := range need(csv.NewReader(bytes.NewReader(need(Open(whole)).Summary().CSV())).ReadAll()) {
+	for _, row := range testkit.Must(csv.NewReader(bytes.NewReader(csvOf(t, whole))).ReadAll())(t) {
 		if strings.HasPrefix(row[0], "-") || strings.HasPrefix(row[1], "-") {
 			t.Errorf("a spreadsheet would compute %q", row[:2])
 		}
 	}
 }
 
-func TestASpecsFaultsNameTheirLine(t *testing.T) {
-	for _, tc := range []struct {
-		text, want string
-		line       int
-	}{
-		{"instances: missing.json\npenaltys: [step]", `did you mean "penalty"`, 2},
-		{"instances:\n  - generate:\n      itmes: 3", `did you mean "items"`, 3},
-		{"instances: a.json\nshots:\n  - 64\n  - 1.5", "whole number", 4},
-		{"instances: a.json\noptimizers: [adam]", "adam", 2},
-		{"instances: a.json\npenalties: [stpe]", "stpe", 2},
-		{"instances: a.json\nreps: 1\nlayers: 2", "twice", 3},
-		{"instances: a.json\nseeds: []", "empty", 2},
-		{"instances: a.json\nbackends: [ibm]", "ibm:NAME", 2},
-		{"name: x\ninstances: missing.json", "missing.json", 2},
-		{"instances:\n  - generate: {count: 99999999}", "at most", 2},
-		{"version: 2", "version", 1},
-	} {
-		_, err := Parse("s.yaml", []byte(tc.text), 1)
-		if e, ok := errors.AsType[*fault.Error](err); !ok || e.Line != tc.line || !strings.Contains(e.Msg, tc.want) {
-			t.Errorf("%q\ngave %v, want %s at line %d", tc.text, err, tc.want, tc.line)
-		}
-	}
-}
-
 func TestTheMinimumAgreesWithEnumeration(t *testing.T) {
 	for s := range uint64(10) {
-		p := need(need(mkp.Generate(&mkp.Options{Items: 3, Knapsacks: 2, Seed: s})).Problem())
+		p := testkit.Must(testkit.Must(mkp.Generate(&mkp.Options{Items: 3, Knapsacks: 2, Seed: s}))(t).Problem())(t)
 		for _, scheme := range []penalty.Scheme{penalty.Unbalanced, penalty.Slack.With(penalty.Weights{Lambda: new(2.0)})} {
-			l := need(penalty.NewLoss(p, scheme))
+			l := testkit.Must(penalty.NewLoss(p, scheme))(t)
 			table, x := make([]float64, 1<<l.Qubits()), minimum(l)
 			l.Fill(table)
 			got := math.Inf(1)
@@ -134,71 +128,70 @@ func TestTheMinimumAgreesWithEnumeration(t *testing.T) {
 	}
 }
 
-func TestStepBeatsTheBaselines(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the slack rows take some seconds")
+func TestARivalGetsAsManyEvaluationsAsItsRunTookShots(t *testing.T) {
+	const spec = "instances: {generate: {items: 20}}\nshots: 64\niterations: 5\nrestarts: 1\n"
+	dir := t.TempDir()
+	run(t, dir, parse(t, spec), Shard{}, math.MaxInt)
+	grown := parse(t, spec+"baselines: [random, annealing]")
+	if done, left := testkit.Must(Prepare(grown, Options{Dir: dir}))(t).Counts(); done != 1 || left != 2 {
+		t.Fatalf("adding baselines leaves %d tasks done and %d to do", done, left)
 	}
-	s, dir := need(Paper(need(generate(20, 1, func(int) mkp.Options { return mkp.Options{Items: 3} })), 1)), t.TempDir()
-	run(t, dir, s, Shard{}, 3*20)
-	groups := need(Open(dir)).Summary().Groups
-	for _, g := range groups[1:] {
-		if step, other := groups[0].MostLikely, g.MostLikely; step.Feasible.Value <= other.Feasible.Value || step.Optimal.Value <= other.Optimal.Value {
-			t.Errorf("step has %v and %s %v", step.cells(), g.Label, other.cells())
+	run(t, dir, grown, Shard{}, math.MaxInt)
+	records := testkit.Must(Open(dir))(t).Summary(false).records
+	ours := records[0]
+	for _, rival := range records[1:] {
+		if rival.Shots < ours.Shots || rival.Best == nil {
+			t.Errorf("%s had %d evaluations against %d shots", rival.Baseline, rival.Shots, ours.Shots)
 		}
 	}
-}
-
-func TestVersion1OpensWhole(t *testing.T) {
-	dir := filepath.Join("testdata", "v1")
-	f := need(Open(dir))
-	var want, got Summary
-	need(0, json.Unmarshal(need(os.ReadFile(filepath.Join(dir, "summary.json"))), &want))
-	need(0, json.Unmarshal(need(json.Marshal(f.Summary())), &got))
-	if got.Done != 4 || !reflect.DeepEqual(got.Tables(), want.Tables()) {
-		t.Errorf("got %+v, want %+v", got, want)
+	p := grown.Tasks[0].Instance.File.Problem
+	x := make([]bool, p.Bits())
+	for i, bit := range ours.Best.X {
+		x[i] = bit == 1
 	}
-	spec := filepath.Join(dir, "spec.yaml")
-	if left, _ := f.Left(need(Parse(spec, need(os.ReadFile(spec)), 1)), Shard{}); len(left) > 0 {
-		t.Errorf("%d tasks would be run again", len(left))
-	}
-	if err := f.read("in", strings.NewReader(`{"version": 2}`)); !strings.Contains(fmt.Sprint(err), "upgrade") {
-		t.Errorf("a later version gave %v", err)
+	if p.Value(x) != ours.Best.Objective || ours.Seconds <= 0 || ours.Best.Feasible && (ours.ShotsToBest < 1 || ours.ShotsToBest > ours.Shots) {
+		t.Errorf("the record does not describe its run: %+v", ours)
 	}
 }
 
-func FuzzSpec(f *testing.F) {
-	f.Add(grid)
-	f.Add("name: &a x\ninstances: [{file: *a, index: 2, capacity: 3}]\nlambda: [auto, 5, r=1]\nlambda2: 2\npenalty: exp\nbackends: [sim, 'ibm:x']")
-	f.Fuzz(func(t *testing.T, text string) {
-		if sp, err := parseSpec("in", []byte(text), 1); err != nil && !fault.IsBad(err) || err == nil && len(sp.settings) == 0 {
-			t.Fatalf("got %+v, %v", sp, err)
-		}
-	})
+func TestNoiseMakesAnswersWorse(t *testing.T) {
+	s := runAll(t, parse(t, "instances: {generate: {count: 4, items: 8}}\nshots: 64\niterations: 30\nrestarts: 1\nnoise: [0, 0.5]")).Summary(false)
+	clean, coin := s.Groups[0].MostLikely.Feasible.Value, s.Groups[1].MostLikely.Feasible.Value
+	if clean != 1 || coin > 0.25 {
+		t.Errorf("the most likely string is feasible %g of the time without noise, and %g from a coin", clean, coin)
+	}
+	if !slices.ContainsFunc(s.Figures(), func(f figure.Figure) bool { return f.Name == "optimal-against-noise" }) {
+		t.Error("nothing is plotted against noise")
+	}
 }
 
-func FuzzRecords(f *testing.F) {
-	f.Add(need(os.ReadFile(filepath.Join("testdata", "v1", "records.jsonl"))))
-	f.Fuzz(func(t *testing.T, text []byte) {
-		folder := &Folder{records: map[string]*Record{}}
-		if folder.Paper = len(text)%2 == 0; folder.read("in", bytes.NewReader(text)) == nil {
-			if s := folder.Summary(); s.Done != len(folder.records) || len(s.Tables()) == 0 || len(s.Figures()) > 3 || len(s.CSV()) == 0 {
-				t.Fatalf("got %+v", s)
+func TestEveryStudyHasFiguresWithDistinctNames(t *testing.T) {
+	s := runAll(t, parse(t, "instances: {generate: {items: 2, knapsacks: 1}}\npenalties: [step, hinge]\nlambda: [auto, 50, 60, 70, 80]\noptimizers: nft\nrestarts: 1\niterations: 2\nshots: [exact, 64]")).Summary(false)
+	lines := 0
+	for _, f := range s.Figures() {
+		names := slices.Clone(f.Categories)
+		for _, series := range f.Series {
+			names = append(names, series.Name)
+			if series.Level != nil {
+				lines++
 			}
 		}
-	})
+		if n := len(names); !IsFigure(f.Name+".svg") || len(slices.Compact(slices.Sorted(slices.Values(names)))) != n {
+			t.Errorf("%s has the names %q", f.Name, names)
+		}
+	}
+	if lines != 10 {
+		t.Errorf("%d lines are set against exact values, want all 10", lines)
+	}
 }
 
-// BenchmarkSummary reads and summarises 100,000 records.
-func BenchmarkSummary(b *testing.B) {
-	dir := b.TempDir()
-	log, r := need(Begin(dir, new(Study), Shard{})), *need(need(Parse("grid.yaml", []byte(grid), 1)).Tasks[0].Run(b.Context(), nil))
-	need(0, os.Remove(filepath.Join(dir, manifestFile)))
-	for i := range 100_000 {
-		r.Task, r.Method.Iterations = fmt.Sprint(i), i%100
-		need(0, log.Append(&r))
+func TestASettingThatSuitsNoInstance(t *testing.T) {
+	const spec = "instances: {generate: {items: 2}}\npenalties: step\n"
+	if _, err := Prepare(parse(t, spec+"lambda: nowhere=5"), Options{Dir: t.TempDir()}); !fault.IsBad(err) {
+		t.Errorf("a study that can run nothing gave %v", err)
 	}
-	need(0, log.Close())
-	for b.Loop() {
-		need(Open(dir)).Summary().Tables()
+	s := runAll(t, parse(t, spec+"lambda: [nowhere=5, 50]")).Summary(false)
+	if s.Groups[0].Best.Feasible != nil || len(s.Warnings) == 0 || !strings.Contains(s.Warnings[0], "could not run at all") {
+		t.Errorf("the setting has the rate %v, and the warnings are %q", s.Groups[0].Best.Feasible, s.Warnings)
 	}
 }

@@ -1,22 +1,21 @@
 package study
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/csv"
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/base/wording"
-	"github.com/slackfree/slackfree/internal/experiment/figure"
+	"github.com/slackfree/slackfree/internal/experiment/grade"
 	"github.com/slackfree/slackfree/internal/experiment/stats"
 )
 
 // A Summary is a study's figures. It depends on the set of records alone, and
-// not on their order, files or repeats.
+// not on their order, files or repeats. It has no times, so it can be reproduced
+// to the byte.
 type Summary struct {
 	Version int     `json:"version"`
 	Name    string  `json:"name"`
@@ -24,240 +23,179 @@ type Summary struct {
 	Tasks   int     `json:"tasks"`
 	Done    int     `json:"done"`
 	Groups  []Group `json:"groups"`
+	// ByInstance has a group for each instance and setting, if that was asked for.
+	ByInstance []Group `json:"by_instance,omitempty"`
+
+	Jobs       int      `json:"jobs"`
+	QPUSeconds float64  `json:"qpu_seconds"`
+	USD        *float64 `json:"usd"`
+	Emulated   bool     `json:"emulated"`
+	Warnings   []string `json:"warnings"`
 
 	Torn, Foreign int `json:"-"` // lines that were cut off, and records of other tasks
+	records       []*Record
 }
 
 // A Group is the runs of one setting, over instances and seeds.
 type Group struct {
-	Label string `json:"label"`
+	Label    string `json:"label"`
+	Instance string `json:"instance,omitempty"`
 	Setting
-	Runs     int     `json:"runs"`
-	Failed   int     `json:"failed"`
-	Error    string  `json:"error,omitempty"` // of the first that failed
-	Unproved int     `json:"unproved"`        // runs whose optimum is only the best known
-	Shots    float64 `json:"mean_shots"`
+	Runs        int             `json:"runs"`
+	Failed      int             `json:"failed"`
+	Error       string          `json:"error,omitempty"`  // of the first that failed
+	Unproved    int             `json:"unproved"`         // runs whose optimum is neither proved nor stated
+	Helped      int             `json:"helped,omitempty"` // runs that had classical help
+	Shots       float64         `json:"mean_shots"`
+	ShotsToBest *stats.Interval `json:"shots_to_best"` // of the runs with a feasible shot
 
-	MostLikely Metrics    `json:"most_likely"`
-	PerStart   Metrics    `json:"per_start"`
-	Best       Metrics    `json:"best"`
-	Minimum    Metrics    `json:"minimum"`
-	Published  *Published `json:"published,omitempty"`
-}
-
-// Metrics are the paper's three.
-type Metrics struct {
-	Feasible *stats.Interval `json:"feasible"`
-	Optimal  *stats.Interval `json:"optimal"`
-	Gap      *stats.Interval `json:"gap"`
-}
-
-func (m Metrics) cells() []string {
-	return []string{m.Feasible.Percent(), m.Optimal.Percent(), m.Gap.Plain()}
-}
-
-type tally struct {
-	feasible, optimal stats.Share
-	gap               stats.Mean
-}
-
-func (t *tally) add(g *Grade) {
-	if g == nil {
-		return
-	}
-	t.feasible.Add(g.Feasible)
-	if t.optimal.Add(g.Optimal); g.Gap != nil {
-		t.gap.Add(*g.Gap)
-	}
-}
-
-func (t *tally) metrics() Metrics {
-	return Metrics{t.feasible.Interval(), t.optimal.Interval(), t.gap.Interval()}
-}
-
-// label names a setting by what it sets.
-func (s Setting) label() string {
-	if s.Random > 0 {
-		return fmt.Sprintf("%d random strings", s.Random)
-	}
-	m := s.Method
-	parts := []string{cmp.Or(m.Penalty, "default")}
-	add := func(name string, value any) {
-		if text := strings.Trim(fmt.Sprint(value), "[]"); text != "" && (text != "0" || name == "reps" || name[:2] == "la") {
-			parts = append(parts, name+"="+text)
-		}
-	}
-	add("lambda", m.Lambda)
-	add("lambda2", m.Lambda2)
-	add("preset", m.Preset)
-	add("ansatz", m.Ansatz)
-	if m.Reps != nil {
-		add("reps", *m.Reps)
-	}
-	add("entanglement", m.Entanglement)
-	add("optimizer", m.Optimizer)
-	add("estimator", m.Estimator)
-	add("shots", m.Shots)
-	add("cvar", m.CVaR)
-	add("restarts", m.Restarts)
-	add("iterations", m.Iterations)
-	if s.Backend != "sim" {
-		add("backend", s.Backend)
-	}
-	return strings.Join(parts, " ")
+	MostLikely grade.Metrics `json:"most_likely"`
+	PerStart   grade.Metrics `json:"per_start"`
+	Best       grade.Metrics `json:"best"`
+	Minimum    grade.Metrics `json:"minimum"`
+	Published  *Published    `json:"published,omitempty"`
 }
 
 // Summary describes the records of the manifest's tasks, or all if there is no manifest.
-func (f *Folder) Summary() *Summary {
+func (f *Folder) Summary(byInstance bool) *Summary {
 	tasks := f.Tasks
 	if tasks == nil {
 		tasks = slices.Sorted(maps.Keys(f.records))
 	}
-	s := &Summary{Version: Version, Name: f.Name, Paper: f.Paper, Torn: f.torn, Groups: []Group{}}
-	seen, byLabel := make(map[string]bool, len(tasks)), map[string][]*Record{}
-	var labels []string
+	s := &Summary{Version: Version, Name: f.Name, Paper: f.Paper, Torn: f.torn}
+	var paid app.Cost
+	seen := make(map[string]bool, len(tasks))
 	for _, id := range tasks {
 		if r := f.records[id]; r != nil && !seen[id] {
-			label := r.label()
-			if byLabel[label] == nil {
-				labels = append(labels, label)
-			}
-			s.Done, byLabel[label] = s.Done+1, append(byLabel[label], r)
+			s.records = append(s.records, r)
+			paid = paid.Plus(r.cost())
+			s.Emulated = s.Emulated || r.Emulated || strings.HasSuffix(r.Backend, ":emulator")
 		}
 		seen[id] = true
 	}
-	s.Tasks, s.Foreign = len(seen), len(f.records)-s.Done
-	for _, label := range labels {
-		s.Groups = append(s.Groups, newGroup(label, byLabel[label]))
+	s.Tasks, s.Done = len(seen), len(s.records)
+	s.Foreign = len(f.records) - s.Done
+	s.Jobs, s.QPUSeconds, s.USD = paid.Jobs, paid.QPUSeconds, paid.USD.Number()
+	s.Groups = s.group(s.records)
+	if byInstance {
+		for _, records := range partition(s.records, func(r *Record) string { return r.Instance }) {
+			for _, g := range s.group(records) {
+				g.Instance = records[0].Instance
+				s.ByInstance = append(s.ByInstance, g)
+			}
+		}
 	}
 	if s.Paper {
 		s.addPublished()
 	}
+	s.Warnings = s.warnings()
 	return s
+}
+
+// partition puts together the records that have one key, in the order of their first.
+func partition(records []*Record, key func(*Record) string) (parts [][]*Record) {
+	index := map[string]int{}
+	for _, r := range records {
+		k := key(r)
+		if _, seen := index[k]; !seen {
+			index[k] = len(parts)
+			parts = append(parts, nil)
+		}
+		parts[index[k]] = append(parts[index[k]], r)
+	}
+	return parts
+}
+
+// group never averages two recipes: merged folders may have had different ones.
+func (s *Summary) group(records []*Record) []Group {
+	groups := []Group{}
+	for _, alike := range partition(records, func(r *Record) string { return r.label() }) {
+		trained := slices.DeleteFunc(slices.Clone(alike), func(r *Record) bool { return r.recipe() == "" })
+		byRecipe := partition(trained, (*Record).recipe)
+		if len(byRecipe) < 2 {
+			groups = append(groups, newGroup(alike[0].label(), alike))
+			continue
+		}
+		for _, part := range partition(alike, (*Record).recipe) {
+			groups = append(groups, newGroup(part[0].label()+" recipe="+cmp.Or(part[0].recipe(), "none"), part))
+		}
+	}
+	return groups
+}
+
+// recipe is empty if nothing was trained.
+func (r *Record) recipe() string {
+	if !r.trains() || r.Error != "" {
+		return ""
+	}
+	return fmt.Sprint(max(r.Recipe, 1))
 }
 
 func newGroup(label string, records []*Record) Group {
 	g := Group{Label: label, Setting: records[0].Setting, Runs: len(records)}
-	var mode, starts, best, least tally
+	var mode, starts, best, least grade.Tally
+	var toBest stats.Mean
 	for _, r := range records {
 		if r.Error != "" {
-			g.Failed, g.Error = g.Failed+1, cmp.Or(g.Error, r.Instance+": "+r.Error)
-			mode.add(&Grade{})
-			best.add(&Grade{})
+			g.Failed++
+			g.Error = cmp.Or(g.Error, r.Instance+": "+r.Error)
+			best.Add(new(grade.Grade), r.Reference)
+			if r.trains() {
+				mode.Add(new(grade.Grade), r.Reference)
+			}
 		}
-		if !r.Proved {
+		if !r.Known() {
 			g.Unproved++
 		}
-		mode.add(r.MostLikely)
-		best.add(r.Best)
-		least.add(r.Minimum)
+		if len(r.Help) > 0 {
+			g.Helped++
+		}
+		mode.Add(r.MostLikely, r.Reference)
+		best.Add(r.Best, r.Reference)
+		least.Add(r.Minimum, r.Reference)
 		for i := range r.Starts {
-			starts.add(&r.Starts[i])
+			starts.Add(&r.Starts[i], r.Reference)
+		}
+		if r.ShotsToBest > 0 {
+			toBest.Add(float64(r.ShotsToBest))
 		}
 		g.Shots += float64(r.Shots)
 	}
 	g.Shots /= float64(g.Runs)
-	g.MostLikely, g.PerStart, g.Best, g.Minimum = mode.metrics(), starts.metrics(), best.metrics(), least.metrics()
+	if g.Failed < g.Runs { // else there is nothing to measure
+		g.MostLikely, g.PerStart = mode.Metrics(), starts.Metrics()
+		g.Best, g.Minimum = best.Metrics(), least.Metrics()
+		g.ShotsToBest = toBest.Interval()
+	}
 	return g
 }
 
-const intervalNote = "Ranges are 95% intervals, with each run taken as independent. The gap is 1 − value/optimum (its negative when minimising), so an infeasible answer can make it negative."
-
-// Tables returns the summary for people.
-func (s *Summary) Tables() []wording.Table {
-	var tables []wording.Table
-	if s.Paper {
-		tables = s.paperTables()
-	} else {
-		tables = []wording.Table{
-			s.table("Most likely string", intervalNote, func(g Group) Metrics { return g.MostLikely }),
-			s.table("Best shot", "", func(g Group) Metrics { return g.Best }),
-			s.table("The loss's true minimum, on instances of up to 16 bits",
-				"A poor minimum is the penalty's fault. A good one beside a poor most likely string is the optimiser's.", func(g Group) Metrics { return g.Minimum }),
-		}
-	}
-	trouble := wording.Table{Title: "Cautions", Header: []string{"setting", "caution"}}
+// warnings says what casts doubt on the figures.
+func (s *Summary) warnings() []string {
+	const most = 20
+	warnings := []string{}
+	unproved := 0
 	for _, g := range s.Groups {
-		if g.Failed > 0 {
-			trouble.Rows = append(trouble.Rows, []string{g.Label, fmt.Sprintf("%d could not run, and count as infeasible; %s", g.Failed, g.Error)})
-		}
-		if g.Unproved > 0 {
-			trouble.Rows = append(trouble.Rows, []string{g.Label, fmt.Sprintf("%d are graded against a best known value, not a proved optimum", g.Unproved)})
-		}
-	}
-	return append(tables, trouble)
-}
-
-func (s *Summary) table(title, note string, pick func(Group) Metrics) wording.Table {
-	t := wording.Table{Title: title, Note: note, Header: []string{"setting", "runs", "feasible", "optimal", "mean gap"}}
-	for _, g := range s.Groups {
-		if m := pick(g); m.Feasible != nil {
-			t.Rows = append(t.Rows, append([]string{g.Label, strconv.Itoa(m.Feasible.N)}, m.cells()...))
+		unproved += g.Unproved
+		switch g.Failed {
+		case 0:
+		case g.Runs:
+			warnings = append(warnings, fmt.Sprintf("%s could not run at all; %s", g.Label, g.Error))
+		default:
+			warnings = append(warnings, fmt.Sprintf("%s could not run %d times in %d, which count as infeasible; %s", g.Label, g.Failed, g.Runs, g.Error))
 		}
 	}
-	return t
-}
-
-// Figures returns the summary's plots.
-func (s *Summary) Figures() []figure.Figure {
-	if s.Paper {
-		return s.paperFigures()
+	if unproved > 0 {
+		warnings = slices.Insert(warnings, 0, fmt.Sprintf("no optimum is proved or stated for %s, so the optimal rates leave them out, and their gaps are against the best that a short classical search found",
+			wording.Count(unproved, "run")))
 	}
-	f := figure.Figure{Name: "optimal-against-shots", Title: "Most likely string against shots", XLabel: "shots per circuit", YLabel: "optimal (%)", LogX: true}
-	lines := map[string]int{}
-	for _, g := range slices.SortedStableFunc(slices.Values(s.Groups), func(a, b Group) int { return a.Method.Shots - b.Method.Shots }) {
-		shots, rate := g.Method.Shots, g.MostLikely.Optimal
-		if g.Method.Shots = 0; shots > 0 && rate != nil {
-			if _, ok := lines[g.label()]; !ok {
-				lines[g.label()], f.Series = len(f.Series), append(f.Series, figure.Series{Name: g.label()})
-			}
-			addRate(&f.Series[lines[g.label()]], float64(shots), rate)
-		}
+	warned := slices.DeleteFunc(slices.Clone(s.records), func(r *Record) bool { return len(r.Warnings) == 0 })
+	for _, records := range partition(warned, func(r *Record) string { return r.label() }) {
+		first := records[0]
+		warnings = append(warnings, fmt.Sprintf("%s of %s warned, first on %s: %s", wording.Count(len(records), "run"), first.label(), first.Instance, strings.Join(first.Warnings, "; ")))
 	}
-	const mostLines = 8
-	if len(f.Series) > mostLines || !slices.ContainsFunc(f.Series, func(s figure.Series) bool { return len(s.X) > 1 }) {
-		return nil
+	if len(warnings) > most {
+		warnings = append(warnings[:most], fmt.Sprintf("the records have the warnings of %d more settings", len(warnings)-most))
 	}
-	return []figure.Figure{f}
-}
-
-func addRate(s *figure.Series, x float64, rate *stats.Interval) {
-	if rate != nil {
-		s.AddWithin(x, 100*rate.Value, 100*rate.Low, 100*rate.High)
-	}
-}
-
-// CSV returns one line for each setting.
-func (s *Summary) CSV() []byte {
-	header := []string{"setting", "penalty", "lambda", "lambda2", "reps", "optimizer", "shots", "backend", "runs", "failed", "mean_shots"}
-	for _, part := range []string{"", "per_start_", "best_", "minimum_"} {
-		for _, metric := range []string{"feasible", "optimal", "gap"} {
-			header = append(header, part+metric, part+metric+"_low", part+metric+"_high")
-		}
-	}
-	rows := [][]string{header}
-	for _, g := range s.Groups {
-		m := g.Method
-		row := []string{asText(g.Label), asText(m.Penalty), asText(strings.Join(m.Lambda, " ")), asText(strings.Join(m.Lambda2, " ")), strconv.Itoa(m.Layers()),
-			asText(m.Optimizer), strconv.Itoa(m.Shots), asText(g.Backend), strconv.Itoa(g.Runs), strconv.Itoa(g.Failed), wording.Rough(g.Shots)}
-		for _, part := range []Metrics{g.MostLikely, g.PerStart, g.Best, g.Minimum} {
-			for _, i := range []*stats.Interval{part.Feasible, part.Optimal, part.Gap} {
-				if row = append(row, "", "", ""); i != nil {
-					copy(row[len(row)-3:], []string{wording.Rough(i.Value), wording.Rough(i.Low), wording.Rough(i.High)})
-				}
-			}
-		}
-		rows = append(rows, row)
-	}
-	var out bytes.Buffer
-	_ = csv.NewWriter(&out).WriteAll(rows) // memory does not fail
-	return out.Bytes()
-}
-
-// asText keeps a spreadsheet from taking a user's text for a formula.
-func asText(cell string) string {
-	if trimmed := strings.TrimSpace(cell); trimmed != "" && strings.ContainsAny(trimmed[:1], "=+-@") {
-		return "'" + cell
-	}
-	return cell
+	return warnings
 }

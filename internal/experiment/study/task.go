@@ -6,19 +6,13 @@
 package study
 
 import (
-	"bytes"
-	"context"
 	"crypto/sha256"
+	"encoding/binary"
 	"encoding/json"
 	"fmt"
-	"sync"
-	"time"
 
-	"github.com/slackfree/slackfree/internal/app/settings"
-	"github.com/slackfree/slackfree/internal/exact"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/problem"
-	"github.com/slackfree/slackfree/problem/modelfile"
 )
 
 // maxTasks bounds a study.
@@ -31,97 +25,121 @@ type Study struct {
 	Tasks []*Task
 }
 
-// An Instance is one problem of a study.
-type Instance struct {
-	Name    string
-	Problem *problem.Problem
-
-	stated *float64
-	hash   [sha256.Size]byte
-
-	once      sync.Once
-	reference exact.Result
+// Instances returns those of the study's tasks, in order.
+func (s *Study) Instances() (instances []*Instance) {
+	seen := map[*Instance]bool{}
+	for _, t := range s.Tasks {
+		if !seen[t.Instance] {
+			seen[t.Instance] = true
+			instances = append(instances, t.Instance)
+		}
+	}
+	return instances
 }
 
-// newInstance names a problem by its own name, or else by fallback.
-func newInstance(f *modelfile.File, fallback string) (*Instance, error) {
-	var text bytes.Buffer
-	if err := modelfile.WriteJSON(&text, f.Problem); err != nil {
-		return nil, err
-	}
-	in := &Instance{Name: f.Problem.Name(), Problem: f.Problem, stated: f.Optimum, hash: sha256.Sum256(text.Bytes())}
-	if in.Name == "" {
-		in.Name = fallback
-	}
-	return in, nil
-}
-
-// optimum returns the proved optimum, or else the better of the best found and
-// what the file states. It is nil if nothing feasible is known.
-func (in *Instance) optimum(ctx context.Context) (value *float64, proved bool) {
-	const limit = 4 * time.Second
-	in.once.Do(func() { in.reference = exact.Solve(ctx, in.Problem, limit) })
-	r := in.reference
-	switch {
-	case r.Proved || r.Infeasible || in.stated == nil:
-	case !r.Found || (*in.stated > r.Objective) == (in.Problem.Sense() == problem.Maximize):
-		return in.stated, false
-	}
-	if !r.Found {
-		return nil, false
-	}
-	return &r.Objective, r.Proved
-}
-
-// A Task is one run.
+// A Task is one run, or one baseline.
 type Task struct {
 	ID       string
 	Instance *Instance
 	Setting
 	Seed uint64
+
+	// run is the task whose shots are a rival baseline's budget. It is nil for any other.
+	run *Task
+	// slot is the task's place among those that are no rivals. A rival has its run's,
+	// so that one shard has both.
+	slot int
 }
 
-// A Setting is a cell of the grid. Tasks that share one are summarised together.
-type Setting struct {
-	Method  settings.Method `json:"method"` // without its seed
-	Backend string          `json:"backend"`
-	// Random, if not 0, is a number of uniformly random strings that stand in for a circuit.
-	Random int `json:"random_shots,omitempty"`
+// stream mixes the instance into the seed, or all of one size would share their starts.
+func (t *Task) stream() uint64 {
+	return seed.Derive(t.Seed, binary.LittleEndian.Uint64(t.Instance.hash[:]))
 }
 
-// grid adds a task for every instance, setting and seed. A repeated one is added once.
-func (s *Study) grid(instances []*Instance, settings []Setting, seeds []uint64) error {
-	if n := float64(len(instances)) * float64(len(settings)) * float64(len(seeds)); n > maxTasks {
-		return fault.Badf("the study has %.0f tasks and the limit is %d; split it", n, maxTasks)
+// A grid is what each instance is put through.
+type grid struct {
+	settings []Setting
+	rivals   []string // the baselines that follow each run
+	seeds    []uint64
+}
+
+// checkSize refuses too many tasks, before any is made.
+func (g grid) checkSize(instances int) error {
+	cells := len(g.settings)
+	for _, s := range g.settings {
+		if s.trains() {
+			cells += len(g.rivals)
+		}
 	}
-	seen := map[string]bool{}
-	for _, setting := range settings {
-		text, err := json.Marshal(setting)
-		if err != nil {
-			return err
-		}
-		for _, in := range instances {
-			for _, seed := range seeds {
-				sum := sha256.Sum256(fmt.Appendf(nil, "%x %q %s %d", in.hash, in.Name, text, seed))
-				if id := fmt.Sprintf("%x", sum[:10]); !seen[id] {
-					seen[id], s.Tasks = true, append(s.Tasks, &Task{id, in, setting, seed})
-				}
-			}
-		}
+	if n := float64(instances) * float64(cells) * float64(len(g.seeds)); n > maxTasks {
+		return fault.Badf("the study has at least %.0f tasks and the limit is %d; split it", n, maxTasks)
 	}
 	return nil
 }
 
+// tasks returns one for every setting, instance and seed. A repeated one comes once.
+func (g grid) tasks(instances []*Instance) ([]*Task, error) {
+	if err := g.checkSize(len(instances)); err != nil {
+		return nil, err
+	}
+	var tasks []*Task
+	seen := map[string]bool{}
+	slot := 0
+	for _, setting := range g.settings {
+		first := len(tasks)
+		text, err := json.Marshal(setting)
+		if err != nil {
+			return nil, err
+		}
+		for _, in := range instances {
+			for _, seed := range g.seeds {
+				if id := hashed("%x %q %s %d", in.hash, in.Name, text, seed); !seen[id] {
+					seen[id] = true
+					tasks = append(tasks, &Task{ID: id, Instance: in, Setting: setting, Seed: seed, slot: slot})
+					slot++
+				}
+			}
+		}
+		if setting.trains() {
+			tasks = append(tasks, g.rivalsOf(tasks[first:])...)
+		}
+	}
+	return tasks, nil
+}
+
+func (g grid) rivalsOf(runs []*Task) (rivals []*Task) {
+	for _, name := range g.rivals {
+		for _, run := range runs {
+			rival := *run
+			rival.ID = hashed("%s %s", run.ID, name)
+			rival.Baseline = name
+			rival.run = run
+			rivals = append(rivals, &rival)
+		}
+	}
+	return rivals
+}
+
+// hashed makes a task's id. Its inputs are a stored format: if they change, a
+// study runs again, and pays again.
+func hashed(format string, inputs ...any) string {
+	sum := sha256.Sum256(fmt.Appendf(nil, format, inputs...))
+	return fmt.Sprintf("%x", sum[:10])
+}
+
 // A Shard is one of Count equal parts of a study, from 1. The zero value is all of it.
 type Shard struct{ Index, Count int }
+
+var shardSetting = fault.Setting{Name: "shard"}
 
 // ParseShard reads I/N. 0/N is N/N, so indices may also count from 0.
 func ParseShard(text string) (s Shard, err error) {
 	if text == "" {
 		return s, nil
 	}
-	if _, err := fmt.Sscanf(text+"\n", "%d/%d\n", &s.Index, &s.Count); err != nil || s.Count < 1 || s.Index < 0 || s.Index > s.Count {
-		return s, fault.Badf("Options.Shard is %q; write I/N with I from 1 to N, such as 2/4", text)
+	_, err = fmt.Sscanf(text+"\n", "%d/%d\n", &s.Index, &s.Count)
+	if err != nil || s.Count < 1 || s.Index < 0 || s.Index > s.Count {
+		return s, fault.Badf("%s is %q; write I/N with I from 1 to N, such as 2/4", shardSetting, text)
 	}
 	if s.Index == 0 {
 		s.Index = s.Count
@@ -129,4 +147,4 @@ func ParseShard(text string) (s Shard, err error) {
 	return s, nil
 }
 
-func (s Shard) holds(task int) bool { return s.Count == 0 || task%s.Count == s.Index-1 }
+func (s Shard) holds(t *Task) bool { return s.Count == 0 || t.slot%s.Count == s.Index-1 }
