@@ -11,6 +11,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/cloud"
+	"github.com/slackfree/slackfree/internal/emulator/qpu"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -94,8 +95,22 @@ func (c Caps) check() error {
 	return nil
 }
 
-// A Chip describes a device by its files, as IBM serves them. Either may be nil.
+// A Chip describes a device by its files, as IBM or Braket serves them. Either may be nil.
 type Chip struct{ Configuration, Properties []byte }
+
+// emulator returns the name of a backend that can imitate the chip.
+func (c Chip) emulator() string {
+	if qpu.Maker(c.Configuration) == "" {
+		return "ibm:" + emulated
+	}
+	return "braket:" + emulated
+}
+
+// takesChip reports whether the backend can imitate its Chip, or has none.
+func (b Backend) takesChip() bool {
+	v, device, _ := b.vendor()
+	return b.Chip.Configuration == nil || v != nil && device == emulated && v.imitates != nil && v.imitates(qpu.Maker(b.Chip.Configuration))
+}
 
 func (b Backend) name() string {
 	if b.Sampler != nil {
@@ -126,14 +141,14 @@ func (b Backend) vendor() (v *vendor, device string, err error) {
 // backend cannot take. It lets one set of settings serve several vendors.
 func (b Backend) On(name string) Backend {
 	b.Name = name
-	v, device, _ := b.vendor()
+	v, _, _ := b.vendor()
 	b.Options = maps.Clone(b.Options)
 	for _, option := range VendorOptions() {
 		if v == nil || !slices.Contains(v.options, option) {
 			delete(b.Options, option.Name)
 		}
 	}
-	if v == nil || !v.takesChip || device != emulated {
+	if !b.takesChip() {
 		b.Chip = Chip{}
 	}
 	return b
@@ -141,16 +156,15 @@ func (b Backend) On(name string) Backend {
 
 // Check returns the first setting that no run could be made with.
 func (b Backend) Check() error {
-	v, device, err := b.vendor()
+	v, _, err := b.vendor()
 	if err := cmp.Or(err, b.check(), b.Options.check()); err != nil {
 		return err
 	}
 	if b.Sampler != nil && v != nil {
 		return fault.Badf("a sampler and %s %s each give the shots; drop one of them", setting("backend"), b.Name)
 	}
-	if b.Chip.Configuration != nil && (v == nil || !v.takesChip || device != emulated) {
-		return fault.Badf("%s describes the chip of ibm:emulator, and the backend is %s; add %s ibm:emulator, or drop it",
-			setting("device"), b.name(), setting("backend"))
+	if !b.takesChip() {
+		return fault.Badf("%s describes a chip that %s cannot emulate; set %s %s, or drop it", setting("device"), b.name(), setting("backend"), b.Chip.emulator())
 	}
 	for _, option := range VendorOptions() {
 		if v != nil && b.Options.changes(option) && !slices.Contains(v.options, option) && !option.observablesOnly {

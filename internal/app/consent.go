@@ -119,9 +119,11 @@ func (l *link) checkQuota(ctx context.Context, c Cost) error {
 	case c.QPUSeconds > left.QPUSeconds:
 		return fault.Errorf("the estimate of %.1f QPU seconds is over the %.0f left in the account's quota, so nothing was submitted; "+
 			"stay within it with %s %.0f", c.QPUSeconds, seconds, setting("max-qpu-seconds"), seconds)
+	case c.USD.Known > 0 && left.USD < 0.01:
+		return errors.New("the account's spending limit is exhausted, so nothing was submitted; raise it in the vendor's console")
 	case c.USD.Known > left.USD:
 		return fault.Errorf("the estimate of $%.2f is over the $%.2f left in the account's spending limit, so nothing was submitted; "+
-			"raise that limit, or stay within it with %s", c.USD.Known, left.USD, setting("max-usd"))
+			"raise that limit, or stay within it with %s %.2f", c.USD.Known, left.USD, setting("max-usd"), math.Floor(100*left.USD)/100)
 	case c.Units > left.Units && c.Unit == left.Unit:
 		return fault.Errorf("the estimate of %.3g %s is over the %.3g left in the account's quota, so nothing was submitted; "+
 			"stay within it with %s %.0f", c.Units, c.Unit, left.Units, setting("max-qpu-seconds"), math.Floor(c.QPUSeconds*left.Units/c.Units))

@@ -76,7 +76,7 @@ func (c Cost) Plus(d Cost) Cost {
 func rounded(x, perUnit float64) float64 { return math.Round(x*perUnit) / perUnit }
 
 func (c Cost) String() string {
-	return fmt.Sprintf("%s, %s, %s, about %s", wording.Count(c.Jobs, "job"), wording.Count(c.Circuits, "circuit"),
+	return fmt.Sprintf("%s, %s, %s, %s", wording.Count(c.Jobs, "job"), wording.Count(c.Circuits, "circuit"),
 		wording.Count(c.Shots, "shot"), c.Bill())
 }
 

@@ -38,6 +38,11 @@ type dryRunner interface {
 	DryRun(ctx context.Context, req backend.Request) (said string, err error)
 }
 
+// A bucketChecker is a target whose results pass through the user's own storage.
+type bucketChecker interface {
+	CheckBucket(ctx context.Context) (said string, err error)
+}
+
 // An examination is what the checks have learnt so far.
 type examination struct {
 	backend  Backend
@@ -57,8 +62,9 @@ var checks = []struct {
 }{
 	{"key", true, (*examination).key},
 	{"account", true, (*examination).account},
-	{"quota", false, (*examination).quota},
 	{"device", true, (*examination).device},
+	{"quota", false, (*examination).quota},
+	{"bucket", false, (*examination).bucket},
 	{"price", false, (*examination).price},
 	{"dry run", false, (*examination).dryRun},
 	{"real job", false, (*examination).realJob},
@@ -80,6 +86,9 @@ func Doctor(ctx context.Context, b Backend, f Frontend) (findings []Finding, err
 	}
 	blocker := ""
 	for _, check := range checks {
+		if check.name == "bucket" && !slices.Contains(e.vendor.options, bucket) {
+			continue
+		}
 		if blocker != "" {
 			findings = append(findings, Finding{check.name, NotChecked, "the " + blocker + " comes first"})
 			continue
@@ -137,7 +146,7 @@ func (e *examination) account(context.Context) (status, detail string, err error
 }
 
 func (e *examination) quota(ctx context.Context) (status, detail string, err error) {
-	account, ok := e.link.driver.(metered)
+	account, ok := e.session.link.driver.(metered)
 	if !ok {
 		return NotChecked, e.vendor.title + " does not give the balance; look in its console", nil
 	}
@@ -198,14 +207,20 @@ func (e *examination) device(ctx context.Context) (status, detail string, err er
 	return Passed, detail, nil
 }
 
+func (e *examination) bucket(ctx context.Context) (status, detail string, err error) {
+	target, ok := e.session.run.Target().(bucketChecker)
+	if !ok {
+		return NotChecked, "the driver cannot look at it", nil
+	}
+	said, err := target.CheckBucket(ctx)
+	return Passed, said, err
+}
+
 func (e *examination) price(ctx context.Context) (status, detail string, err error) {
 	p, err := e.session.Price(ctx, Once(e.trial))
-	detail = fmt.Sprintf("one job of %d shots on %d qubits: about %s", trialShots, trialQubits, p.Bill())
-	switch {
-	case p.blind:
+	detail = fmt.Sprintf("one job of %d shots on %d qubits: %s", trialShots, trialQubits, p.Bill())
+	if p.blind {
 		return Doubtful, detail + ", so a run will ask for consent", err
-	case p.USD == Dollars{} && p.Unit == "":
-		detail += ", free of charge"
 	}
 	return Passed, detail, err
 }
@@ -216,6 +231,9 @@ func (e *examination) dryRun(ctx context.Context) (status, detail string, err er
 		return NotChecked, e.vendor.title + " has no free call that checks a job", nil
 	}
 	said, err := target.DryRun(ctx, e.trial)
+	if errors.Is(err, errors.ErrUnsupported) {
+		return NotChecked, e.frontend.word(err), nil
+	}
 	return Passed, said, err
 }
 

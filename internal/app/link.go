@@ -30,6 +30,9 @@ func dial(ctx context.Context, b Backend, folder string, f Frontend) (*link, err
 	}
 	d := dialling{given: b.Options, noisy: !b.Noiseless, confirm: confirmer(b, f)}
 	if device != emulated {
+		if v.resolve != nil {
+			device = v.resolve(device)
+		}
 		driver, err := v.connect(ctx, d)
 		return &link{driver: driver, device: device}, err
 	}

@@ -35,9 +35,12 @@ func List(ctx context.Context, f Frontend) (*Listing, error) {
 	}
 	var failed error
 	for _, v := range table {
-		if err := list.add(ctx, v); errors.Is(err, ErrNoKey) {
+		switch err := list.add(ctx, v); {
+		case errors.Is(err, ErrNoKey):
 			f.notef("%w", err)
-		} else {
+		case err != nil && v.sharesKeys && ctx.Err() == nil:
+			f.warnf("%s is left out: %w", v.title, err)
+		default:
 			failed = errors.Join(failed, err)
 		}
 	}
@@ -48,7 +51,7 @@ func List(ctx context.Context, f Frontend) (*Listing, error) {
 }
 
 func (l *Listing) add(ctx context.Context, v *vendor) error {
-	driver, err := v.connect(ctx, dialling{})
+	driver, err := v.connect(ctx, dialling{browsing: true})
 	if err != nil {
 		return err
 	}

@@ -21,13 +21,16 @@ type transpiler interface {
 // Chip describes. It is c itself for the simulator, and for a vendor that
 // compiles for itself. Native submits nothing, and leaves no journal.
 func Native(ctx context.Context, b Backend, c *circuit.Circuit, f Frontend) (native *circuit.Circuit, err error) {
-	v, name, err := b.vendor()
+	if b.Chip.Configuration != nil && !b.Remote() {
+		b.Name = b.Chip.emulator()
+	}
+	v, _, err := b.vendor()
 	switch {
 	case err != nil:
 		return nil, err
-	case b.Chip.Configuration != nil && v != nil && (!v.takesChip || name != emulated):
+	case !b.takesChip():
 		return nil, fault.Badf("%s and %s each name a device; drop one of them", setting("device"), setting("backend"))
-	case b.Chip.Configuration != nil:
+	case b.Chip.Configuration != nil && v.name == "ibm": // whose files need no service
 		return placeOn(b.Chip, c, get[[]int](b.Options, layout), f)
 	case v == nil || v.compiles:
 		return c, nil

@@ -9,6 +9,7 @@ import (
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/device/transpile"
+	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/vqe"
 )
 
@@ -66,7 +67,7 @@ func (o *Offer) fill(ctx context.Context, req Request, f Frontend) (err error) {
 		return err
 	}
 	if o.Price = &p; p.Cap != nil {
-		o.Remark = f.word(p.Cap)
+		o.Remark = f.word(fault.Errorf("%s stops it; the whole run is %s", setting(fault.SettingOf(p.Cap)), p.Uncapped))
 	}
 	if chip := r.chip(); chip != nil && len(batches) > 0 {
 		placed, err := transpile.Run(batches[len(batches)-1].Request.Circuit, chip, &transpile.Options{Layout: get[[]int](req.Backend.Options, layout)})

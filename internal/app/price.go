@@ -77,6 +77,9 @@ func (s *Session) announce(p Price) {
 	if p.Jobs > 0 && s.run != nil {
 		s.frontend.notef("estimate for %s: at most %s", p.Device, p.Cost)
 	}
+	if p.USD.Unknown && s.backend.MaxUSD > 0 {
+		s.frontend.warnf("%s cannot hold a run that has no price in dollars; %s and %s do", setting("max-usd"), setting("max-qpu-seconds"), setting("max-jobs"))
+	}
 	switch {
 	case p.Refused():
 		s.frontend.notef("the run would be refused, as %w", p.Cap)

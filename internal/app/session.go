@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/cloud"
@@ -52,6 +53,7 @@ type Session struct {
 
 	mu       sync.Mutex
 	warnings []string
+	probing  atomic.Bool // what is being priced may never be sent, so it deserves no warning
 }
 
 // Open opens a backend for a task. It submits nothing. The caller must call
@@ -102,7 +104,7 @@ func (s *Session) keepWarning(pass func(string)) func(string) {
 	return func(text string) {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if slices.Contains(s.warnings, text) {
+		if s.probing.Load() || slices.Contains(s.warnings, text) {
 			return
 		}
 		s.warnings = append(s.warnings, text)

@@ -49,6 +49,8 @@ func (r *Run) chooseShots(ctx context.Context, usual int) (int, error) {
 	if err != nil || p.Cap == nil || r.run.Resumed() || !billed && !p.Refused() {
 		return 0, err
 	}
+	r.probing.Store(true)
+	defer r.probing.Store(false)
 	best, most := 0, worth(p.Cost)
 	for _, shots := range fewerThan(usual, billed) {
 		p, err := priceAt(shots)

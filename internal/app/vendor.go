@@ -2,11 +2,14 @@ package app
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
+	"os"
 	"slices"
 	"strings"
 
 	"github.com/slackfree/slackfree/backend/cloud"
+	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -26,8 +29,12 @@ type vendor struct {
 	// billsTime says that QPU seconds are the vendor's price, so that a run without
 	// a price in dollars is not one of unknown price.
 	billsTime bool
-	// takesChip says that the emulator can imitate a device from its files.
-	takesChip bool
+	// imitates, if not nil, reports whether the vendor's emulator can imitate a chip
+	// of some maker, which is "" for one that IBM's files describe.
+	imitates func(maker string) bool
+	// sharesKeys says that the credentials serve other services too, so that having
+	// them is no sign of an account with this one.
+	sharesKeys bool
 	// compiles says that the service takes any circuit, and places it itself.
 	compiles bool
 
@@ -36,6 +43,8 @@ type vendor struct {
 	connect func(ctx context.Context, d dialling) (cloud.Driver, error)
 	// rehearse returns a driver of the emulator at url, and the device to use there.
 	rehearse func(server *emulator.Server, url string, d dialling) (driver cloud.Driver, device string, err error)
+	// resolve, if not nil, returns the device that a name stands for.
+	resolve func(device string) string
 }
 
 // table holds the vendors, in the order of the files' names.
@@ -49,6 +58,8 @@ var ErrNoKey = errors.New("there is no API key")
 // A dialling is what a driver is made with.
 type dialling struct {
 	given Options
+	// browsing says that the user has not named this vendor, and may have no account.
+	browsing bool
 	// noisy says that an emulator in process should make errors.
 	noisy bool
 	// confirm gets the user's word for a change to the account.
@@ -114,4 +125,17 @@ func Variables() []string {
 		names = append(names, v.variables...)
 	}
 	return names
+}
+
+// readSecrets decodes a JSON file that holds keys. Its error may quote them, so
+// test it, but never show it.
+func readSecrets(path string, into any) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	if data, err = textio.Decode(path, data); err != nil {
+		return err
+	}
+	return json.Unmarshal(data, into)
 }

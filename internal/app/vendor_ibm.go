@@ -3,7 +3,6 @@ package app
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"io/fs"
 	"maps"
@@ -17,7 +16,6 @@ import (
 	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/backend/cloud/rest"
 	"github.com/slackfree/slackfree/backend/ibm"
-	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -40,7 +38,7 @@ func init() {
 		options:   []*Option{mode, program, decoupling, twirling, resilience, layout},
 		cheapest:  "the cheapest takes about 2 QPU seconds, and on a paid plan ibm:mock_NAME is free",
 		billsTime: true,
-		takesChip: true,
+		imitates:  func(maker string) bool { return maker == "" },
 		connect:   connectIBM,
 		rehearse:  rehearseIBM,
 	})
@@ -152,15 +150,10 @@ func findQiskitAccount() (qiskitAccount, error) {
 	}
 	home, _ := os.UserHomeDir()
 	path := filepath.Join(home, ".qiskit", "qiskit-ibm.json")
-	data, err := os.ReadFile(path)
-	if home == "" || errors.Is(err, fs.ErrNotExist) {
-		return qiskitAccount{}, nil
-	}
-	if err == nil {
-		data, err = textio.Decode(path, data)
-	}
 	var accounts map[string]qiskitAccount
-	if err != nil || json.Unmarshal(data, &accounts) != nil {
+	if err := readSecrets(path, &accounts); home == "" || errors.Is(err, fs.ErrNotExist) {
+		return qiskitAccount{}, nil
+	} else if err != nil {
 		return qiskitAccount{}, fault.Atf(path, 0, "cannot read Qiskit's accounts; save the account again, or set %s", variable("ibm-api-key"))
 	}
 	maps.DeleteFunc(accounts, func(_ string, a qiskitAccount) bool { return a.Channel == "ibm_quantum" }) // a retired platform

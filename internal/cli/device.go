@@ -10,7 +10,7 @@ import (
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
-// deviceFlags describe an IBM device by its files.
+// deviceFlags describe a device by its files.
 type deviceFlags struct {
 	device, properties string
 	noise              bool
@@ -18,7 +18,7 @@ type deviceFlags struct {
 
 func (f *deviceFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.device, "device", "", "an IBM device's configuration `FILE`, to emulate or export for")
+	flags.StringVar(&f.device, "device", "", "an IBM device's configuration `FILE`, or a Braket device's capabilities, to emulate or export for")
 	flags.StringVar(&f.properties, "properties", "", "that device's calibration `FILE`")
 	flags.BoolVar(&f.noise, "noise", true, "emulate gate and read-out errors")
 }

@@ -39,7 +39,9 @@ func newUser(t *testing.T, o emulator.Options) *user {
 	}
 	u.env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + u.dir, "USERPROFILE=" + u.dir, "GORACE=atexit_sleep_ms=0", "SLACKFREE_STATE_DIR=state",
 		"SLACKFREE_IBM_URL=" + url + "/api/v1", "SLACKFREE_IBM_IAM_URL=" + url, "SLACKFREE_IBM_API_KEY=" + secret, "SLACKFREE_IBM_JOBS_PER_MINUTE=0",
-		"SLACKFREE_IBM_LISTING_LAG=0.2", "SLACKFREE_IONQ_URL=" + url + "/v0.4", "IONQ_API_KEY=" + secret}
+		"SLACKFREE_IBM_LISTING_LAG=0.2", "SLACKFREE_IONQ_URL=" + url + "/v0.4", "IONQ_API_KEY=" + secret,
+		"SLACKFREE_IQM_URL=" + url + "/iqm", "IQM_TOKEN=" + secret,
+		"AWS_ENDPOINT_URL=" + url, "AWS_ACCESS_KEY_ID=" + secret, "AWS_SECRET_ACCESS_KEY=" + secret, "AWS_EC2_METADATA_DISABLED=true"}
 	return u
 }
 

@@ -131,36 +131,42 @@ func (c *sampleCommand) sample(ctx context.Context, s *session, req backend.Requ
 	if err := s.approve(ctx, app.Once(req)); err != nil {
 		return err
 	}
-	if simulator, ok := s.sampler.(*sim.Simulator); ok && c.exact {
-		all, err := simulator.Probabilities(ctx, req.Circuit, req.Params[0])
-		if err != nil {
-			return err
-		}
-		doc := map[string]any{"probabilities": all}
-		if lost := s.TruncationError(); lost != nil {
-			doc["truncation_error"] = lost
-		}
-		if c.json {
-			return c.printJSON(doc)
-		}
-		printOutcomes(c.invocation, "probability", all)
-		return nil
-	}
-	all, err := promptly(ctx, c.invocation, &c.backend, func() ([]*backend.Counts, error) { return s.sampler.Sample(ctx, req) })
-	if err != nil {
+	doc, err := promptly(ctx, c.invocation, &c.backend, func() (sampleDocument, error) { return c.measure(ctx, s, req) })
+	switch {
+	case err != nil:
 		return err
+	case c.json:
+		return c.printJSON(doc)
+	case doc.Counts == nil:
+		printOutcomes(c.invocation, "probability", doc.Probabilities)
+	default:
+		printOutcomes(c.invocation, "shots", doc.Counts.Map())
 	}
-	lost := s.TruncationError()
-	if !c.json {
-		printOutcomes(c.invocation, "shots", all[0].Map())
-		return nil
+	return nil
+}
+
+// A sampleDocument is what sample prints under --json: counts, or with --exact probabilities.
+type sampleDocument struct {
+	Counts        *backend.Counts    `json:"counts,omitempty"`
+	Probabilities map[string]float64 `json:"probabilities,omitempty"`
+	// Readout is the calibration: each bit's chances of reading 0 as 1, and 1 as 0.
+	Readout         [][2]float64 `json:"readout,omitempty"`
+	TruncationError *float64     `json:"truncation_error,omitempty"`
+	spent
+}
+
+func (c *sampleCommand) measure(ctx context.Context, s *session, req backend.Request) (doc sampleDocument, err error) {
+	if simulator, ok := s.sampler.(*sim.Simulator); ok && c.exact {
+		doc.Probabilities, err = simulator.Probabilities(ctx, req.Circuit, req.Params[0])
+	} else {
+		var all []*backend.Counts
+		if all, err = s.sampler.Sample(ctx, req); err == nil {
+			doc.Counts, doc.Readout = all[0], readoutPairs(all[0])
+		}
 	}
-	return c.printJSON(struct {
-		Counts  *backend.Counts `json:"counts"`
-		Readout [][2]float64    `json:"readout,omitempty"`
-		Lost    *float64        `json:"truncation_error,omitempty"`
-		spent
-	}{all[0], readoutPairs(all[0]), lost, spentOn(s.sampler)})
+	doc.TruncationError = s.TruncationError()
+	doc.spent = spentOn(s.sampler)
+	return doc, err
 }
 
 // printOutcomes lists the likeliest outcomes first.

@@ -132,7 +132,9 @@ func TestDoctorAndQuotesSpendNothingAndShowNoSecret(t *testing.T) {
 	u.run("doctor --backend ibm", 0, "accepted by our emulator", "is online", "are left", "not checked")
 	u.run("doctor --backend ionq:forte-1", 0, "$", "dry run   ok")
 	u.run("doctor --backend ibm:nowhere", exitFailed, "device    failed", "the device comes first")
-	u.run("backends --quote EXAMPLE", 0, "ibm:synthetic_heron", "ionq:qpu.forte-1", "%", "--max-usd")
+	u.run("backends --quote EXAMPLE", 0, "ibm:synthetic_heron", "ionq:qpu.forte-1", "braket:garnet", "iqm:garnet", "credits", "%", "--max-usd stops it")
+	u.run("doctor --backend braket:Garnet", 0, "$0.45")
+	u.run("doctor --backend iqm:garnet", 0, "credits")
 	if listed := u.run("jobs list --json", 0)["jobs"].([]any); len(listed) > 0 {
 		t.Errorf("the journal has %v", listed)
 	}
@@ -158,4 +160,28 @@ func TestADeviceThatMisreadsIsSaidToAddNothing(t *testing.T) {
 	if r := u.run(line, 0); r["signal"].(float64) < 0.7 || len(r["warnings"].([]any)) > 0 {
 		t.Errorf("a good device has the signal %v, with the warnings %v", r["signal"], r["warnings"])
 	}
+}
+
+func TestABucketIsCreatedOnlyWithConsent(t *testing.T) {
+	t.Parallel()
+	u := newUser(t, emulator.Options{NoBucket: true})
+	u.write("bell.qasm", bell)
+	u.run("sample bell.qasm --shots 10 --backend braket:garnet", exitBadInput, "Create the bucket", "--yes")
+	u.wantJobs(0)
+	u.run("sample bell.qasm --shots 10 --backend braket:garnet --yes", 0, "created the S3 bucket")
+	u.run("sample bell.qasm --shots 10 --backend braket:GARNET", 0, "replaying 1 job")
+	u.wantJobs(1)
+	u.checkNoSecrets()
+}
+
+func TestIQMsOwnVariablesServe(t *testing.T) {
+	t.Parallel()
+	u := newUser(t, emulator.Options{})
+	u.env = append(u.env, "IQM_TOKEN=", "IQM_TOKENS_FILE=tokens.json", "IQM_QUANTUM_COMPUTER=garnet")
+	u.write("tokens.json", `{"access_token": `+secret)
+	u.run("doctor --backend iqm:default", exitFailed, "check IQM_TOKENS_FILE")
+	u.write("tokens.json", `{"access_token": "`+secret+`"}`)
+	u.run("doctor --backend iqm:default", 0, "garnet is online")
+	u.write("tokens.json", "")
+	u.checkNoSecrets()
 }

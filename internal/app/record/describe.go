@@ -68,17 +68,22 @@ func (r *Result) ending() string {
 
 // Bill gives QPU seconds and their price in words. usd is nil if it is unknown.
 func Bill(seconds float64, usd *float64, units float64, unit string) string {
-	text := fmt.Sprintf("%.1f QPU seconds", seconds)
+	var parts []string
+	if seconds > 0 {
+		parts = append(parts, fmt.Sprintf("%.1f QPU seconds", seconds))
+	}
 	if unit != "" {
-		text += ", " + wording.Digits(units, 4) + " " + unit
+		parts = append(parts, wording.Digits(units, 3)+" "+unit)
 	}
 	switch {
 	case usd == nil:
-		return text + ", at no known price in dollars"
+		parts = append(parts, "at no known price in dollars")
 	case *usd > 0:
-		return text + fmt.Sprintf(", $%.2f", max(*usd, 0.01))
+		parts = append(parts, fmt.Sprintf("$%.2f", max(*usd, 0.01)))
+	default:
+		parts = append(parts, "free of charge")
 	}
-	return text
+	return strings.Join(parts, ", ")
 }
 
 // QubitsSaved compares a circuit's width with that of the slack form.
