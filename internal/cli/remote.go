@@ -103,7 +103,7 @@ func (a *invocation) backendOf(f *backendFlags) (app.Backend, error) {
 		}
 	}
 	if !f.remote() {
-		a.unused("on the simulator", "noise", "fresh", "resume", "no-wait", "run")
+		a.warnOfSpendingFlags()
 	}
 	files, err := a.readDevice(&f.deviceFlags)
 	b := app.Backend{
@@ -125,4 +125,18 @@ func (a *invocation) backendOf(f *backendFlags) (app.Backend, error) {
 		}
 	}
 	return b, err
+}
+
+// warnOfSpendingFlags names those that were typed for a run which spends nothing.
+// A variable or a config file may rightly hold them for other runs.
+func (a *invocation) warnOfSpendingFlags() {
+	idle := []string{"noise", "fresh", "resume", "no-wait", "run", "max-qpu-seconds", "max-usd"}
+	if a.caller.Sampler() == nil {
+		idle = append(idle, "max-jobs", "max-shots")
+	}
+	for _, name := range idle {
+		if a.ranks[name] == byFlag {
+			a.unused("without a remote --backend", name)
+		}
+	}
 }

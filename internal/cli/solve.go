@@ -101,6 +101,7 @@ func (c *solveCommand) run(ctx context.Context, path string) error {
 	}
 	f := c.frontend()
 	if c.backend.dryRun {
+		c.unused("with --dry-run", "out", "report")
 		price, err := app.Quote(ctx, req, f)
 		if err != nil {
 			return err
