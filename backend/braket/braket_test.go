@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -254,9 +253,6 @@ func TestListingLimitsAndCancelling(t *testing.T) {
 	if got := fmt.Sprint(testkit.Must(driver.Devices(t.Context()))(t)); got != want {
 		t.Errorf("the devices are %s", got)
 	}
-	type metered interface {
-		Remaining(context.Context) (backend.Cost, error)
-	}
 	if left := testkit.Must(driver.(metered).Remaining(t.Context()))(t); left.USD != 10-1.75 {
 		t.Errorf("$%g are left", left.USD)
 	}
@@ -346,7 +342,7 @@ func TestASolveKeepsToEachRealDevice(t *testing.T) {
 			}
 		}
 		if pairs == 0 || run.Usage().Device != name {
-			t.Errorf("%s was sent %d two-qubit gates, as %s", name, pairs, strconv.Quote(run.Usage().Device))
+			t.Errorf("%s was sent %d two-qubit gates, as %s", name, pairs, run.Usage().Device)
 		}
 	}
 }

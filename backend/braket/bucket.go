@@ -64,29 +64,35 @@ func (c *Client) probe(ctx context.Context, region, bucket, owner string) error 
 	return cloud.Retry(ctx, func() error { return c.do(ctx, s3Service, region, req) })
 }
 
-// ensureBucket returns a bucket from which results can be read, before any is paid for.
-func (d *driver) ensureBucket(ctx context.Context, region string, notes *cloud.Notes) (string, error) {
+// findBucket returns the run's bucket, once it has shown that results can be read
+// from it. Only the default bucket may be missing.
+func (d *driver) findBucket(ctx context.Context, region string) (bucket string, missing bool, err error) {
 	bucket, owner := d.options.Bucket, ""
 	if bucket == "" {
-		var err error
 		if owner, err = d.account(ctx, region); err != nil {
-			return "", err
+			return "", false, err
 		}
 		bucket = "amazon-braket-" + region + "-" + owner
 	}
-	err := d.probe(ctx, region, bucket, owner)
+	err = d.probe(ctx, region, bucket, owner)
 	switch e := cloud.ErrorOf(err); {
 	case e.NotFound && owner != "":
-		err = d.createBucket(ctx, region, bucket, notes)
+		return bucket, true, nil
 	case e.NotFound || e.Status == http.StatusMovedPermanently || e.Code == "AuthorizationHeaderMalformed":
 		err = fault.Badf("there is no S3 bucket %s in %s; create it there, or name another with %s", bucket, region, bucketSetting)
 	case e.Code == "AccessDenied":
 		err = fault.Badf("the S3 bucket %s is another account's, or the credentials may not list it; name another with %s", bucket, bucketSetting)
 	}
-	if err != nil {
-		return "", err
+	return bucket, false, err
+}
+
+// CheckBucket says where the run's results would go. It creates nothing.
+func (t *target) CheckBucket(ctx context.Context) (said string, err error) {
+	bucket, missing, err := t.findBucket(ctx, t.machine.Region)
+	if missing {
+		return "the S3 bucket " + bucket + " does not exist yet; the first run asks before creating it", nil
 	}
-	return bucket, nil
+	return "results go to the S3 bucket " + bucket, err
 }
 
 // createBucket asks first. S3 makes a new bucket private.

@@ -192,13 +192,18 @@ func (m *machine) shotsToSend(p cloud.Piece) int {
 
 // Prepare makes sure of the bucket before the first task, and says if that task
 // will have to wait for the device's hours.
-func (t *target) Prepare(ctx context.Context, _ cloud.Task) (err error) {
+func (t *target) Prepare(ctx context.Context, _ cloud.Task) error {
 	if t.bucket != "" {
 		return nil
 	}
-	if t.bucket, err = t.ensureBucket(ctx, t.machine.Region, t.notes); err != nil {
+	bucket, missing, err := t.findBucket(ctx, t.machine.Region)
+	if missing {
+		err = t.createBucket(ctx, t.machine.Region, bucket, t.notes)
+	}
+	if err != nil {
 		return err
 	}
+	t.bucket = bucket
 	now := time.Now()
 	if opens := nextWindow(t.machine.Windows, now); opens.After(now) && t.Identity().Emulator == "" {
 		t.notes.Notef("%s runs tasks again from %s, so they will wait until then", t.device.Name, opens.Format(windowLayout))

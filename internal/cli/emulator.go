@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -22,58 +23,87 @@ type emulatorCommand struct {
 	listen  string
 	faults  []string
 	options emulator.Options
-	times   [5]seconds
+	times   map[*time.Duration]*seconds // the flag of each duration in options
 }
 
 func newEmulatorCommand(a *invocation) *cobra.Command {
-	c := &emulatorCommand{invocation: a}
+	c := &emulatorCommand{invocation: a, times: map[*time.Duration]*seconds{}}
 	var names []string
 	for _, f := range emulator.Faults() {
 		names = append(names, string(f))
 	}
 	cmd := &cobra.Command{
 		Use:   "emulator",
-		Short: "Stand in for IBM's and IonQ's cloud services",
-		Long: `Stand in for IBM's and IonQ's cloud services, until Ctrl-C.
+		Short: "Stand in for the cloud services of IBM, IonQ, IQM and Amazon Braket",
+		Long: `Stand in for the cloud services of IBM, IonQ, IQM and Amazon Braket, until Ctrl-C.
 
 The first line of output is the URL. Any key is accepted. For a plain rehearsal
-no server is needed: --backend ibm:emulator runs one in process.
+no server is needed: --backend ibm:emulator runs one in process, and so on for
+each vendor.
 
 The faults are ` + strings.Join(names, ", ") + ".",
 		Example: `  slackfree emulator --queue-delay 5s --fault store-then-500=0.2`,
 		Args:    cobra.NoArgs,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return c.run(cmd.Context()) },
 	}
-	c.deviceFlags.add(cmd)
-	f, o := cmd.Flags(), &c.options
-	f.StringVar(&c.listen, "listen", "127.0.0.1:0", "`ADDRESS` to serve on; port 0 is any free one")
-	f.StringSliceVar(&c.faults, "fault", nil, "a fault and its chance per request, as `NAME=CHANCE`; may repeat")
-	f.Var(&c.times[0], "queue-delay", "how long a job is queued")
-	f.Var(&c.times[1], "run-delay", "how long it then runs")
-	f.Var(&c.times[2], "list-lag", "how long a new job is missing from listings")
-	f.Var(&c.times[3], "token-lifetime", "how long an IBM token is valid (default 1h)")
-	f.Var(&c.times[4], "quota", "the instance's QPU time (default no limit)")
-	f.IntVar(&o.JobsPerMinute, "jobs-per-minute", 0, "answer further submissions with 429 (default no limit)")
-	f.StringVar(&o.Region, "region", "", "serve only us-east or eu-de")
-	f.BoolVar(&o.OpenPlan, "open-plan", false, "refuse sessions, and end batches after ten minutes")
-	f.StringVar(&o.StateDir, "store", "", "keep the jobs in this `DIR` (default in memory)")
+	c.addFlags(cmd)
 	return cmd
 }
 
-func (c *emulatorCommand) run(ctx context.Context) error {
-	chip, err := c.readDevice(&c.deviceFlags)
-	if err != nil {
-		return err
+func (c *emulatorCommand) addFlags(cmd *cobra.Command) {
+	c.deviceFlags.add(cmd)
+	f, o := cmd.Flags(), &c.options
+	duration := func(option *time.Duration, name, usage string) {
+		c.times[option] = new(seconds)
+		f.Var(c.times[option], name, usage)
+	}
+	f.StringVar(&c.listen, "listen", "127.0.0.1:0", "`ADDRESS` to serve on; port 0 is any free one")
+	f.StringVar(&o.StateDir, "store", "", "keep the jobs in this `DIR` (default in memory)")
+	f.StringSliceVar(&c.faults, "fault", nil, "a fault and its chance per request, as `NAME=CHANCE`; may repeat")
+	f.StringVar((*string)(&o.Forms), "forms", "", "serve only the `newest` or the oldest of each vendor's forms (default both)")
+	duration(&o.QueueDelay, "queue-delay", "how long a job is queued")
+	duration(&o.RunDelay, "run-delay", "how long it then runs")
+	duration(&o.ListLag, "list-lag", "how long a new job is missing from listings")
+	f.IntVar(&o.JobsPerMinute, "jobs-per-minute", 0, "answer further submissions with 429 (default no limit)")
+	f.BoolVar(&o.Offline, "offline", false, "take every QPU offline")
+	duration(&o.Quota, "quota", "IBM, IQM: the account's QPU time (default no limit)")
+	duration(&o.TokenLifetime, "token-lifetime", "IBM: how long a token is valid (default 1h)")
+	f.StringVar(&o.Region, "region", "", "IBM: serve only us-east or eu-de")
+	f.BoolVar(&o.OpenPlan, "open-plan", false, "IBM: refuse sessions, and end batches after ten minutes")
+	f.BoolVar(&o.Mocks, "mock-devices", false, "IBM: list a free mock_NAME beside each device")
+	f.BoolVar(&o.Credits, "credits", false, "IonQ: bill in credits, so that no price in dollars is known")
+	f.Float64Var(&o.SpendingLimit, "spending-limit", 0, "Braket: the `DOLLARS` that may be spent on each QPU (default no limit)")
+	f.BoolVar(&o.NoBucket, "no-bucket", false, "Braket: start without any S3 bucket")
+}
+
+// resolve returns the server's options.
+func (c *emulatorCommand) resolve() (emulator.Options, error) {
+	for option, flag := range c.times {
+		*option = flag.duration()
 	}
 	o := c.options
-	o.Configuration, o.Properties, o.Noise, o.Seed, o.Rates = chip[0], chip[1], c.noise, c.seed, map[emulator.Fault]float64{}
-	o.QueueDelay, o.RunDelay, o.ListLag = c.times[0].duration(), c.times[1].duration(), c.times[2].duration()
-	o.TokenLifetime, o.Quota = c.times[3].duration(), c.times[4].duration()
+	o.Noise, o.Seed = c.noise, c.seed
+	o.Rates = map[emulator.Fault]float64{}
 	for _, entry := range c.faults {
 		name, text, _ := strings.Cut(entry, "=")
-		if o.Rates[emulator.Fault(name)], err = strconv.ParseFloat(text, 64); err != nil {
-			return fault.Badf("--fault %q has no chance; write NAME=CHANCE, as in 500=0.1", entry)
+		rate, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			return o, fault.Badf("--fault %q has no chance; write NAME=CHANCE, as in 500=0.1", entry)
 		}
+		if _, repeated := o.Rates[emulator.Fault(name)]; repeated {
+			return o, fault.Badf("--fault names %q twice; give it one chance", name)
+		}
+		o.Rates[emulator.Fault(name)] = rate
+	}
+	chip, err := c.readDevice(&c.deviceFlags)
+	o.Configuration, o.Properties = chip[0], chip[1]
+	return o, err
+}
+
+func (c *emulatorCommand) run(ctx context.Context) error {
+	o, err := c.resolve()
+	if err != nil {
+		return err
 	}
 	server, err := vendors.New(o)
 	if err != nil {
@@ -83,14 +113,19 @@ func (c *emulatorCommand) run(ctx context.Context) error {
 	if err != nil {
 		return errors.Join(fault.Badf("%w; choose another --listen", err), server.Close())
 	}
+	line := url
 	if c.json {
-		fmt.Fprintf(c.stdout, "{\"url\": %q}\n", url)
-	} else {
-		fmt.Fprintln(c.stdout, url)
+		line = fmt.Sprintf(`{"url": %q}`, url)
 	}
-	c.progressf(`Point slackfree at it, then use --backend ibm:%s or ionq:simulator:
-  export SLACKFREE_IBM_URL=%s/api/v1 SLACKFREE_IBM_IAM_URL=%[2]s SLACKFREE_IBM_API_KEY=any SLACKFREE_IBM_JOBS_PER_MINUTE=%d
-  export SLACKFREE_IONQ_URL=%[2]s/v0.4 SLACKFREE_IONQ_API_KEY=any`, server.Backend(), url, o.JobsPerMinute)
+	if _, err := fmt.Fprintln(c.stdout, line); err != nil {
+		return errors.Join(err, server.Close())
+	}
+	c.progressf(`Point slackfree at it, then use --backend ibm:%[3]s, ionq:forte-1, iqm:%[4]s or braket:%[5]s:
+  export SLACKFREE_IBM_URL=%[1]s/api/v1 SLACKFREE_IBM_IAM_URL=%[1]s SLACKFREE_IBM_API_KEY=any SLACKFREE_IBM_JOBS_PER_MINUTE=%[2]d
+  export SLACKFREE_IONQ_URL=%[1]s/v0.4 SLACKFREE_IONQ_API_KEY=any
+  export SLACKFREE_IQM_URL=%[1]s/iqm SLACKFREE_IQM_TOKEN=any
+  export AWS_ENDPOINT_URL=%[1]s AWS_ACCESS_KEY_ID=any AWS_SECRET_ACCESS_KEY=any`,
+		url, o.JobsPerMinute, server.Device("ibm"), server.Device("iqm"), server.Device("braket"))
 	<-ctx.Done()
 	return server.Close()
 }

@@ -1,6 +1,8 @@
 package device
 
 import (
+	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -41,4 +43,26 @@ func FuzzParse(f *testing.F) {
 			t.Fatalf("got %+v, %v", d, err)
 		}
 	})
+}
+
+func TestAGridIsArrangedAsOne(t *testing.T) {
+	const rows, columns = 5, 8
+	d := &Device{Qubits: make([]Qubit, rows*columns+1)} // the last is joined to none
+	for q := range rows * columns {
+		if q%columns > 0 {
+			d.Couplings = append(d.Couplings, Coupling{Control: q - 1, Target: q})
+		}
+		if q >= columns {
+			d.Couplings = append(d.Couplings, Coupling{Control: q - columns, Target: q})
+		}
+	}
+	d.Arrange()
+	for a, p := range d.Qubits {
+		for b, q := range d.Qubits[:a] {
+			apart := math.Hypot(p.X-q.X, p.Y-q.Y)
+			if coupled := slices.Contains(d.Couplings, Coupling{Control: b, Target: a}); !(apart > 0.8) || coupled && apart > 1.5 {
+				t.Errorf("qubits %d and %d are %.2f apart", a, b, apart)
+			}
+		}
+	}
 }

@@ -25,6 +25,8 @@ type Options struct {
 	Layout []int
 }
 
+var layoutSetting = fault.Setting{Name: "layout", Field: "Options.Layout"}
+
 // A Result is a circuit that the device can run.
 type Result struct {
 	Circuit *circuit.Circuit // physical and native, with the same parameters and classical bits
@@ -90,25 +92,25 @@ func Run(c *circuit.Circuit, d *device.Device, o *Options) (*Result, error) {
 
 func (t *target) runPinned(p *program, pinned, former []int, width int) (*Result, error) {
 	if len(pinned) != width {
-		return nil, fault.Badf("Options.Layout has %d qubits but the circuit has %d; list one for each", len(pinned), width)
+		return nil, fault.Badf("%s has %d qubits but the circuit has %d; list one for each", layoutSetting, len(pinned), width)
 	}
 	layout := make([]int, len(former))
 	for q, was := range former {
 		at := pinned[was]
 		switch {
 		case at < 0 || at >= len(t.Qubits):
-			return nil, fault.Badf("Options.Layout has qubit %d; those of %s run from 0 to %d", at, t.Name, len(t.Qubits)-1)
+			return nil, fault.Badf("%s has qubit %d; those of %s run from 0 to %d", layoutSetting, at, t.Name, len(t.Qubits)-1)
 		case t.Qubits[at].Dead:
-			return nil, fault.Badf("Options.Layout has qubit %d, which is dead on %s; choose another", at, t.Name)
+			return nil, fault.Badf("%s has qubit %d, which is dead on %s; choose another", layoutSetting, at, t.Name)
 		case slices.Contains(layout[:q], at):
-			return nil, fault.Badf("Options.Layout has qubit %d twice; list different qubits", at)
+			return nil, fault.Badf("%s has qubit %d twice; list different qubits", layoutSetting, at)
 		}
 		layout[q] = at
 	}
 	for q, links := range p.links {
 		for _, l := range links {
 			if a, b := layout[q], layout[l.to]; t.island[a] != t.island[b] {
-				return nil, fault.Badf("Options.Layout has qubits %d and %d, which no working couplings of %s join; choose others", a, b, t.Name)
+				return nil, fault.Badf("%s has qubits %d and %d, which no working couplings of %s join; choose others", layoutSetting, a, b, t.Name)
 			}
 		}
 	}

@@ -50,7 +50,7 @@ func density(n int, c Circuit) []float64 {
 				}
 			}
 		}
-		rho = next
+		rho = decayed(next, size, 1<<g.A, g.Decay)
 	}
 	out := make([]float64, 1<<len(c.Readouts))
 	for key := range out {
@@ -73,6 +73,23 @@ func density(n int, c Circuit) []float64 {
 	return out
 }
 
+// decayed applies a decay to the qubit with a mask.
+func decayed(rho []complex128, size, mask int, d Decay) []complex128 {
+	next := make([]complex128, len(rho))
+	for i := range size {
+		for j := range size {
+			v := rho[i*size+j]
+			if i&mask != j&mask {
+				next[i*size+j] += v * complex(1-d.Relax-2*d.Dephase, 0)
+				continue
+			}
+			next[i*size+j] += v * complex(1-d.Relax, 0)
+			next[(i&^mask)*size+(j&^mask)] += v * complex(d.Relax, 0)
+		}
+	}
+	return next
+}
+
 // randomCircuit has repeated pairs, and qubits that are read twice or never.
 func randomCircuit(r *rand.Rand, n int, noise float64) Circuit {
 	var c Circuit
@@ -82,6 +99,8 @@ func randomCircuit(r *rand.Rand, n int, noise float64) Circuit {
 		switch r.IntN(6) {
 		case 0:
 			g.Matrix, g.Noise = unitary(0, 0, 6*r.Float64()), 0
+		case 3:
+			g.Decay = Decay{Relax: noise * r.Float64(), Dephase: noise * r.Float64() / 2}
 		case 1:
 			g.B, g.Matrix = p[1], cz
 		case 2:
