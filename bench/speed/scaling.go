@@ -2,12 +2,14 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"runtime/debug"
 
 	"github.com/slackfree/slackfree/bench/internal/peer"
-	"github.com/slackfree/slackfree/internal/base/parallel"
+	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/experiment/study"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -65,6 +67,7 @@ func cores(ctx context.Context, c config) error {
 	if err != nil {
 		return err
 	}
+	paper.Tasks = paper.Tasks[:156]
 	for _, row := range []struct {
 		name string
 		on   func(workers int) (func() error, error)
@@ -76,12 +79,7 @@ func cores(ctx context.Context, c config) error {
 			}, nil
 		}},
 		{"156 tasks of a study", func(workers int) (func() error, error) {
-			return func() error {
-				return parallel.For(ctx, 156, workers, func(_, i int) error {
-					_, err := paper.Tasks[i].Run(ctx, nil)
-					return err
-				})
-			}, nil
+			return func() error { return runStudy(ctx, paper, workers) }, nil
 		}},
 		{"Gradient at 24 qubits", func(workers int) (func() error, error) {
 			w, err := job{gradient, 24, 1}.prepare(ctx, workers)
@@ -101,4 +99,17 @@ func cores(ctx context.Context, c config) error {
 		fmt.Printf("| %s | %s | %s | %s |\n", row.name, peer.Milliseconds(seconds[0]), peer.Milliseconds(seconds[1]), peer.Ratio(seconds[0], seconds[1]))
 	}
 	return nil
+}
+
+// runStudy does a study in a folder of its own.
+func runStudy(ctx context.Context, s *study.Study, workers int) error {
+	dir, err := os.MkdirTemp("", "study")
+	if err != nil {
+		return err
+	}
+	run, err := study.Prepare(s, study.Options{Dir: dir, Backend: app.Backend{Workers: workers}})
+	if err == nil {
+		err = run.Do(ctx)
+	}
+	return errors.Join(err, os.RemoveAll(dir))
 }

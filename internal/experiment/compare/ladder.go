@@ -7,12 +7,13 @@ import (
 	"math"
 	"runtime"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/slackfree/slackfree/estimator"
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/base/wording"
-	"github.com/slackfree/slackfree/internal/experiment/stats"
 	"github.com/slackfree/slackfree/penalty"
 )
 
@@ -111,8 +112,8 @@ func (r *Result) doubtIntervals() []string {
 	const promised, acceptable = 0.95, 0.9
 	var worst *Level
 	for i, l := range r.Levels {
-		held := stats.Share{Hits: int(math.Round(l.Coverage * float64(r.Repeats))), Trials: r.Repeats}
-		if l.Coverage < acceptable && held.Interval().High < promised && (worst == nil || l.Coverage < worst.Coverage) {
+		byLuck := distuv.Binomial{N: float64(r.Repeats), P: promised}.CDF(math.Round(l.Coverage * float64(r.Repeats)))
+		if l.Coverage < acceptable && byLuck < 0.005 && (worst == nil || l.Coverage < worst.Coverage) {
 			worst = &r.Levels[i]
 		}
 	}

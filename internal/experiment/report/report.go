@@ -52,8 +52,37 @@ type table struct {
 	Omitted       int // rows that only the JSON has
 }
 
-// Wide reports whether a phone shows each row as a card.
-func (t table) Wide() bool { return len(t.Header) > 4 }
+// Layout is the table's class on the page. A wide one is cards on a narrow screen,
+// one for each row, and one with very many columns always is.
+func (t table) Layout() string {
+	switch columns := len(t.Header); {
+	case columns == 0:
+		return "facts"
+	case columns <= 4:
+		return "narrow"
+	case columns <= 10:
+		return "wide"
+	}
+	return "cards"
+}
+
+// A cell is one of a table's, with its column's heading for a card.
+type cell struct {
+	Heading, Text string
+	Unbroken      bool // it is short, and the table has room
+}
+
+// Cells returns those of a row.
+func (t table) Cells(row []string) []cell {
+	cells := make([]cell, len(row))
+	for i, text := range row {
+		cells[i] = cell{Text: text, Unbroken: t.Layout() == "wide" && len(t.Header) <= 7 && len(text) <= 18}
+		if i < len(t.Header) {
+			cells[i].Heading = t.Header[i]
+		}
+	}
+	return cells
+}
 
 // tables leaves out those that are empty.
 func tables(all ...wording.Table) (kept []table) {
@@ -94,12 +123,6 @@ func (r *Report) HTML() ([]byte, error) {
 		"text":  wording.Printable,
 		"count": wording.Count[int],
 		"part":  func(t table, rows [][]string) table { return table{Table: t.Table, Shown: rows} },
-		"heading": func(t table, column int) string {
-			if column < len(t.Header) {
-				return t.Header[column]
-			}
-			return ""
-		},
 	}).Parse(pageText)
 	if err != nil {
 		return nil, err
