@@ -140,7 +140,7 @@ func (c *compareCommand) settle(m settings.Method, levels []int, repeats int) er
 
 // solvesMethod returns the settings of the runs that --solve compares.
 func (c *compareCommand) solvesMethod() (settings.Method, error) {
-	base := settings.Method{Preset: "hardware", Seed: c.seed}
+	base := settings.Method{Preset: "hardware", Iterations: 37, Seed: c.seed}
 	levels, repeats := []int{16, 64, 256, 1024, 4096}, 20
 	if c.backend.remote() {
 		base.Iterations = 10

@@ -13,6 +13,7 @@ import (
 	"github.com/gofrs/flock"
 	"github.com/spf13/cobra"
 
+	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/experiment/report"
@@ -62,7 +63,7 @@ only what is missing. The caps hold for the study as a whole.
 	return cmd
 }
 
-func (c *studyCommand) load(spec string) (*study.Study, error) {
+func (c *studyCommand) load(ctx context.Context, spec string) (*study.Study, error) {
 	if spec != "paper" {
 		if c.instances != "" {
 			return nil, fault.Badf("--instances is for 'study paper'; a spec lists its own")
@@ -72,7 +73,7 @@ func (c *studyCommand) load(spec string) (*study.Study, error) {
 		if err != nil {
 			return nil, err
 		}
-		s, err := study.Parse(spec, text, c.seed)
+		s, err := study.Parse(ctx, spec, text, c.seed)
 		if err != nil {
 			return nil, err
 		}
@@ -109,7 +110,7 @@ func (c *studyCommand) run(ctx context.Context, spec string) error {
 	if err := cmp.Or(err, formatErr); err != nil {
 		return err
 	}
-	s, err := c.load(spec)
+	s, err := c.load(ctx, spec)
 	switch {
 	case err != nil:
 		return err
@@ -147,8 +148,11 @@ func (c *studyCommand) run(ctx context.Context, spec string) error {
 	if !run.Began() {
 		return err
 	}
-	// The summary is the command's one document, even if a job is left waiting.
-	return c.adviseOn(&c.backend, errors.Join(err, fill(c.out, paperFiles), c.publish(shard, formats)))
+	err = errors.Join(err, fill(c.out, paperFiles), c.publish(shard, formats))
+	if c.json && errors.Is(err, backend.ErrWaiting) { // the summary was the command's one document
+		return fmt.Errorf("%w; to collect it, run: %s", err, c.commandLine())
+	}
+	return c.adviseOn(&c.backend, err)
 }
 
 // guardPaths checks the folder's files against the study's inputs. It returns

@@ -25,7 +25,7 @@ func (t *Task) runBaseline(ctx context.Context, evaluations int, record *Record)
 	if evaluations == 0 {
 		return fault.Badf("the run that it stands beside took no shots")
 	}
-	p := t.Instance.File.Problem
+	p := t.Instance.file().Problem
 	solver := baselines[slices.Index(baselineNames(), t.baseline())]
 	began := time.Now()
 	found, err := solver.Solve(ctx, p, baseline.Budget{Evaluations: evaluations, Seed: t.stream()})

@@ -9,9 +9,11 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"sync"
 	"time"
 
+	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/experiment/grade"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/mkp"
@@ -22,8 +24,10 @@ import (
 type Instance struct {
 	Name string
 	Path string // of its file, if a spec names one
-	File *modelfile.File
 
+	// file gives the problem. A generated one is made anew each time, since that is
+	// quick, and a study may have too many to hold.
+	file func() *modelfile.File
 	hash [sha256.Size]byte
 
 	once  sync.Once
@@ -32,7 +36,7 @@ type Instance struct {
 
 // newInstance names a problem by its own name, or else by fallback.
 func newInstance(f *modelfile.File, fallback string) (*Instance, error) {
-	in := &Instance{Name: cmp.Or(f.Problem.Name(), fallback), File: f}
+	in := &Instance{Name: cmp.Or(f.Problem.Name(), fallback), file: func() *modelfile.File { return f }}
 	text, err := in.text()
 	in.hash = sha256.Sum256(text)
 	return in, err
@@ -41,14 +45,14 @@ func newInstance(f *modelfile.File, fallback string) (*Instance, error) {
 // text returns the problem in its general JSON form.
 func (in *Instance) text() ([]byte, error) {
 	var text bytes.Buffer
-	err := modelfile.WriteJSON(&text, in.File.Problem)
+	err := modelfile.WriteJSON(&text, in.file().Problem)
 	return text.Bytes(), err
 }
 
 // reference searches for the optimum, once for all of the instance's tasks.
 func (in *Instance) reference(ctx context.Context) grade.Reference {
 	const limit = 4 * time.Second
-	in.once.Do(func() { in.known = grade.Find(ctx, in.File, limit) })
+	in.once.Do(func() { in.known = grade.Find(ctx, in.file(), limit) })
 	return in.known
 }
 
@@ -71,7 +75,7 @@ func Load(name string, in io.Reader, o *modelfile.Options) ([]*Instance, error) 
 type source interface {
 	// size returns the fewest instances that load can give, and the variables that it would generate.
 	size() (instances int, variables float64)
-	load() ([]*Instance, error)
+	load(ctx context.Context) ([]*Instance, error)
 }
 
 // files are those at a path, or those that it matches as a pattern.
@@ -85,7 +89,7 @@ type files struct {
 
 func (*files) size() (int, float64) { return 1, 0 }
 
-func (f *files) load() (instances []*Instance, err error) {
+func (f *files) load(ctx context.Context) (instances []*Instance, err error) {
 	pattern := f.pattern
 	if !filepath.IsAbs(pattern) {
 		pattern = filepath.Join(f.dir, pattern)
@@ -98,7 +102,7 @@ func (f *files) load() (instances []*Instance, err error) {
 	}
 	for _, path := range paths {
 		more, err := f.read(path)
-		if err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		instances = append(instances, more...)
@@ -110,7 +114,7 @@ func (f *files) load() (instances []*Instance, err error) {
 		instances[0].Name = f.name
 	}
 	if f.optimum != nil {
-		instances[0].File.Optimum = f.optimum
+		instances[0].file().Optimum = f.optimum
 	}
 	return instances, nil
 }
@@ -142,26 +146,33 @@ func (g *generated) size() (int, float64) {
 	return g.count, float64(g.count) * float64(items) * float64(knapsacks)
 }
 
-func (g *generated) load() ([]*Instance, error) {
-	return generate(g.count, uint64(g.first), func(int) mkp.Options { return g.shape })
+func (g *generated) load(ctx context.Context) ([]*Instance, error) {
+	return generate(ctx, g.count, uint64(g.first), func(int) mkp.Options { return g.shape })
 }
 
-func generate(count int, first uint64, shape func(i int) mkp.Options) ([]*Instance, error) {
+func generate(ctx context.Context, count int, first uint64, shape func(i int) mkp.Options) ([]*Instance, error) {
 	instances := make([]*Instance, count)
-	for i := range instances {
+	return instances, parallel.For(ctx, count, runtime.GOMAXPROCS(0), func(_, i int) error {
 		o := shape(i)
 		o.Seed = first + uint64(i)
-		knapsack, err := mkp.Generate(&o)
+		f, err := knapsack(o)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		p, err := knapsack.Problem()
-		if err != nil {
-			return nil, err
+		instances[i], err = newInstance(f, "")
+		instances[i].file = func() *modelfile.File {
+			again, _ := knapsack(o) // it was made once already
+			return again
 		}
-		if instances[i], err = newInstance(&modelfile.File{Problem: p}, ""); err != nil {
-			return nil, err
-		}
+		return err
+	})
+}
+
+func knapsack(o mkp.Options) (*modelfile.File, error) {
+	in, err := mkp.Generate(&o)
+	if err != nil {
+		return nil, err
 	}
-	return instances, nil
+	p, err := in.Problem()
+	return &modelfile.File{Problem: p}, err
 }

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -78,7 +79,7 @@ func budgetSettings(budget [2]int) (solver, random Setting) {
 func Paper(instances []*Instance, seed uint64) (*Study, error) {
 	if instances == nil {
 		var err error
-		if instances, err = generate(paperInstances, 1, func(i int) mkp.Options { return mkp.Options{Items: 3 + i%2} }); err != nil {
+		if instances, err = generate(context.Background(), paperInstances, 1, func(i int) mkp.Options { return mkp.Options{Items: 3 + i%2} }); err != nil {
 			return nil, err
 		}
 	}
@@ -124,8 +125,8 @@ func (s *Study) PaperFiles() (map[string][]byte, error) {
 		}
 		files[path] = text
 		stated := ""
-		if in.File.Optimum != nil {
-			stated = ", optimum: " + wording.Exact(*in.File.Optimum)
+		if optimum := in.file().Optimum; optimum != nil {
+			stated = ", optimum: " + wording.Exact(*optimum)
 		}
 		spec = fmt.Appendf(spec, "  - {file: %s, name: %q%s}\n", path, in.Name, stated)
 	}

@@ -9,10 +9,11 @@ import (
 
 	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/mkp"
+	"github.com/slackfree/slackfree/problem/modelfile"
 )
 
 func smallPaper(t *testing.T, instances int) *Study {
-	small := testkit.Must(generate(instances, 1, func(int) mkp.Options { return mkp.Options{Items: 3} }))(t)
+	small := testkit.Must(generate(t.Context(), instances, 1, func(int) mkp.Options { return mkp.Options{Items: 3} }))(t)
 	return testkit.Must(Paper(small, 1))(t)
 }
 
@@ -36,22 +37,23 @@ func TestStepBeatsTheBaselines(t *testing.T) {
 }
 
 func TestThePapersSpecHasTheSameTasks(t *testing.T) {
-	s := smallPaper(t, 2)
-	s.Tasks[0].Instance.File.Optimum = new(12.5)
+	const bag = `{"values": [7, 4, 5], "weights": [4, 2, 3], "capacities": [5], "optimum": 12.5}`
+	instances := testkit.Must(Load("it's \"a\".json", strings.NewReader(bag), new(modelfile.Options)))(t)
+	s := testkit.Must(Paper(append(instances, smallPaper(t, 2).Instances()...), 5))(t)
 	dir := t.TempDir()
 	files := testkit.Must(s.PaperFiles())(t)
 	testkit.Check(t, os.Mkdir(filepath.Join(dir, "instances"), 0o700))
 	for name, data := range files {
 		testkit.Check(t, os.WriteFile(filepath.Join(dir, name), data, 0o600))
 	}
-	saved := testkit.Must(Parse(filepath.Join(dir, PaperSpec), files[PaperSpec], 99))(t)
+	saved := testkit.Must(Parse(t.Context(), filepath.Join(dir, PaperSpec), files[PaperSpec], 99))(t)
 	ids := func(s *Study) (ids []string) {
 		for _, task := range s.Tasks {
 			ids = append(ids, task.ID)
 		}
 		return slices.Sorted(slices.Values(ids))
 	}
-	if !slices.Equal(ids(saved), ids(s)) || *saved.Tasks[0].Instance.File.Optimum != 12.5 {
+	if !slices.Equal(ids(saved), ids(s)) || *saved.Tasks[0].Instance.file().Optimum != 12.5 {
 		t.Errorf("this spec is another study:\n%s", files[PaperSpec])
 	}
 }

@@ -66,34 +66,43 @@ func (p *purse) request(t *Task) (req app.Request, room bool) {
 	return req, room
 }
 
-// settle notes that a task has ended, having paid so much in all.
-func (p *purse) settle(t *Task, paid app.Cost) {
-	delete(p.begun, t)
+// settle notes that the first task has ended, having paid so much in all.
+func (p *purse) settle(paid app.Cost) {
+	delete(p.begun, p.tasks[0])
+	p.tasks = p.tasks[1:]
 	p.others = p.others.Plus(paid)
 }
 
-// price returns what the tasks that fit the caps would cost: in all, and on each backend.
-func (p *purse) price(ctx context.Context) (total app.Price, byBackend map[string]app.Cost, priced int, err error) {
-	byBackend = map[string]app.Cost{}
+// A quote is what the first of a purse's tasks would cost, as far as the caps reach.
+type quote struct {
+	app.Price
+	byBackend map[string]app.Cost
+	tasks     int // how many it covers; a cap may cut the last one short
+}
+
+func (p *purse) quote(ctx context.Context) (quote, error) {
+	q := quote{byBackend: map[string]app.Cost{}}
+	trial := *p
+	trial.begun = maps.Clone(p.begun)
 	for _, t := range p.tasks {
-		req, room := p.request(t)
-		if !room || total.Cut {
-			total.Cut = true
+		req, room := trial.request(t)
+		if !room || q.Cut {
+			q.Cut = true
 			break
 		}
 		price, err := priceOf(ctx, t, req)
 		if err != nil {
-			return total, nil, 0, err
+			return q, err
 		}
-		priced++
-		total.Cost = total.Plus(price.Cost)
-		total.Uncapped = total.Uncapped.Plus(price.Uncapped)
-		total.Replayed += price.Replayed
-		total.Cut = price.Cut
-		byBackend[t.Backend] = byBackend[t.Backend].Plus(price.Cost)
-		p.settle(t, p.begun[t].Plus(price.Cost))
+		q.tasks++
+		q.Cost = q.Plus(price.Cost)
+		q.Uncapped = q.Uncapped.Plus(price.Uncapped)
+		q.Replayed += price.Replayed
+		q.Cut = price.Cut
+		q.byBackend[t.Backend] = q.byBackend[t.Backend].Plus(price.Cost)
+		trial.settle(p.begun[t].Plus(price.Cost))
 	}
-	return total, byBackend, priced, nil
+	return q, nil
 }
 
 func priceOf(ctx context.Context, t *Task, req app.Request) (price app.Price, err error) {
@@ -114,16 +123,17 @@ func (r *Run) Quote(ctx context.Context) (app.Price, error) {
 	if err != nil {
 		return app.Price{}, err
 	}
-	total, _, priced, err := p.price(ctx)
+	q, err := p.quote(ctx)
 	if err != nil {
-		return total, err
+		return app.Price{}, err
 	}
+	total := q.Price
 	type cell struct {
 		instance *Instance
 		label    string
 	}
 	alike := map[cell]app.Cost{} // tasks that differ only in their seeds
-	for _, t := range p.tasks[priced:] {
+	for _, t := range p.tasks[q.tasks:] {
 		key := cell{t.Instance, t.label()}
 		_, begun := p.begun[t]
 		cost, known := alike[key]
@@ -145,23 +155,42 @@ func (r *Run) Quote(ctx context.Context) (app.Price, error) {
 	return total, nil
 }
 
-// Approve tells the user what the remote tasks would cost, and asks once for them all.
+// Approve tells the user what the remote tasks would cost, and asks once for them
+// all. [Run.Do] asks too, but only after the local tasks.
 func (r *Run) Approve(ctx context.Context) error {
 	p, err := r.openPurse(ctx)
 	if err != nil {
 		return err
 	}
-	total, byBackend, _, err := p.price(ctx)
+	return r.approve(ctx, p, app.Cost{})
+}
+
+// approve gets consent for what has been spent in this run and what the purse's
+// tasks would add, unless the user has agreed to as much already.
+func (r *Run) approve(ctx context.Context, p *purse, spent app.Cost) error {
+	q, err := p.quote(ctx)
 	if err != nil {
 		return err
 	}
-	r.announce(total)
-	for _, name := range slices.Sorted(maps.Keys(byBackend)) {
-		if err := app.CheckQuota(ctx, r.Backend.On(name), onAccountOf(name, byBackend)); err != nil {
+	r.covered = q.tasks
+	if q.Cut { // the last may go further than its price, if the others stop early
+		r.covered--
+	}
+	sum := spent.Plus(q.Cost)
+	if r.agreed != nil && sum.QPUSeconds <= r.agreed.QPUSeconds && sum.USD.Known <= r.agreed.USD.Known {
+		return nil
+	}
+	r.announce(q.Price)
+	for _, name := range slices.Sorted(maps.Keys(q.byBackend)) {
+		if err := app.CheckQuota(ctx, r.Backend.On(name), onAccountOf(name, q.byBackend)); err != nil {
 			return err
 		}
 	}
-	return app.Consent(ctx, r.Backend, total.Cost, r.Frontend)
+	r.agreed = &sum
+	if err = app.Consent(ctx, r.Backend, sum, r.Frontend); err != nil {
+		r.agreed, r.covered = nil, 0
+	}
+	return err
 }
 
 // onAccountOf adds up the costs of a vendor's devices, which share one quota.
@@ -196,24 +225,43 @@ func (r *Run) doRemote(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for i, t := range p.tasks {
-		req, room := p.request(t)
-		record := r.newRecord(ctx, t)
-		err := backend.ErrCap
-		if room {
-			err = r.train(ctx, t, req, record)
+	var spent app.Cost
+	for ; len(p.tasks) > 0; r.covered-- {
+		// Runs that stop early leave room for tasks that the user was never quoted.
+		if r.covered <= 0 {
+			if err := r.approve(ctx, p, spent); err != nil {
+				return fmt.Errorf("before the last %s: %w", wording.Count(len(p.tasks), "remote task"), err)
+			}
 		}
+		t := p.tasks[0]
+		record, err := r.pay(ctx, t, p)
 		if errors.Is(err, backend.ErrCap) {
-			r.note("stopped at a spending cap with %s left; raise the cap to go on", wording.Count(len(p.tasks)-i, "remote task"))
+			r.note("stopped at a spending cap with %s left; raise the cap to go on", wording.Count(len(p.tasks), "remote task"))
 			return nil
 		}
-		if err := cmp.Or(err, ctx.Err()); err != nil {
+		if err != nil {
 			return err
 		}
-		if err := r.store(record); err != nil {
-			return err
-		}
-		p.settle(t, record.cost())
+		spent = spent.Plus(beyond(record.cost(), p.begun[t]))
+		p.settle(record.cost())
 	}
 	return nil
+}
+
+// pay does one remote task, and stores its record.
+func (r *Run) pay(ctx context.Context, t *Task, p *purse) (*Record, error) {
+	req, room := p.request(t)
+	if !room {
+		return nil, backend.ErrCap
+	}
+	record := r.newRecord(ctx, t)
+	if err := cmp.Or(r.train(ctx, t, req, record), ctx.Err()); err != nil {
+		return nil, err
+	}
+	return record, r.store(record)
+}
+
+// beyond returns the seconds and dollars by which a cost passes an earlier one.
+func beyond(c, earlier app.Cost) app.Cost {
+	return app.Cost{QPUSeconds: c.QPUSeconds - earlier.QPUSeconds, USD: app.Dollars{Known: c.USD.Known - earlier.USD.Known}}
 }

@@ -29,6 +29,7 @@ type lab struct {
 }
 
 func newLab(t *testing.T, backend string, o emulator.Options) *lab {
+	o.Configuration = testkit.Must(os.ReadFile(filepath.Join("testdata", "line.json")))(t) // a small device opens quickly
 	l := &lab{T: t, server: emulatortest.New(t, o), backend: backend}
 	l.options = Options{Dir: t.TempDir(), Backend: app.Backend{StateDir: t.TempDir(), Yes: true}}
 	network := http.DefaultTransport
@@ -50,7 +51,7 @@ func (l *lab) prepare(first int) *Run {
 	for s := first; s <= 9; s++ {
 		seeds = append(seeds, fmt.Sprint(s))
 	}
-	spec := fmt.Sprintf("instances: {generate: {items: 2, knapsacks: 2}}\niterations: 2\nshots: 16\nbackends: %s\nseeds: [%s]", l.backend, strings.Join(seeds, ","))
+	spec := fmt.Sprintf("instances: {generate: {items: 3, knapsacks: 1}}\niterations: 2\nshots: 16\nbackends: %s\nseeds: [%s]", l.backend, strings.Join(seeds, ","))
 	return testkit.Must(Prepare(parse(l, spec), l.options))(l)
 }
 
@@ -99,6 +100,21 @@ func TestDollarsAreCappedForTheWholeStudy(t *testing.T) {
 	})
 }
 
+func TestATaskThatWasNeverQuotedNeedsConsent(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		l := newLab(t, "", emulator.Options{})
+		l.options.Backend.Yes = false
+		l.options.Backend.MaxJobs = 12 // which the first task may take, though it stops early
+		s := parse(t, "instances: {generate: {items: 3, knapsacks: 1}}\nshots: 256\nbackends: [ionq:simulator, ionq:qpu.forte-1]")
+		r := testkit.Must(Prepare(s, l.options))(t)
+		testkit.Check(t, r.Approve(t.Context()))
+		err := r.Do(t.Context())
+		if s := l.summary(); s.Done != 1 || s.Jobs != l.server.Accepted() || !strings.Contains(fmt.Sprint(err), "consent") {
+			t.Errorf("%d jobs for %d tasks, and the error %v", l.server.Accepted(), s.Done, err)
+		}
+	})
+}
+
 // interrupt ends a run at one of its next requests.
 func (l *lab) interrupt(rng *rand.Rand) context.Context {
 	ctx, stop := context.WithCancel(l.Context())
@@ -130,7 +146,7 @@ func TestFaultsNeverMakeAStudyPayTwice(t *testing.T) {
 	} {
 		rates[f] = 0.02
 	}
-	seeds := uint64(12)
+	seeds := uint64(24)
 	if testing.Short() {
 		seeds = 2
 	}

@@ -42,6 +42,9 @@ type Run struct {
 	paid                  app.Cost // by the tasks that have a record
 	done                  int      // how many those are
 
+	agreed  *app.Cost // by the user, for this run; nil before any consent
+	covered int       // how many of the next remote tasks that consent covers
+
 	mu    sync.Mutex
 	shots map[string]int // of each task that has a record
 	log   *recordLog
@@ -124,15 +127,14 @@ func (t *Task) resolve(recipe int) error {
 	m.Recipe = recipe
 	o, err := m.Options()
 	if err == nil {
-		_, err = vqe.Resolve(t.Instance.File.Problem, o)
+		_, err = vqe.Resolve(t.Instance.file().Problem, o)
 	}
 	return err
 }
 
 var outSetting = fault.Setting{Name: "out"}
 
-// Do runs what is left. It asks for no consent: see [Run.Approve]. A spending cap
-// ends it early, without an error.
+// Do runs what is left. A spending cap ends it early, without an error.
 func (r *Run) Do(ctx context.Context) (err error) {
 	if err := os.MkdirAll(r.Dir, 0o755); err != nil {
 		return fault.Badf("%w; choose another folder for %s", err, outSetting)
@@ -207,14 +209,14 @@ func (r *Run) store(record *Record) error {
 func (r *Run) newRecord(ctx context.Context, t *Task) *Record {
 	return &Record{
 		Version: Version, Task: t.ID, Instance: t.Instance.Name, Setting: t.Setting, Seed: t.Seed, Release: r.Release,
-		Qubits: t.Instance.File.Problem.Bits(), Reference: t.Instance.reference(ctx), USD: new(0.0),
+		Qubits: t.Instance.file().Problem.Bits(), Reference: t.Instance.reference(ctx), USD: new(0.0),
 	}
 }
 
 // request describes a task as solve describes its run. The task's id names its journal.
 func (r *Run) request(t *Task) app.Request {
 	req := app.Request{
-		File: t.Instance.File, Settings: t.Method, Backend: r.Backend.On(t.Backend),
+		File: t.Instance.file(), Settings: t.Method, Backend: r.Backend.On(t.Backend),
 		Task: &app.Task{Command: "study", Source: r.Source, Identity: t.ID},
 	}
 	req.Settings.Seed = t.stream()
@@ -261,7 +263,7 @@ func secondsSince(began time.Time) float64 {
 }
 
 func (r *Record) describe(t *Task, result *vqe.Result) {
-	p := t.Instance.File.Problem
+	p := t.Instance.file().Problem
 	r.Recipe, r.Help = result.Resolved.Recipe, result.Help
 	r.Qubits, r.Circuits, r.Shots = result.Qubits, result.Circuits, result.Shots
 	r.MostLikely = r.WithBits(p, result.MostLikely.X)

@@ -10,7 +10,7 @@ import (
 func SlurmScript(command []string, dir string, shards int) []byte {
 	words := make([]string, len(command))
 	for i, word := range command {
-		words[i] = quote(word)
+		words[i] = shellWord(word)
 	}
 	return fmt.Appendf(nil, `#!/bin/sh
 #SBATCH --job-name=slackfree
@@ -20,7 +20,7 @@ func SlurmScript(command []string, dir string, shards int) []byte {
 # Give sbatch your partition, account and time limit. Submitting again resumes.
 exec >%s/"shard-$SLURM_ARRAY_TASK_ID.log" 2>&1
 exec %s --shard "$SLURM_ARRAY_TASK_ID/%[1]d" --workers "${SLURM_CPUS_PER_TASK:-1}"
-`, shards, quote(dir), strings.Join(words, " "))
+`, shards, shellWord(dir), strings.Join(words, " "))
 }
 
-func quote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
+func shellWord(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }

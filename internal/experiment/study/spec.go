@@ -2,6 +2,7 @@ package study
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -34,12 +35,12 @@ type spec struct {
 
 // Parse reads a study's YAML. Paths in it are relative to the file at path.
 // Without seeds of its own, it has the given one.
-func Parse(path string, text []byte, seed uint64) (*Study, error) {
+func Parse(ctx context.Context, path string, text []byte, seed uint64) (*Study, error) {
 	sp, err := parseSpec(path, text, seed)
 	if err != nil {
 		return nil, err
 	}
-	instances, err := sp.load()
+	instances, err := sp.load(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +49,7 @@ func Parse(path string, text []byte, seed uint64) (*Study, error) {
 }
 
 // load counts what it can before it makes any instance, and the rest as they come.
-func (sp *spec) load() ([]*Instance, error) {
+func (sp *spec) load(ctx context.Context) ([]*Instance, error) {
 	var fewest int
 	var variables float64
 	for i, s := range sp.sources {
@@ -63,7 +64,10 @@ func (sp *spec) load() ([]*Instance, error) {
 	}
 	var instances []*Instance
 	for i, s := range sp.sources {
-		more, err := s.load()
+		more, err := s.load(ctx)
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		instances = append(instances, more...)
 		if err := cmp.Or(err, sp.checkSize(len(instances))); err != nil {
 			return nil, fault.Atf(sp.path, sp.lines[i], "instances: %w", err)

@@ -39,7 +39,7 @@ func TestASpecsFaultsNameTheirLine(t *testing.T) {
 		{"instances: {generate: {count: 340000}}\nreps: [0, 1, 2]", "1020000 tasks", 0},
 		{"version: 2", "version", 1},
 	} {
-		_, err := Parse("s.yaml", []byte(tc.text), 1)
+		_, err := Parse(t.Context(), "s.yaml", []byte(tc.text), 1)
 		if e, ok := errors.AsType[*fault.Error](err); !ok || e.Line != tc.line || !strings.Contains(e.Msg, tc.want) {
 			t.Errorf("%.80q\ngave %v, want %s at line %d", tc.text, err, tc.want, tc.line)
 		}

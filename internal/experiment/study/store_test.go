@@ -20,7 +20,7 @@ func copyOf(t *testing.T, fixture string) (*Study, string) {
 	dir := t.TempDir()
 	testkit.Check(t, os.CopyFS(dir, os.DirFS(filepath.Join("testdata", fixture))))
 	spec := filepath.Join(dir, "spec.yaml")
-	return testkit.Must(Parse(spec, testkit.Must(os.ReadFile(spec))(t), 1))(t), dir
+	return testkit.Must(Parse(t.Context(), spec, testkit.Must(os.ReadFile(spec))(t), 1))(t), dir
 }
 
 func TestStoredStudiesOpenWhole(t *testing.T) {

@@ -36,7 +36,7 @@ baselines: random
 
 func parse(t testing.TB, spec string) *Study {
 	t.Helper()
-	return testkit.Must(Parse("s.yaml", []byte(spec), 1))(t)
+	return testkit.Must(Parse(t.Context(), "s.yaml", []byte(spec), 1))(t)
 }
 
 // run does at most limit of a shard's missing tasks.
@@ -144,7 +144,7 @@ func TestARivalGetsAsManyEvaluationsAsItsRunTookShots(t *testing.T) {
 			t.Errorf("%s had %d evaluations against %d shots", rival.Baseline, rival.Shots, ours.Shots)
 		}
 	}
-	p := grown.Tasks[0].Instance.File.Problem
+	p := grown.Tasks[0].Instance.file().Problem
 	x := make([]bool, p.Bits())
 	for i, bit := range ours.Best.X {
 		x[i] = bit == 1
