@@ -20,6 +20,7 @@ import (
 	"github.com/slackfree/slackfree/backend/backendtest"
 	"github.com/slackfree/slackfree/backend/braket"
 	"github.com/slackfree/slackfree/backend/cloud"
+	"github.com/slackfree/slackfree/backend/cloud/cloudtest"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/emulator"
@@ -77,6 +78,18 @@ func TestConformance(t *testing.T) {
 			o.ServicePlaces = placed
 			backendtest.Run(t, func(t *testing.T) backend.Sampler { return open(t, server, name, o) }, &backendtest.Options{IgnoresSeeds: true, Shots: 400})
 		})
+	}
+}
+
+// Garnet takes program sets and gives shots. Forte takes single tasks and gives probabilities.
+func TestNoFaultPaysTwiceOrLosesAResult(t *testing.T) {
+	for _, config := range []cloudtest.Config{{Device: "garnet", Shots: 24}, {Device: "forte-1", Trials: 15}} {
+		config.Service = emulatortest.Unreliable(emulator.Options{})
+		config.Driver = func(transport http.RoundTripper) (cloud.Driver, error) {
+			return testkit.Must(braket.NewClient(account(transport)))(t).Driver(nil)
+		}
+		config.Secret = secret
+		t.Run(config.Device, func(t *testing.T) { cloudtest.Run(t, config) })
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/device"
@@ -46,6 +47,7 @@ type capabilities struct {
 		ExecutionWindows []window
 		ShotsRange       [2]int
 		DeviceCost       price
+		UpdatedAt        string
 	}
 	Action struct {
 		Program struct{ SupportedOperations, SupportedPragmas []string } `json:"braket.ir.openqasm.program"`
@@ -93,7 +95,13 @@ func readCapabilities(r *report) (*machine, *device.Device, error) {
 		return m, nil, nil
 	}
 	chip, err := doc.Standardized.chip(name, links.ConnectivityGraph)
-	return m, chip, err
+	if err != nil {
+		return nil, nil, err
+	}
+	if updated, err := time.Parse(time.RFC3339, doc.Service.UpdatedAt); err == nil {
+		chip.Calibrated = updated.UTC().Format(time.RFC3339)
+	}
+	return m, chip, nil
 }
 
 func lowerCase(names []string) []string {

@@ -86,7 +86,10 @@ func NewClient(a Account) (*Client, error) {
 	if !slices.Contains(regions, c.region) {
 		c.region = regions[0]
 	}
-	return c, c.checkEndpoints()
+	if err := c.checkEndpoints(); err != nil {
+		return nil, err
+	}
+	return c, nil
 }
 
 func errRegion(name string) error {

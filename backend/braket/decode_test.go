@@ -27,12 +27,17 @@ func holding(document []byte) folder {
 
 func TestRealResultsDecode(t *testing.T) {
 	// Garnet measured [3 4 5 2 1], and had turned qubit 3 to 1.
-	r := reading{Qubits: []int{1, 2, 3, -1, 3}, Sent: 100}
-	got := testkit.Must(r.readResult(t.Context(), holding(stored(t, "result-garnet-verbatim.json")), 1, 100))(t)[0].Map()
-	if want := "map[00000:1 10100:94 10101:2 10110:3]"; fmt.Sprint(got) != want {
-		t.Errorf("got %v, want %s", got, want)
+	for want, qubits := range map[string][]int{
+		"map[00000:1 10100:94 10101:2 10110:3]": {1, 2, 3, -1, 3},
+		"map[00000:1 00001:93 00101:1 01001:3 10001:2]": {7, 8, 9, 10, 11}, // five qubits, as its source has, so it was placed anew
+	} {
+		r := reading{Qubits: qubits, Sent: 100}
+		got := testkit.Must(r.readResult(t.Context(), holding(stored(t, "result-garnet-verbatim.json")), 1, 100))(t)[0].Map()
+		if fmt.Sprint(got) != want {
+			t.Errorf("got %v, want %s", got, want)
+		}
 	}
-	r = reading{Qubits: []int{7, 0}, Sent: 1}
+	r := reading{Qubits: []int{7, 0}, Sent: 1}
 	if got := testkit.Must(r.readResult(t.Context(), holding(stored(t, "result-garnet-virtual.json")), 1, 1))(t)[0].Map(); got["00"] != 1 {
 		t.Errorf("got %v", got)
 	}

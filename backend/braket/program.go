@@ -75,18 +75,24 @@ type program struct {
 	verbatim bool
 }
 
-// columns returns the qubits to measure, each once. There is always one.
-func (p program) columns() []int {
+// distinct returns the qubits that some bits read, each once, in the order of the bits.
+func distinct(measured []int) []int {
 	var qubits []int
-	for _, q := range p.Measured() {
+	for _, q := range measured {
 		if q >= 0 && !slices.Contains(qubits, q) {
 			qubits = append(qubits, q)
 		}
 	}
-	if _, used := p.Compact(); qubits == nil {
-		qubits = used[:1]
-	}
 	return qubits
+}
+
+// columns returns the qubits to measure. There is always one.
+func (p program) columns() []int {
+	if qubits := distinct(p.Measured()); qubits != nil {
+		return qubits
+	}
+	_, used := p.Compact()
+	return used[:1]
 }
 
 // instructions returns the program at one row. Each measured qubit gets a gate,

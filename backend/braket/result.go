@@ -7,6 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -76,13 +79,14 @@ func (d *driver) Result(ctx context.Context, job cloud.Job) (cloud.Result, error
 func (r reading) readResult(ctx context.Context, top folder, rows, wanted int) ([]*backend.Counts, error) {
 	var doc struct {
 		measurement
-		ProgramResults []json.RawMessage
+		AdditionalMetadata struct{ Action action }
+		ProgramResults     []json.RawMessage
 	}
 	if err := top.read(ctx, resultsFile, &doc); err != nil {
 		return nil, err
 	}
 	if doc.ProgramResults == nil {
-		counts, err := r.decode(&doc.measurement, wanted)
+		counts, err := r.asRun(doc.AdditionalMetadata.Action.Source).decode(&doc.measurement, wanted)
 		return []*backend.Counts{counts}, err
 	}
 	if len(doc.ProgramResults) != rows {
@@ -108,7 +112,10 @@ func (r reading) readResult(ctx context.Context, top folder, rows, wanted int) (
 // readProgram reads one program of a set, which was sent with one row. It returns nil if
 // that row did not run.
 func (r reading) readProgram(ctx context.Context, top folder, part json.RawMessage, wanted int) (*backend.Counts, error) {
-	var program struct{ ExecutableResults []json.RawMessage }
+	var program struct {
+		Source            json.RawMessage
+		ExecutableResults []json.RawMessage
+	}
 	var executable struct {
 		measurement
 		FailureMetadata *struct{}
@@ -126,5 +133,31 @@ func (r reading) readProgram(ctx context.Context, top folder, part json.RawMessa
 	case err != nil:
 		return nil, err
 	}
-	return r.decode(&executable.measurement, wanted)
+	var sent action
+	if r.Verbatim && program.Source != nil {
+		if _, err := own.open(ctx, program.Source, &sent); err != nil && !cloud.ErrorOf(err).NotFound {
+			return nil, err
+		}
+	}
+	return r.asRun(sent.Source).decode(&executable.measurement, wanted)
+}
+
+var measureStatement = regexp.MustCompile(`= *measure \$(\d+)`)
+
+// asRun returns the reading with the qubits that a task's own source measures. They
+// differ if the task was found again after its journal had lost the calibration, so
+// that the circuit has since been placed elsewhere.
+func (r reading) asRun(source string) reading {
+	expected := distinct(r.Qubits)
+	statements := measureStatement.FindAllStringSubmatch(source, len(expected)+1)
+	if len(statements) != len(expected) {
+		return r
+	}
+	r.Qubits = slices.Clone(r.Qubits)
+	for bit, q := range r.Qubits {
+		if q >= 0 {
+			r.Qubits[bit], _ = strconv.Atoi(statements[slices.Index(expected, q)][1]) // no result has a number that is too large
+		}
+	}
+	return r
 }

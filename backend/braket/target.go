@@ -101,6 +101,11 @@ func (t *target) Chip() *device.Device {
 	return t.placer.Chip
 }
 
+// Settings returns what the device is given beside the circuits, for a result's record.
+func (t *target) Settings() map[string]any {
+	return map[string]any{"arn": t.machine.ARN, "region": t.machine.Region, "verbatim": t.placer != nil}
+}
+
 // Transpile returns c in gates that the device lists, and on its qubits if they
 // are chosen here. Its angles stay symbolic, so it is not in a verbatim box's gates.
 func (t *target) Transpile(_ context.Context, c *circuit.Circuit) (*circuit.Circuit, error) {
@@ -160,7 +165,7 @@ func (t *target) Split(_ context.Context, req backend.Request) ([]cloud.Task, er
 		task := common
 		task.Piece = piece
 		task.Cost = m.Price.of(len(rows)*each, float64(len(rows))*m.simulationSeconds(p.Circuit))
-		task.Reading = reading{Device: m.ARN, Region: m.Region, Qubits: p.Measured(), Width: m.Qubits, Sent: each, Price: m.Price}
+		task.Reading = reading{Device: m.ARN, Region: m.Region, Qubits: p.Measured(), Verbatim: p.verbatim, Width: m.Qubits, Sent: each, Price: m.Price}
 		task.Submit = func(ctx context.Context, s cloud.Submission) (string, error) {
 			return t.submit(ctx, p, rows, each, s.Tag)
 		}

@@ -38,12 +38,13 @@ func (d *driver) Identity() cloud.Identity {
 
 // A reading is what the journal keeps of a task, to find it and to read its result.
 type reading struct {
-	Device arn    `json:"device"`
-	Region string `json:"region"`
-	Qubits []int  `json:"qubits"` // that each classical bit reads, or −1
-	Width  int    `json:"width"`  // the most qubits that a result can hold
-	Sent   int    `json:"sent"`   // shots of a row, which may be more than are used
-	Price  price  `json:"price"`
+	Device   arn    `json:"device"`
+	Region   string `json:"region"`
+	Qubits   []int  `json:"qubits"`             // that each classical bit reads, or −1
+	Verbatim bool   `json:"verbatim,omitempty"` // they are the device's own
+	Width    int    `json:"width"`              // the most qubits that a result can hold
+	Sent     int    `json:"sent"`               // shots of a row, which may be more than are used
+	Price    price  `json:"price"`
 
 	mayLackRows bool // the task failed, so a missing file is a row that did not run
 }

@@ -94,8 +94,8 @@ class Witness:
         document = json.load(body)
         self.check_document(document)
         parts = document.get("programResults", []) + document.get("executableResults", [])
-        for part in [*parts, document.get("taskMetadata")]:
-            if isinstance(part, str):
+        for part in [*parts, document.get("taskMetadata"), document.get("source")]:
+            if isinstance(part, str) and part.endswith(".json"):
                 self.read(region, bucket, posixpath.join(posixpath.dirname(key), part))
 
     def run_again(self, task: Document) -> None:

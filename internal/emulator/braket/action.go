@@ -84,6 +84,14 @@ func decodeAction(text []byte) (*action, error) {
 	return &action{kind: programAction, sources: []source{only}}, err
 }
 
+func (s source) document() object {
+	doc := object{"braketSchemaHeader": header("ir.openqasm.program"), "source": s.Source}
+	if s.Inputs != nil {
+		doc["inputs"] = s.Inputs
+	}
+	return doc
+}
+
 func (s source) runs() int {
 	runs := 1
 	for _, values := range s.Inputs {

@@ -105,10 +105,13 @@ func (r *taskResult) file(j task, name string) object {
 		if name == fmt.Sprintf("programs/%d/results.json", p) {
 			return object{
 				"braketSchemaHeader": header("task_result.program_result"),
-				"source":             r.Sources[p],
+				"source":             "source.json",
 				"additionalMetadata": object{},
 				"executableResults":  paths("executables/%d.json", len(readings)),
 			}
+		}
+		if name == fmt.Sprintf("programs/%d/source.json", p) {
+			return r.Sources[p].document()
 		}
 		for input, each := range readings {
 			if name == fmt.Sprintf("programs/%d/executables/%d.json", p, input) {

@@ -78,6 +78,7 @@ func (s sketch) document() object {
 		"deviceParameters":   object{},
 		"service": object{
 			"executionWindows": []object{{"executionDay": "Everyday", "windowStartHour": "00:00:00", "windowEndHour": "23:59:59"}},
+			"updatedAt":        "2026-01-01T00:00:00+00:00",
 			"shotsRange":       s.shots,
 			"deviceCost":       object{"price": s.price, "unit": s.unit},
 		},

@@ -72,11 +72,19 @@ func duration(figures []figure, name string) float64 {
 
 // calibration returns the device's figures under a seed from [emulator.Drift].
 func (d *device) calibration(drift uint64) (*calibration, error) {
+	if drift == 0 {
+		return d.first, nil
+	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if d.latest != nil && d.latest.drift == drift {
-		return d.latest, nil
+	var err error
+	if d.latest == nil || d.latest.drift != drift {
+		d.latest, err = d.readCalibration(drift)
 	}
+	return d.latest, err
+}
+
+func (d *device) readCalibration(drift uint64) (*calibration, error) {
 	c := &calibration{drift: drift, gates: map[gateKey]qpu.Gate{}}
 	if d.properties != nil {
 		const name = "device properties"
@@ -99,7 +107,6 @@ func (d *device) calibration(drift uint64) (*calibration, error) {
 			c.gates[key] = qpu.Gate{Error: rate, Seconds: duration(g.Parameters, "gate_length")}
 		}
 	}
-	d.latest = c
 	return c, nil
 }
 

@@ -2,6 +2,7 @@ package ibm
 
 import (
 	"encoding/json"
+	"errors"
 	"strings"
 	"sync"
 
@@ -18,7 +19,7 @@ type device struct {
 	mock bool // it checks a job for free, and returns random bits
 
 	mu     sync.Mutex
-	latest *calibration
+	latest *calibration // of those after the first
 }
 
 // A description is a device's two documents, and what is read of the first.
@@ -34,32 +35,40 @@ type description struct {
 
 	configuration, properties []byte
 	coupled                   map[[2]int]bool
+	first                     *calibration
 }
 
+// loadDevices returns the device that was given, or else the synthetic ones.
 func loadDevices(configuration, properties []byte) ([]*device, error) {
-	documents := [][2][]byte{{configuration, properties}}
 	if configuration == nil || qpu.Maker(configuration) != "" {
-		documents = [][2][]byte{heavyHex("synthetic_heron", 8, "cz"), heavyHex("synthetic_eagle", 3, "ecr")}
+		return synthetic()
 	}
-	var devices []*device
-	for _, pair := range documents {
-		const name = "device configuration"
-		d := &device{description: description{configuration: pair[0], properties: pair[1], coupled: map[[2]int]bool{}}}
-		if err := textio.DecodeJSON(name, d.configuration, &d.description); err != nil {
-			return nil, err
-		}
-		if d.Name == "" || d.Qubits < 1 || d.Qubits > maxDeviceQubits || len(d.Basis) == 0 {
-			return nil, fault.Atf(name, 0, `it needs "backend_name", "basis_gates" and 1 to %d "n_qubits"; give the backend's configuration, not its properties`, maxDeviceQubits)
-		}
-		for _, p := range d.Pairs {
-			d.coupled[p] = true
-		}
-		if _, err := d.calibration(0); err != nil {
-			return nil, err
-		}
-		devices = append(devices, d)
+	d, err := readDevice(configuration, properties)
+	return []*device{d}, err
+}
+
+// The synthetic devices are shared by every server.
+var synthetic = sync.OnceValues(func() ([]*device, error) {
+	heron, heronErr := readDevice(heavyHex("synthetic_heron", 8, "cz"))
+	eagle, eagleErr := readDevice(heavyHex("synthetic_eagle", 3, "ecr"))
+	return []*device{heron, eagle}, errors.Join(heronErr, eagleErr)
+})
+
+func readDevice(configuration, properties []byte) (*device, error) {
+	const name = "device configuration"
+	d := &device{description: description{configuration: configuration, properties: properties, coupled: map[[2]int]bool{}}}
+	if err := textio.DecodeJSON(name, configuration, &d.description); err != nil {
+		return nil, err
 	}
-	return devices, nil
+	if d.Name == "" || d.Qubits < 1 || d.Qubits > maxDeviceQubits || len(d.Basis) == 0 {
+		return nil, fault.Atf(name, 0, `it needs "backend_name", "basis_gates" and 1 to %d "n_qubits"; give the backend's configuration, not its properties`, maxDeviceQubits)
+	}
+	for _, p := range d.Pairs {
+		d.coupled[p] = true
+	}
+	var err error
+	d.first, err = d.readCalibration(0)
+	return d, err
 }
 
 // mocked returns the device's free twin.

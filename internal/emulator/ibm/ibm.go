@@ -26,7 +26,7 @@ func Serve(h *emulator.Host) (emulator.Service, error) {
 	if err != nil {
 		return emulator.Service{}, err
 	}
-	s := &service{Host: h, devices: devices}
+	s := &service{Host: h, devices: slices.Clone(devices)}
 	if h.Mocks {
 		for _, d := range devices {
 			s.devices = append(s.devices, d.mocked())

@@ -117,7 +117,6 @@ func judge(j *emulator.Record, d *device, sent []byte, met emulator.Fault) {
 
 // measure counts a job's circuits and shots, and returns its QPU time.
 func measure(j *emulator.Record, d *device, need demand) (float64, *failure) {
-	figures, _ := d.calibration(0) // it was checked on loading
 	wait := d.repDelay() + shotOverhead
 	if need.repDelay != nil {
 		wait = *need.repDelay + shotOverhead
@@ -134,7 +133,7 @@ func measure(j *emulator.Record, d *device, need demand) (float64, *failure) {
 			return 0, why
 		}
 		ops := u.circuit.at(u.rows[0])
-		c, length := qpu.Schedule(ops, u.measured(), figures)
+		c, length := qpu.Schedule(ops, u.measured(), d.first)
 		if !j.Noise {
 			c, _ = qpu.Schedule(ops, u.measured(), qpu.Uniform{})
 		}

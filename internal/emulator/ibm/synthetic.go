@@ -30,7 +30,7 @@ func heavyHexLattice(rows int) (coords, edges [][2]int) {
 
 // heavyHex returns the configuration and properties of a made-up device. Like a
 // real one it has a spread of errors, a dead qubit without T1, and a dead edge.
-func heavyHex(name string, rows int, entangler string) [2][]byte {
+func heavyHex(name string, rows int, entangler string) (configuration, properties []byte) {
 	coords, edges := heavyHexLattice(rows)
 	random := seed.Rand(uint64(rows))
 	around := func(median float64) float64 { return median * math.Exp(0.5*random.NormFloat64()) }
@@ -68,14 +68,14 @@ func heavyHex(name string, rows int, entangler string) [2][]byte {
 		}
 	}
 	basis := []string{entangler, "id", "rz", "sx", "x"}
-	configuration, _ := json.Marshal(object{ // plain values always marshal
+	configuration, _ = json.Marshal(object{ // plain values always marshal
 		"backend_name": name, "backend_version": "1.0.0", "n_qubits": len(coords), "basis_gates": basis,
 		"supported_instructions": append([]string{"measure", "delay", "reset"}, basis...), "coupling_map": pairs, "coords": coords,
 		"default_rep_delay": 250, "rep_delay_range": []int{0, 500}, "dt": 4, "simulator": false, "local": false,
 		"online_date": syntheticDate, "gates": []any{}, "conditional": false, "open_pulse": false, "memory": true,
 		"processor_type": object{"family": "Synthetic", "revision": "1"},
 	})
-	properties, _ := json.Marshal(object{"backend_name": name, "backend_version": "1.0.0",
+	properties, _ = json.Marshal(object{"backend_name": name, "backend_version": "1.0.0",
 		"last_update_date": syntheticDate, "qubits": c.Qubits, "gates": c.Gates, "general": []any{}})
-	return [2][]byte{configuration, properties}
+	return configuration, properties
 }
