@@ -28,7 +28,7 @@ func holding(document []byte) folder {
 func TestRealResultsDecode(t *testing.T) {
 	// Garnet measured [3 4 5 2 1], and had turned qubit 3 to 1.
 	for want, qubits := range map[string][]int{
-		"map[00000:1 10100:94 10101:2 10110:3]": {1, 2, 3, -1, 3},
+		"map[00000:1 10100:94 10101:2 10110:3]":         {1, 2, 3, -1, 3},
 		"map[00000:1 00001:93 00101:1 01001:3 10001:2]": {7, 8, 9, 10, 11}, // five qubits, as its source has, so it was placed anew
 	} {
 		r := reading{Qubits: qubits, Sent: 100}
