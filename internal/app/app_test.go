@@ -206,6 +206,15 @@ func TestConsentIsNeededForMuchOrForAnUnknownPrice(t *testing.T) {
 	}
 }
 
+func TestOnlyAVendorThatBillsTimeMayGiveNoPrice(t *testing.T) {
+	unpriced := backend.Usage{Jobs: 1, QPUSeconds: 1, Unpriced: true}
+	for name, want := range map[string]bool{"ibm:fez": false, "iqm:garnet": false, "ionq:forte-1": true, "braket:garnet": true} {
+		if c := (&Session{backend: Backend{Name: name}}).costOf(unpriced); c.needsConsent() != want || c.USD.Number() != nil {
+			t.Errorf("%s: %+v, and needing consent is %v", name, c, c.needsConsent())
+		}
+	}
+}
+
 func TestACallersSamplerGivesTheShotsWithinTheCaps(t *testing.T) {
 	req := rehearsal(t, "")
 	req.Backend.Sampler = asDevice(sim.New(nil))

@@ -7,10 +7,10 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/cloud"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/emulator/qpu"
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -168,7 +168,7 @@ func (b Backend) Check() error {
 	}
 	for _, option := range VendorOptions() {
 		if v != nil && b.Options.changes(option) && !slices.Contains(v.options, option) && !option.observablesOnly {
-			return fault.Badf("%s is for %s; drop it for %s", setting(option.Name), strings.Join(option.Vendors(), " or "), b.Name)
+			return fault.Badf("%s is for %s; drop it for %s", setting(option.Name), wording.Or(option.Vendors()), b.Name)
 		}
 	}
 	return nil

@@ -42,6 +42,7 @@ func (r *Run) addControls(ctx context.Context, result *record.Result, solution *
 	}
 	timed, cancel := context.WithTimeout(ctx, controlTime)
 	defer cancel()
+	r.ideal = sim.New(&sim.Options{Engine: r.task.Engine, MaxBond: r.backend.MaxBond, Workers: r.backend.Workers})
 	evaluations := solution.Shots
 	if r.tap != nil && len(r.tap.samples) > 0 {
 		r.addSignal(timed, result)
@@ -60,7 +61,7 @@ func (r *Run) addControls(ctx context.Context, result *record.Result, solution *
 func (r *Run) baselines(solution *vqe.Result) []control {
 	all := []control{r.classical(baseline.Random{}), r.classical(baseline.Annealing{}), r.untrained(solution)}
 	if r.tap != nil {
-		all = append(all, r.rerun(record.Noiseless, r.simulator(), solution), r.rerun(record.Noise, coins{}, solution))
+		all = append(all, r.rerun(record.Noiseless, r.ideal, solution), r.rerun(record.Noise, coins{}, solution))
 	}
 	return all
 }
@@ -107,10 +108,6 @@ func (r *Run) leaveOut(what string, err error) {
 	}
 }
 
-func (r *Run) simulator() *sim.Simulator {
-	return sim.New(&sim.Options{Engine: r.task.Engine, MaxBond: r.backend.MaxBond, Workers: r.backend.Workers})
-}
-
 func (r *Run) classical(solver baseline.Solver) control {
 	return control{solver.Name(), func(ctx context.Context, evaluations int, from uint64) (record.Baseline, error) {
 		found, err := solver.Solve(ctx, r.problem, baseline.Budget{Evaluations: evaluations, Seed: from})
@@ -121,7 +118,7 @@ func (r *Run) classical(solver baseline.Solver) control {
 // untrained samples the circuit, without noise, at the angles that training began with.
 func (r *Run) untrained(solution *vqe.Result) control {
 	return control{record.Untrained, func(ctx context.Context, evaluations int, from uint64) (best record.Baseline, err error) {
-		return r.sampleUpTo(ctx, best, evaluations, r.simulator(), solution.StartParams, from)
+		return r.sampleUpTo(ctx, best, evaluations, r.ideal, solution.StartParams, from)
 	}}
 }
 
@@ -173,7 +170,7 @@ func (r *Run) better(best record.Baseline, solved *vqe.Result) record.Baseline {
 }
 
 func (r *Run) addSignal(ctx context.Context, result *record.Result) {
-	measured, err := signal(ctx, r.tap.samples, r.simulator(), seed.Derive(r.options.Seed, controlStream))
+	measured, err := signal(ctx, r.tap.samples, r.ideal, seed.Derive(r.options.Seed, controlStream))
 	if err != nil {
 		r.leaveOut("the signal", err)
 		return

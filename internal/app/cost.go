@@ -22,7 +22,7 @@ type Cost struct {
 	Units float64 `json:"units,omitempty"`
 	Unit  string  `json:"unit,omitempty"`
 
-	blind bool // some of an estimate has no price in any unit that its vendor bills
+	blind bool // some of an estimate is priced neither in dollars nor by its QPU seconds
 }
 
 // Dollars is a price in US dollars. In JSON it is null if any of it is unknown.

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -86,4 +87,25 @@ func (given Options) check() error {
 		}
 	}
 	return nil
+}
+
+// warnOfIgnored names each option that was set and will have no effect.
+func (s *Session) warnOfIgnored() {
+	v, device, _ := s.backend.vendor()
+	for _, option := range VendorOptions() {
+		_, set := s.backend.Options[option.Name]
+		switch {
+		case !set:
+		case v == nil || !slices.Contains(v.options, option):
+			s.frontend.warnf("%s is for %s, so %s ignores it", setting(option.Name), wording.Or(option.Vendors()), s.backend.name())
+		case option.observablesOnly && !s.task.Observes:
+			s.frontend.warnf("%s has no effect on shots; it is for %s observable", setting(option.Name), setting("estimator"))
+		}
+	}
+	if s.backend.MaxBond > 0 && s.backend.name() != Simulator {
+		s.frontend.warnf("%s is for the simulator, so %s ignores it", setting("max-bond"), s.backend.name())
+	}
+	if s.backend.Noiseless && v != nil && device != emulated {
+		s.frontend.warnf("%s is for an emulator in this process, so %s ignores it", setting("noise"), s.backend.Name)
+	}
 }

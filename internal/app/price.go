@@ -55,7 +55,7 @@ func (s *Session) Price(ctx context.Context, plan Plan) (Price, error) {
 func (s *Session) costOf(u backend.Usage) Cost {
 	c := CostOf(u)
 	if v, _, _ := s.backend.vendor(); v != nil {
-		c.blind = u.Unpriced && u.Unit == "" && !v.billsTime
+		c.blind = u.Unpriced && !v.billsTime
 	}
 	return c
 }

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -76,27 +75,6 @@ func Open(ctx context.Context, b Backend, t Task, f Frontend) (*Session, error) 
 		s.sampler = sim.New(&sim.Options{Engine: t.Engine, MaxBond: b.MaxBond, Workers: b.Workers})
 	}
 	return s, nil
-}
-
-// warnOfIgnored names each option that was set and will have no effect.
-func (s *Session) warnOfIgnored() {
-	v, device, _ := s.backend.vendor()
-	for _, option := range VendorOptions() {
-		_, set := s.backend.Options[option.Name]
-		switch {
-		case !set:
-		case v == nil || !slices.Contains(v.options, option):
-			s.frontend.warnf("%s is for %s, so %s ignores it", setting(option.Name), strings.Join(option.Vendors(), " or "), s.backend.name())
-		case option.observablesOnly && !s.task.Observes:
-			s.frontend.warnf("%s has no effect on shots; it is for %s observable", setting(option.Name), setting("estimator"))
-		}
-	}
-	if s.backend.MaxBond > 0 && s.backend.name() != Simulator {
-		s.frontend.warnf("%s is for the simulator, so %s ignores it", setting("max-bond"), s.backend.name())
-	}
-	if s.backend.Noiseless && v != nil && device != emulated {
-		s.frontend.warnf("%s is for an emulator in this process, so %s ignores it", setting("noise"), s.backend.Name)
-	}
 }
 
 // keepWarning passes each warning on once, and keeps it for the result.

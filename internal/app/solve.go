@@ -8,6 +8,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/cloud"
+	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/fault"
@@ -81,7 +82,8 @@ type Run struct {
 	request Request
 	problem *problem.Problem
 	options *vqe.Options
-	tap     *tap // nil on the simulator
+	tap     *tap           // nil on the simulator
+	ideal   *sim.Simulator // one for all the controls, so that large states take turns
 }
 
 // Begin checks a request, opens its session and settles its shots. The caller

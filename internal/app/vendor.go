@@ -10,6 +10,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/internal/base/textio"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -104,7 +105,7 @@ func NameForms() string {
 	for _, v := range table {
 		names = append(names, v.name)
 	}
-	return Simulator + ", VENDOR:DEVICE or VENDOR:emulator, where VENDOR is " + strings.Join(names, " or ")
+	return Simulator + ", VENDOR:DEVICE or VENDOR:emulator, where VENDOR is " + wording.Or(names)
 }
 
 // SuggestedNames lists backends for a shell to complete.

@@ -20,6 +20,7 @@ func init() {
 		options:   []*Option{layout},
 		cheapest:  "one on iqm:garnet:mock is free",
 		imitates:  func(maker string) bool { return maker == "iqm" },
+		billsTime: true,
 		connect:   connectIQM,
 		rehearse:  rehearseIQM,
 		resolve:   resolveIQM,

@@ -79,6 +79,8 @@ func remedy(r *record.Result) string {
 		return "Try raising the cap."
 	case r.StopReason == vqe.StopTimeLimit:
 		return "Try a longer --time-limit."
+	case r.Given.Advice(r.Problem) != "":
+		return "Try --ansatz auto, whose circuit keeps some rows by construction."
 	case r.Settings.Penalty != "adaptive":
 		return "Try the default method (--penalty adaptive), more --restarts, or a larger --lambda ROW=V for those rows."
 	}

@@ -52,10 +52,10 @@ func wordsOf(f *pflag.Flag) (words []string) {
 		}
 		return words
 	}
-	switch {
-	case f.NoOptDefVal == "":
+	switch f.NoOptDefVal {
+	case "":
 		return []string{name, value}
-	case f.NoOptDefVal == value:
+	case value:
 		return []string{name}
 	}
 	return []string{name + "=" + value}

@@ -178,7 +178,7 @@ func (a *invocation) resolveJob(ctx context.Context, args []string) error {
 	if a.json {
 		return a.printJSON(map[string]string{"resolved": j.Tag})
 	}
-	fmt.Fprintln(a.stdout, "resolved; the run's own command now goes on")
+	fmt.Fprintln(a.stdout, "resolved; to go on, run: slackfree jobs resume", j.Run)
 	return nil
 }
 

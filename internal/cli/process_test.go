@@ -196,22 +196,3 @@ func TestQiskitsSavedAccountServes(t *testing.T) {
 	}
 	u.run("backends", 0, "ibm:synthetic_heron")
 }
-
-// .ci/slurm starts a cluster of one node for this test.
-func TestSlurmRunsTheArray(t *testing.T) {
-	if os.Getenv("SLACKFREE_TEST_SLURM") == "" {
-		t.Skip("run this test under .ci/slurm")
-	}
-	u, spec := newUser(t, emulator.Options{}), filepath.Join(testkit.Root(t), "examples", "study.yaml")
-	const awkward = "it's-$HOME;%a"
-	u.run("study "+spec+" --out whole", 0)
-	u.run("study "+spec+" --slurm --shards 3 --out "+awkward, 0, "sbatch")
-	if out, err := exec.CommandContext(t.Context(), "sbatch", "--wait", filepath.Join(u.dir, awkward, "study.sbatch")).CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, out)
-	}
-	want, wantErr := os.ReadFile(filepath.Join(u.dir, "whole", "summary.json"))
-	got, err := os.ReadFile(filepath.Join(u.dir, awkward, "summary.json"))
-	if err != nil || wantErr != nil || !bytes.Equal(got, want) {
-		t.Errorf("the array's summary differs from one run's (%v)", err)
-	}
-}

@@ -35,7 +35,7 @@ func (a *invocation) resume(ctx context.Context, name string) error {
 		return err
 	}
 	if j.Again.Args == nil {
-		return fault.Badf("the journal of run %s does not hold its command; repeat the command that began it", j.Run)
+		return fault.Badf("the journal of run %s does not hold its command; repeat the command that began it, less any --fresh", j.Run)
 	}
 	state, err := filepath.Abs(filepath.Dir(filepath.Dir(j.Journal)))
 	if err != nil {

@@ -83,8 +83,10 @@ func (c *sampleCommand) run(ctx context.Context, path string) error {
 	if err := req.Check(); err != nil {
 		return err
 	}
-	s, err := c.openBackend(ctx, &c.backend, task{command: "sample", label: name, engine: c.settings.SimEngine(),
-		identity: []any{"sample", string(text), values, req.Shots, c.seed}})
+	s, err := c.openBackend(ctx, &c.backend, app.Task{
+		Command: "sample", Source: name, Engine: c.settings.SimEngine(),
+		Identity: []any{"sample", string(text), values, req.Shots, c.seed},
+	})
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/vqe"
@@ -19,16 +18,8 @@ type session struct {
 	flags      *backendFlags
 }
 
-// A task is an [app.Task].
-type task struct {
-	command, label    string
-	identity, plain   any
-	engine            sim.Engine
-	partial, observes bool
-}
-
 // problemTask names a run on a problem by [app.ProblemIdentity].
-func problemTask(command string, src *source, m settings.Method, rest ...any) task {
+func problemTask(command string, src *source, m settings.Method, rest ...any) app.Task {
 	plain := slices.Clone(rest)
 	for i, part := range plain {
 		if typed, ok := part.(settings.Method); ok {
@@ -36,22 +27,19 @@ func problemTask(command string, src *source, m settings.Method, rest ...any) ta
 		}
 	}
 	p := src.file.Problem
-	return task{
-		command: command, label: src.name, engine: m.SimEngine(), observes: m.Estimator == string(vqe.Observable),
-		identity: app.ProblemIdentity(command, p, rest...), plain: app.ProblemIdentity(command, p, plain...),
+	return app.Task{
+		Command: command, Source: src.name, Engine: m.SimEngine(), Observes: m.Estimator == string(vqe.Observable),
+		Identity: app.ProblemIdentity(command, p, rest...), Plain: app.ProblemIdentity(command, p, plain...),
 	}
 }
 
 // openBackend opens the backend that f names. The caller must call finish.
-func (a *invocation) openBackend(ctx context.Context, f *backendFlags, t task) (*session, error) {
+func (a *invocation) openBackend(ctx context.Context, f *backendFlags, t app.Task) (*session, error) {
 	b, err := a.backendOf(f)
 	if err != nil {
 		return nil, err
 	}
-	s, err := app.Open(ctx, b, app.Task{
-		Command: t.command, Source: t.label, Identity: t.identity, Plain: t.plain,
-		Engine: t.engine, Partial: t.partial, Observes: t.observes,
-	}, a.frontend())
+	s, err := app.Open(ctx, b, t, a.frontend())
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/base/atomicfile"
-	"github.com/slackfree/slackfree/internal/experiment/report"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -216,10 +215,7 @@ func (c *solveCommand) publish(ctx context.Context, r *record.Result, name strin
 		saveErr = atomicfile.Write(c.out, data, 0o644)
 	}
 	if c.report != "" {
-		r.Warnings = c.warnings()
-		page := new(report.Report)
-		c.addResult(ctx, page, r, name)
-		reportErr = writeReport(page, c.report, "")
+		reportErr = c.writeResultReport(ctx, r, name, c.report)
 	}
 	if c.json {
 		_, printErr = c.stdout.Write(data)

@@ -134,7 +134,7 @@ func TestDoctorAndQuotesSpendNothingAndShowNoSecret(t *testing.T) {
 	u.run("doctor --backend ibm:nowhere", exitFailed, "device    failed", "the device comes first")
 	u.run("backends --quote EXAMPLE", 0, "ibm:synthetic_heron", "ionq:qpu.forte-1", "braket:garnet", "iqm:garnet", "credits", "%", "--max-usd stops it")
 	u.run("doctor --backend braket:Garnet", 0, "$0.45")
-	u.run("doctor --backend iqm:garnet", 0, "credits")
+	u.run("doctor --backend iqm:garnet", 0, "1 credit,")
 	if listed := u.run("jobs list --json", 0)["jobs"].([]any); len(listed) > 0 {
 		t.Errorf("the journal has %v", listed)
 	}

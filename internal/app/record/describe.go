@@ -72,6 +72,9 @@ func Bill(seconds float64, usd *float64, units float64, unit string) string {
 	if seconds > 0 {
 		parts = append(parts, fmt.Sprintf("%.1f QPU seconds", seconds))
 	}
+	if units == 1 {
+		unit = strings.TrimSuffix(unit, "s")
+	}
 	if unit != "" {
 		parts = append(parts, wording.Digits(units, 3)+" "+unit)
 	}
