@@ -128,6 +128,19 @@ func TestTasksAndPrices(t *testing.T) {
 	}
 }
 
+func TestAnIonTrapsFiguresHoldForEveryQubit(t *testing.T) {
+	run := open(t, emulatortest.New(t, emulator.Options{}), "forte-1", braket.Options{})
+	req := flips(t, 1, 100)
+	type estimator interface {
+		ShotError(*circuit.Circuit) (float64, bool)
+	}
+	chance, _ := run.Target().(estimator).ShotError(req.Circuit)
+	readout := testkit.Must(run.Sample(t.Context(), req))(t)[0].Readout()
+	if want := 1 - 0.9998*0.996*0.995*0.995; math.Abs(chance-want) > 1e-12 || math.Abs(readout[1].OneAsZero-0.005) > 1e-12 {
+		t.Errorf("the chance of an error is %g, want %g, and the read-out is %v", chance, want, readout)
+	}
+}
+
 func TestTheDefaultCapStopsADearRequest(t *testing.T) {
 	server := emulatortest.New(t, emulator.Options{})
 	if _, err := open(t, server, "forte-1", braket.Options{}).Sample(t.Context(), flips(t, 1, 4096)); !errors.Is(err, backend.ErrCap) || server.Accepted() > 0 {

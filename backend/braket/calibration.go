@@ -3,9 +3,11 @@ package braket
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 
+	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/device"
 )
 
@@ -17,7 +19,38 @@ type graph map[int][]string
 type calibration struct {
 	OneQubitProperties map[int]struct{ OneQubitFidelity fidelities }
 	TwoQubitProperties map[string]struct{ TwoQubitGateFidelity fidelities }
-	ReadoutFidelity    fidelities
+
+	ReadoutFidelity, SingleQubitFidelity, TwoQubitGateFidelity fidelities
+}
+
+// errorRates are the chances of an error on any qubit or pair of a device.
+type errorRates struct {
+	Readout  float64 `json:"readout"`
+	OneQubit float64 `json:"one_qubit"`
+	Pair     float64 `json:"pair"`
+}
+
+// overall returns nil unless the calibration describes the whole device.
+func (c calibration) overall() *errorRates {
+	if _, known := c.ReadoutFidelity.find(""); !known {
+		return nil
+	}
+	rate := func(list fidelities) float64 {
+		if fidelity, known := list.find(""); known {
+			return 1 - fidelity
+		}
+		return 0
+	}
+	return &errorRates{rate(c.ReadoutFidelity), rate(c.SingleQubitFidelity), rate(c.TwoQubitGateFidelity)}
+}
+
+// inAShot returns the chance of any error in a circuit that needs no routing.
+func (e *errorRates) inAShot(c *circuit.Circuit) float64 {
+	size := c.Stats()
+	success := math.Pow(1-e.Pair, float64(size.TwoQubitGates))
+	success *= math.Pow(1-e.OneQubit, float64(size.Gates-size.TwoQubitGates))
+	success *= math.Pow(1-e.Readout, float64(len(distinct(c.Measured()))))
+	return 1 - success
 }
 
 type fidelities []struct {

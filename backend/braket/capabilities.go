@@ -24,9 +24,9 @@ type machine struct {
 	Region string `json:"region"`
 	Qubits int    `json:"qubits"`
 
-	Gates    []string `json:"gates"`              // that it takes outside a verbatim box
-	Verbatim []string `json:"verbatim,omitempty"` // that it takes inside one, in lower case
-	Misread  *float64 `json:"misread,omitempty"`  // the chance for any bit, if it gives one for all
+	Gates    []string    `json:"gates"`              // that it takes outside a verbatim box
+	Verbatim []string    `json:"verbatim,omitempty"` // that it takes inside one, in lower case
+	Errors   *errorRates `json:"errors,omitempty"`   // if it gives figures for the whole device
 
 	MinShots int       `json:"min_shots"`
 	MaxShots int       `json:"max_shots"`
@@ -87,9 +87,7 @@ func readCapabilities(r *report) (*machine, *device.Device, error) {
 	if slices.Contains(program.SupportedPragmas, "verbatim") {
 		m.Verbatim = lowerCase(doc.Paradigm.NativeGateSet)
 	}
-	if read, known := doc.Standardized.ReadoutFidelity.find(""); known {
-		m.Misread = new(1 - read)
-	}
+	m.Errors = doc.Standardized.overall()
 	links := doc.Paradigm.Connectivity
 	if links.FullyConnected || m.native() == nil || len(doc.Standardized.OneQubitProperties) == 0 {
 		return m, nil, nil

@@ -106,6 +106,16 @@ func (t *target) Settings() map[string]any {
 	return map[string]any{"arn": t.machine.ARN, "region": t.machine.Region, "verbatim": t.placer != nil}
 }
 
+// ShotError returns the chance of any error in a shot of c, on a device that has no
+// Chip but gives figures for all its qubits at once.
+func (t *target) ShotError(c *circuit.Circuit) (chance float64, known bool) {
+	lowered, err := c.Lower()
+	if err != nil || t.machine.Errors == nil {
+		return 0, false
+	}
+	return t.machine.Errors.inAShot(lowered), true
+}
+
 // Transpile returns c in gates that the device lists, and on its qubits if they
 // are chosen here. Its angles stay symbolic, so it is not in a verbatim box's gates.
 func (t *target) Transpile(_ context.Context, c *circuit.Circuit) (*circuit.Circuit, error) {
@@ -137,11 +147,11 @@ func (t *target) compile(c *circuit.Circuit) (p program, common cloud.Task, err 
 		return p, common, err
 	}
 	common.Key = cloud.Fingerprint(listed, "placed by the service")
-	if misread := t.machine.Misread; misread != nil {
+	if rates := t.machine.Errors; rates != nil {
 		common.Readout = make([]backend.Readout, len(listed.Measured()))
 		for bit, q := range listed.Measured() {
 			if q >= 0 {
-				common.Readout[bit] = backend.Readout{ZeroAsOne: *misread, OneAsZero: *misread}
+				common.Readout[bit] = backend.Readout{ZeroAsOne: rates.Readout, OneAsZero: rates.Readout}
 			}
 		}
 	}

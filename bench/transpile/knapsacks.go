@@ -79,7 +79,7 @@ func solveNoisily(ctx context.Context, documents [2][]byte, p *problem.Problem) 
 	if err != nil {
 		return nil, err
 	}
-	b, err := client.Open(ctx, server.Backend(), &ibm.Options{JobsPerMinute: -1})
+	b, err := client.Open(ctx, server.Device("ibm"), &ibm.Options{JobsPerMinute: -1})
 	if err != nil {
 		return nil, err
 	}

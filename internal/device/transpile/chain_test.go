@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/device"
 )
 
@@ -31,7 +32,7 @@ func TestAChainGetsTheBestPath(t *testing.T) {
 		for q := range d.Qubits {
 			want = max(want, bestChance(d, []int{q}, n-1))
 		}
-		if r := checkRun(t, must(circuit.HardwareEfficient(n, 1, circuit.Linear)), d); r.Swaps > 0 || math.Abs(1-r.Error-want) > 1e-9 {
+		if r := checkRun(t, testkit.Must(circuit.HardwareEfficient(n, 1, circuit.Linear))(t), d); r.Swaps > 0 || math.Abs(1-r.Error-want) > 1e-9 {
 			t.Errorf("seed %d: %d swaps and the error %.6f, want %.6f", s, r.Swaps, r.Error, 1-want)
 		}
 	}
@@ -42,7 +43,7 @@ func TestLongChainsOnRealDevices(t *testing.T) {
 	for name, limits := range map[string][3]float64{"kingston": {0.2384, 0.5456, 0.8852}, "miami": {0.2864, 0.6585, 0.9262}, "brussels": {0.4902, 0.8735, 1}} {
 		d := snapshot(t, name)
 		for i, n := range []int{20, 50, 100} {
-			if r := checkRun(t, must(circuit.HardwareEfficient(n, 1, circuit.Linear)), d); r.Swaps > 0 || r.Error > limits[i] {
+			if r := checkRun(t, testkit.Must(circuit.HardwareEfficient(n, 1, circuit.Linear))(t), d); r.Swaps > 0 || r.Error > limits[i] {
 				t.Errorf("%d qubits on %s: %d swaps and the error %.4f, want at most %.4f", n, name, r.Swaps, r.Error, limits[i])
 			}
 		}

@@ -24,16 +24,9 @@ func snapshot(tb testing.TB, name string) *device.Device {
 			tb.Fatal(err)
 		}
 		defer func() { _ = f.Close() }()
-		return must(textio.Read(part, f, 1<<26))
+		return testkit.Must(textio.Read(part, f, 1<<26))(tb)
 	}
-	return must(device.Parse(read("configuration"), read("properties")))
-}
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
+	return testkit.Must(device.Parse(read("configuration"), read("properties")))(tb)
 }
 
 // grid returns a device with random errors. An ECR device has one direction of each coupling.
@@ -101,7 +94,7 @@ func checkRun(t *testing.T, c *circuit.Circuit, d *device.Device) *Result {
 		values := gatestest.Angles(seed.Rand(7), len(c.Params()))
 		gatestest.Equal(t, gatestest.Probabilities(t, r.Circuit, values), gatestest.Probabilities(t, c, values), 1e-10)
 	}
-	if again := must(Run(c, d, &Options{Layout: r.Layout})); !reflect.DeepEqual(again, r) {
+	if again := testkit.Must(Run(c, d, &Options{Layout: r.Layout}))(t); !reflect.DeepEqual(again, r) {
 		t.Fatalf("pinning layout %v gives another result", r.Layout)
 	}
 	return r
@@ -116,7 +109,7 @@ func TestRandomCircuits(t *testing.T) {
 		for s := range runs {
 			t.Run(fmt.Sprint(entangler, s), func(t *testing.T) {
 				rng := seed.Rand(s)
-				c := must(gatestest.Random(rng, 2+rng.IntN(5), rng.IntN(4), rng.IntN(70)).Build())
+				c := testkit.Must(gatestest.Random(rng, 2+rng.IntN(5), rng.IntN(4), rng.IntN(70)).Build())(t)
 				checkRun(t, c, grid(s, 1+int(s%2), 6-2*int(s%2), entangler))
 			})
 		}
@@ -129,11 +122,11 @@ func TestSnapshotsKeepTheDistribution(t *testing.T) {
 			d := snapshot(t, name)
 			for _, e := range []circuit.Entanglement{circuit.Linear, circuit.Circular, circuit.Full} {
 				for reps := range 3 {
-					checkRun(t, must(circuit.HardwareEfficient(min(4+2*reps, len(d.Qubits)), reps, e)), d)
+					checkRun(t, testkit.Must(circuit.HardwareEfficient(min(4+2*reps, len(d.Qubits)), reps, e))(t), d)
 				}
 			}
 			for s := range uint64(5) {
-				checkRun(t, must(gatestest.Random(seed.Rand(s), 5, 3, 60).Build()), d)
+				checkRun(t, testkit.Must(gatestest.Random(seed.Rand(s), 5, 3, 60).Build())(t), d)
 			}
 		})
 	}

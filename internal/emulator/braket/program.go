@@ -43,6 +43,8 @@ func (d *device) readProgram(source string) (*program, error) {
 	switch rules := d.Action.Program; {
 	case verbatim && !(slices.Contains(rules.SupportedPragmas, "verbatim") && p.Circuit.Physical()):
 		return nil, errors.New("a verbatim box needs a device that supports it, and physical qubits")
+	case !p.Circuit.Physical() && p.Circuit.Qubits() > d.Paradigm.QubitCount:
+		return nil, fmt.Errorf("the circuit has %d qubits, and the device has %d", p.Circuit.Qubits(), d.Paradigm.QubitCount)
 	case p.Circuit.Physical() && !rules.SupportPhysicalQubits:
 		return nil, errors.New("the device does not support physical qubits")
 	}
@@ -120,8 +122,6 @@ func (d *device) chooseColumns(p *program) error {
 	switch distinct := slices.Compact(slices.Sorted(slices.Values(p.measured))); {
 	case len(p.calls) == 0 || len(used) == 0:
 		return errors.New("the circuit has no gates")
-	case len(used) > d.Paradigm.QubitCount:
-		return fmt.Errorf("the circuit has %d qubits, and the device has %d", len(used), d.Paradigm.QubitCount)
 	case d.Action.Program.RequiresContiguousQubitIndices && used[len(used)-1] != len(used)-1:
 		return errors.New("the qubit indices are not contiguous")
 	case len(distinct) < len(p.measured):

@@ -6,6 +6,10 @@ import "github.com/slackfree/slackfree/internal/format/openqasm"
 // are barriers, delays and gates that [Matrix] knows. A delay's unit "dt" is that
 // many seconds.
 func Bind(p *openqasm.Program, calls []openqasm.Call, row []float64, dt float64) []Op {
+	all := make([]int, p.Circuit.Qubits())
+	for q := range all {
+		all[q] = q
+	}
 	ops := make([]Op, len(calls))
 	for i, call := range calls {
 		var angles []float64
@@ -17,9 +21,7 @@ func Bind(p *openqasm.Program, calls []openqasm.Call, row []float64, dt float64)
 			ops[i].Delay *= dt
 		}
 		if len(call.Qubits) == 0 {
-			for q := range p.Circuit.Qubits() {
-				ops[i].Qubits = append(ops[i].Qubits, q)
-			}
+			ops[i].Qubits = all
 		}
 	}
 	return ops
