@@ -110,7 +110,7 @@ func (c *exportCommand) run(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	m, err := c.fixedMethod(&c.settings, at.result)
+	m, err := c.storedMethod(&c.settings, at)
 	if err != nil {
 		return err
 	}
@@ -148,7 +148,7 @@ func (c *exportCommand) warnOfUnused(src *source) {
 	case c.to == "pauli":
 		used = slices.Concat(used, loss, truncation)
 	case slices.Contains(circuitFormats, c.to):
-		used = append(used, "params", "input", "backend", "device", "properties", "layout")
+		used = append(used, "params", "input", "backend", "device", "properties", "layout", "service-places")
 		if src.circuit == nil {
 			used = slices.Concat(used, loss, truncation, []string{"ansatz", "reps", "entanglement"})
 		}
