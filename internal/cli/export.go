@@ -56,13 +56,16 @@ func newExportCommand(a *invocation) *cobra.Command {
 
 SOURCE is a problem, a result or a QASM file. FORMAT is one of:
 
-  qasm3, qasm2, braket  the circuit with measurements; bound by --params or a
-                        result, else with inputs; in a device's own gates and
-                        qubits with --device or --backend
+  qasm3, qasm2, braket  the circuit with its measurements; the angles are those of
+                        --params or a result, and otherwise inputs
   svg, text             a drawing of that circuit
   pauli                 the loss, as Qiskit's SparsePauliOp.from_list takes it
   qubo                  the slack (default) or unbalanced loss, for dimod
-  lp, json              the problem`,
+  lp, json              the problem
+
+With --backend or --device, a circuit is placed on that device's qubits and
+couplings: for IBM in its own gates, and for IQM and Braket in RZ, SX, X and CZ or
+other gates that the service compiles. IonQ places circuits itself.`,
 		Example: `  slackfree export examples/knapsack.json --to qasm3
   slackfree export examples/knapsack.json --to qasm3 --backend ibm:emulator
   slackfree export examples/knapsack.json --to pauli --max-order 2`,
@@ -196,7 +199,7 @@ func (c *exportCommand) exportCircuit(ctx context.Context, src *source, m settin
 		return []byte(circ.Text()), nil
 	}
 	if c.to == "qasm2" && len(circ.Params()) > 0 {
-		return nil, fault.Badf("OpenQASM 2 has no inputs; bind the %d angles with --params, or use --to qasm3", len(circ.Params()))
+		return nil, fault.Badf("OpenQASM 2 has no inputs; bind the %d angles with %s, or export to qasm3", len(circ.Params()), fault.Setting{Name: "params"})
 	}
 	text, err := qasm.Emit(circ, qasm.Dialect(c.to))
 	return []byte(text), err
