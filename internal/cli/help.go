@@ -52,21 +52,18 @@ func init() {
 	cobra.AddTemplateFunc("flagsHelp", flagsHelp)
 }
 
-// arrangeHelp groups the commands, and the flags of each.
-func arrangeHelp(root *cobra.Command) {
-	var order []string
+// arrange adds the commands to root, in the groups and with the help that users see.
+func arrange(root *cobra.Command, commands []*cobra.Command) {
 	for _, group := range commandGroups {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title + ":"})
-		for _, cmd := range root.Commands() {
-			if slices.Contains(group.commands, cmd.Name()) {
-				cmd.GroupID = group.title
-			}
+		for _, name := range group.commands {
+			i := slices.IndexFunc(commands, func(cmd *cobra.Command) bool { return cmd.Name() == name })
+			commands[i].GroupID = group.title
+			root.AddCommand(commands[i])
+			commands = slices.Delete(commands, i, i+1)
 		}
-		order = append(order, group.commands...)
 	}
-	slices.SortStableFunc(root.Commands(), func(a, b *cobra.Command) int {
-		return slices.Index(order, a.Name()) - slices.Index(order, b.Name())
-	})
+	root.AddCommand(commands...)
 
 	before, rest, _ := strings.Cut(root.UsageTemplate(), "{{if .HasAvailableLocalFlags}}")
 	_, after, _ := strings.Cut(rest, "{{if .HasHelpSubCommands}}")

@@ -157,27 +157,3 @@ func (a *invocation) willWrite(flag string, files ...string) error {
 	}
 	return nil
 }
-
-// writeFile is [invocation.willWrite], and then an atomic write.
-func (a *invocation) writeFile(flag, path string, data []byte) error {
-	if err := a.willWrite(flag, path); err != nil {
-		return err
-	}
-	return atomicfile.Write(path, data, 0o644)
-}
-
-// checkOutput is what [writes] replaces.
-func checkOutput(flag, path string, inputs ...string) error {
-	if path == "" {
-		return nil
-	}
-	for _, input := range inputs {
-		if in := placeOf("", input); in.info != nil && in.is(placeOf(flag, path)) {
-			return fault.Badf("%s would overwrite the input %s; choose another path", flag, input)
-		}
-	}
-	if err := atomicfile.Check(path); err != nil {
-		return fault.Badf("%w; choose another path for %s", err, flag)
-	}
-	return nil
-}

@@ -81,6 +81,9 @@ func (a *invocation) newRoot() *cobra.Command {
 		Short: "Solve constrained 0/1 problems on quantum circuits, without slack qubits",
 		Long: `Solve constrained 0/1 problems on quantum circuits, without slack qubits.
 
+Begin with solve, which runs on the built-in simulator and needs no account.
+Add --backend ibm:emulator to rehearse a run on hardware.
+
 Every flag can also be set as a variable (--state-dir is SLACKFREE_STATE_DIR) or
 in the file that --config names. A flag wins over a variable, and that over the file.
 
@@ -118,14 +121,15 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or bad input, 3 no feasible answer,
 	f.IntVar(&a.workers, "workers", 0, "threads to use; never changes a result (default all cores)")
 	f.StringVar(&a.config, "config", "", "YAML, TOML or JSON `FILE` of flag values")
 	f.StringVar(&a.stateDir, "state-dir", "", "`DIR` of the job journal (default the user's state directory)")
+	var all []*cobra.Command
 	for _, build := range commands {
-		root.AddCommand(build(a))
+		all = append(all, build(a))
 	}
 	if a.caller != nil {
-		root.AddCommand(newSessionCommand(a))
+		all = append(all, newSessionCommand(a))
 	}
+	arrange(root, all)
 	a.checkValues(root)
-	arrangeHelp(root)
 	return root
 }
 

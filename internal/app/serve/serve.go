@@ -17,6 +17,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -242,7 +243,7 @@ func (c *Call) run(handle Handler) {
 		return
 	}
 	if c.OwnShots {
-		c.sampler = &callersSampler{connection: c.connection}
+		c.sampler = &callersSampler{connection: c.connection, usage: backend.Usage{Unpriced: true}}
 	}
 	go c.beatUntil(finished)
 	c.finish(handle(c.ctx, c))

@@ -101,7 +101,6 @@ func (s *callersSampler) Sample(ctx context.Context, req backend.Request) ([]*ba
 	s.usage.Jobs++
 	s.usage.Circuits += len(req.Params)
 	s.usage.Shots += len(req.Params) * req.Shots
-	s.usage.Unpriced = true
 	return all, nil
 }
 
