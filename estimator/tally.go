@@ -81,14 +81,6 @@ type tally struct {
 	unseen unseen
 }
 
-func (t *tally) load(counts *backend.Counts, rows []RowEstimate) error {
-	return t.takeCounts(context.Background(), counts, rows)
-}
-
-func (t *tally) loadBlock(reads engine.Reads, direct bool, first int, chances []float64, rows []RowEstimate) error {
-	return t.takeBlock(context.Background(), reads, direct, first, chances, rows)
-}
-
 // outcomes returns the batch, with no memory of earlier outcomes: which worker
 // takes which counts must not change a result.
 func (t *tally) outcomes() *loss.Batch {

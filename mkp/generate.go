@@ -66,12 +66,24 @@ func Generate(opts *Options) (Instance, error) {
 	return in, nil
 }
 
+// The settings that errors name.
+var (
+	itemsSetting     = fault.Setting{Name: "items", Field: "Options.Items"}
+	knapsacksSetting = fault.Setting{Name: "knapsacks", Field: "Options.Knapsacks"}
+	minValueSetting  = fault.Setting{Name: "min-value", Field: "Options.MinValue"}
+	maxValueSetting  = fault.Setting{Name: "max-value", Field: "Options.MaxValue"}
+	maxWeightSetting = fault.Setting{Name: "max-weight", Field: "Options.MaxWeight"}
+	tightnessSetting = fault.Setting{Name: "tightness", Field: "Options.Tightness"}
+)
+
 func resolve(opts *Options) (Options, error) {
 	var o Options
 	if opts != nil {
 		o = *opts
 	}
-	o.Items, o.Knapsacks, o.MaxWeight = cmp.Or(o.Items, 4), cmp.Or(o.Knapsacks, 3), cmp.Or(o.MaxWeight, 9)
+	o.Items = cmp.Or(o.Items, 4)
+	o.Knapsacks = cmp.Or(o.Knapsacks, 3)
+	o.MaxWeight = cmp.Or(o.MaxWeight, 9)
 	o.MaxValue = cmp.Or(o.MaxValue, o.MinValue+49)
 	if o.MinValue == 0 {
 		o.MinValue = 1
@@ -82,15 +94,15 @@ func resolve(opts *Options) (Options, error) {
 	const largest = 1_000_000_000
 	switch {
 	case o.Items < 1 || o.Knapsacks < 1:
-		return o, fault.Badf("Options.Items and Options.Knapsacks must be at least 1")
+		return o, fault.Badf("%s and %s must be at least 1", itemsSetting, knapsacksSetting)
 	case o.Items > maxBits/o.Knapsacks:
 		return o, tooLarge(o.Items, o.Knapsacks)
 	case o.MinValue < 1 || o.MaxValue < o.MinValue || o.MaxValue > largest:
-		return o, fault.Badf("values from %d to %d cannot be drawn; keep 1 ≤ Options.MinValue ≤ Options.MaxValue ≤ %d", o.MinValue, o.MaxValue, largest)
+		return o, fault.Badf("values from %d to %d cannot be drawn; keep 1 ≤ %s ≤ %s ≤ %d", o.MinValue, o.MaxValue, minValueSetting, maxValueSetting, largest)
 	case o.MaxWeight < 1 || o.MaxWeight > largest:
-		return o, fault.Badf("Options.MaxWeight is %d; use 1 to %d", o.MaxWeight, largest)
+		return o, fault.Badf("%s is %d; use 1 to %d", maxWeightSetting, o.MaxWeight, largest)
 	case !(o.Tightness >= 0 && o.Tightness <= 1):
-		return o, fault.Badf("Options.Tightness is %g; use a share from 0 to 1", o.Tightness)
+		return o, fault.Badf("%s is %g; use a share from 0 to 1", tightnessSetting, o.Tightness)
 	}
 	if o.Tightness == 0 && o.Items > 2*o.Knapsacks {
 		o.Tightness = 0.5

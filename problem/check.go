@@ -199,8 +199,8 @@ func checkIndices(variables int, indices ...int) error {
 // checkedExpr returns a copy of e that shares nothing with it, or its first fault.
 func checkedExpr(e Expr, variables int) (Expr, error) {
 	for vars, coef := range e.terms() {
-		if len(vars) > maxDegree {
-			return e, fmt.Errorf("has a term of %d factors and the limit is %d; use a shorter product", len(vars), maxDegree)
+		if len(vars) == 0 || len(vars) > maxDegree {
+			return e, fmt.Errorf("has a term of %d variables; give each term from 1 to %d", len(vars), maxDegree)
 		}
 		if err := cmp.Or(checkIndices(variables, vars...), checkNumber(coef)); err != nil {
 			return e, err

@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -12,7 +13,9 @@ import (
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
-	"github.com/slackfree/slackfree/problem"
+	"github.com/slackfree/slackfree/internal/format"
+	"github.com/slackfree/slackfree/internal/format/nl"
+	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/problem/modelfile"
 	"github.com/slackfree/slackfree/qasm"
 )
@@ -33,19 +36,48 @@ func (f *problemFlags) add(cmd *cobra.Command) {
 	flags.StringVar(&f.format, "format", "", orList(modelfile.Formats())+" (default: detected from the content)")
 	choices(cmd, "format", modelfile.Formats()...)
 	flags.IntVar(&f.index, "index", 0, "which problem, from 1, of a file that holds several")
-	flags.StringSliceVar(&f.capacity, "capacity", nil, "an item table's capacities `A,B,..`: knapsacks, or one per weight column")
+	flags.StringArrayVar(&f.capacity, "capacity", nil, "an item table's capacities `A,B,..`: knapsacks, or one per weight column; may repeat")
 }
 
 func (f *problemFlags) options() (*modelfile.Options, error) {
 	o := &modelfile.Options{Format: f.format, Index: f.index}
-	for _, text := range f.capacity {
-		c, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-		if err != nil {
-			return nil, fault.Badf("--capacity %q is not a number; list numbers with commas, as in --capacity 10,12.5", text)
+	for _, list := range f.capacity {
+		for text := range strings.FieldsFuncSeq(list, func(r rune) bool { return r == ',' }) {
+			c, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+			if err != nil {
+				return nil, fault.Badf("%s %q is not a number; list numbers with commas, as in 10,12.5", format.CapacitySetting, text)
+			}
+			o.Capacities = append(o.Capacities, c)
 		}
-		o.Capacities = append(o.Capacities, c)
+		if paddedGroup.MatchString(list) {
+			return nil, ambiguousCapacity(list)
+		}
 	}
 	return o, nil
+}
+
+var (
+	groupedNumber = regexp.MustCompile(`^\s*\d{1,3}(,\d{3})+(\.\d*)?\s*$`) // such as 12,500
+	paddedGroup   = regexp.MustCompile(`\d,0\d`)                           // nobody lists a capacity as 050
+)
+
+func ambiguousCapacity(list string) error {
+	return fault.Badf("%s %q is ambiguous, since a comma parts capacities; write one number as %s, or give each capacity by itself",
+		format.CapacitySetting, list, strings.ReplaceAll(list, ",", ""))
+}
+
+// checkGrouping looks again at capacities that could be one number with its
+// thousands grouped. They are refused if one of the knapsacks could hold nothing.
+func (a *invocation) checkGrouping(f *problemFlags, k *mkp.Instance) error {
+	i := slices.IndexFunc(f.capacity, groupedNumber.MatchString)
+	if i < 0 || k == nil {
+		return nil
+	}
+	if slices.Min(k.Capacities) < slices.Min(k.Weights) {
+		return ambiguousCapacity(f.capacity[i])
+	}
+	a.warnf("%s %s is read as several knapsacks; for one, leave out the commas", format.CapacitySetting, f.capacity[i])
+	return nil
 }
 
 // A source is a command's input: a problem, a result (with its problem), or a circuit.
@@ -83,12 +115,17 @@ func (a *invocation) loadSource(path string, f *problemFlags) (*source, error) {
 	case f.format == "" && isQASM(name, data):
 		s.circuit, err = qasm.Parse(name, data)
 	default:
-		s.file, err = modelfile.Read(name, bytes.NewReader(data), o)
+		if s.file, err = modelfile.Read(name, bytes.NewReader(data), o); err == nil {
+			err = a.checkGrouping(f, s.file.Knapsack)
+		}
 	}
-	return s, err
+	if err != nil {
+		return nil, err
+	}
+	return s, a.loaded(s)
 }
 
-// readInput returns a file's text, or its bytes if it is a workbook.
+// readInput returns a file's text, or its bytes if it is a workbook or a binary .nl file.
 func (a *invocation) readInput(path string) (data []byte, name string, err error) {
 	r, name, err := a.open(path)
 	if err != nil {
@@ -96,7 +133,7 @@ func (a *invocation) readInput(path string) (data []byte, name string, err error
 	}
 	defer func() { _ = r.Close() }()
 	data, err = textio.ReadBytes(name, r, maxInputBytes)
-	if err != nil || bytes.HasPrefix(data, []byte("PK\x03\x04")) {
+	if err != nil || bytes.HasPrefix(data, []byte("PK\x03\x04")) || nl.IsBinary(data) {
 		return data, name, err
 	}
 	data, err = textio.Decode(name, data)
@@ -120,16 +157,7 @@ func (a *invocation) loadProblem(path string, f *problemFlags) (*source, error) 
 func (a *invocation) sayHowRead(s *source) {
 	if s.file != nil && s.result == nil {
 		for _, note := range s.file.Notes {
-			a.progressf("%s: %s", s.name, nameFlags(note))
+			a.progressf("%s: %s", s.name, note)
 		}
 	}
-}
-
-// problemIdentity marshals a problem in its general JSON form, on demand.
-type problemIdentity struct{ problem *problem.Problem }
-
-func (p problemIdentity) MarshalJSON() ([]byte, error) {
-	var text bytes.Buffer
-	err := modelfile.WriteJSON(&text, p.problem)
-	return text.Bytes(), err
 }

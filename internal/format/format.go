@@ -5,8 +5,10 @@ package format
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/problem"
 )
@@ -17,6 +19,7 @@ const (
 	MaxVariables = 1 << 20
 	MaxRows      = 1 << 20
 	MaxTerms     = 1 << 22
+	MaxDegree    = 1 << 10 // the factors of one term, each of which counts towards MaxTerms
 	MaxProblems  = 100_000
 )
 
@@ -30,6 +33,32 @@ type Entry struct {
 	Terms   int      // about how many terms the model has
 	Optimum *float64 // as the file states it
 	Notes   []string // how the problem was read
+	// Line, if not nil, returns the line at which a variable first appears.
+	Line func(variable string) int
+	// Headings are those of a table's value column and then of its weight columns.
+	Headings []Heading
+}
+
+// A Heading is the title of a table's column, and the unit in its cells, if any.
+type Heading struct{ Text, Unit string }
+
+// The settings that the readers' errors name.
+var (
+	FormatSetting   = fault.Setting{Name: "format", Field: "Options.Format"}
+	IndexSetting    = fault.Setting{Name: "index", Field: "Options.Index"}
+	CapacitySetting = fault.Setting{Name: "capacity", Field: "Options.Capacities"}
+)
+
+// AddTerm adds coef times some variables to e, and keeps no reference to them.
+func AddTerm(e *problem.Expr, vars []int, coef float64) {
+	switch len(vars) {
+	case 1:
+		e.Linear = append(e.Linear, problem.Term{Var: vars[0], Coef: coef})
+	case 2:
+		e.Quadratic = append(e.Quadratic, problem.Product{I: vars[0], J: vars[1], Coef: coef})
+	default:
+		e.Higher = append(e.Higher, problem.Monomial{Vars: slices.Clone(vars), Coef: coef})
+	}
 }
 
 // CheckSize returns an error if a model of this size passes a limit.
@@ -102,12 +131,4 @@ func Quote(names []string) string {
 		text += fmt.Sprintf(" and %d more", len(names)-most)
 	}
 	return text
-}
-
-// Count returns "1 item" or "3 items".
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }

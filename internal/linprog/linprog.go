@@ -136,6 +136,10 @@ func (s *Solver) Value(j int) float64 { return s.x[j] * s.unit[j] }
 // Dual returns how much the optimum rises when the bound that holds row i rises by 1.
 func (s *Solver) Dual(i int) float64 { return s.reduced[s.n+i] * s.costUnit / s.unit[s.n+i] }
 
+// Conflict returns the weight of row i, up to a sign that all rows share, in a sum
+// of rows that cannot hold. It means something only after the status Infeasible.
+func (s *Solver) Conflict(i int) float64 { return s.inverseRow[i] / s.unit[s.n+i] }
+
 // Objective returns the cost of the current values.
 func (s *Solver) Objective() float64 {
 	var sum float64

@@ -1,108 +1,86 @@
 package modelfile
 
 import (
+	"cmp"
+	"errors"
 	"io"
-	"slices"
 	"strings"
-	"unsafe"
 
 	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/format"
-	"github.com/slackfree/slackfree/internal/format/jsonmodel"
-	"github.com/slackfree/slackfree/internal/format/lp"
-	"github.com/slackfree/slackfree/internal/format/mps"
-	"github.com/slackfree/slackfree/internal/format/orlib"
-	"github.com/slackfree/slackfree/internal/format/table"
+	"github.com/slackfree/slackfree/internal/format/nl"
 )
-
-// Formats returns the names that Options.Format takes. The last ones are the
-// OR-Library layouts, and "orlib" stands for whichever of them fits.
-func Formats() []string {
-	return append([]string{"json", "lp", "mps", "csv", "tsv", "xlsx", "orlib"}, orlib.Layouts()...)
-}
 
 // parse returns the problems in r and the name of their format.
 func parse(name string, r io.Reader, o *Options) ([]format.Entry, string, error) {
-	kind := strings.ToLower(strings.TrimSpace(o.Format))
-	if kind == "auto" {
-		kind = ""
-	}
-	if kind != "" && !slices.Contains(Formats(), kind) {
-		return nil, "", fault.Badf("Options.Format %.40q is unknown (did you mean %s?); use %s", o.Format, fault.Nearest(kind, Formats()), strings.Join(Formats(), ", "))
-	}
-	data, err := textio.ReadBytes(name, r, format.MaxBytes)
+	asked, err := byName(o.Format)
 	if err != nil {
 		return nil, "", err
 	}
-	if kind == "xlsx" || kind == "" && table.IsWorkbook(data) {
-		e, err := table.ReadWorkbook(name, data, o.Capacities)
-		return []format.Entry{e}, "xlsx", err
-	}
-	if data, err = textio.Decode(name, data); err != nil {
+	in := input{name: name, capacities: o.Capacities}
+	if in.data, err = textio.ReadBytes(name, r, format.MaxBytes); err != nil {
 		return nil, "", err
 	}
-	return parseText(name, data, kind, o.Capacities)
-}
-
-func parseText(name string, data []byte, kind string, capacities []float64) ([]format.Entry, string, error) {
-	// Nothing writes to data from here on, and a copy would double a large file.
-	text := unsafe.String(unsafe.SliceData(data), len(data))
-	var err error
-	if strings.TrimSpace(text) == "" {
-		return nil, "", fault.Atf(name, 0, "the file is empty; give a problem")
+	if f := cmp.Or(asked, byContent(in, true)); f != nil && f.binary {
+		return f.parse(in)
 	}
-	if kind == "" {
-		if kind, err = detect(name, text); err != nil {
-			return nil, "", err
-		}
+	if nl.IsBinary(in.data) {
+		return nil, "", fault.Atf(name, 0, `this is an .nl file in the binary form; write it as text, in AMPL with "option nl_comments 1;" or "write gNAME;"`)
 	}
-	if len(capacities) > 0 && kind != "csv" && kind != "tsv" {
-		return nil, "", fault.Atf(name, 0, "Options.Capacities is for item tables, and this is read as %s; leave it out", kind)
+	if in.data, err = textio.Decode(name, in.data); err != nil {
+		return nil, "", err
 	}
-	entries := make([]format.Entry, 1)
-	switch kind {
-	case "json":
-		entries, err = jsonmodel.Read(name, data)
-	case "lp":
-		entries[0], err = lp.Read(name, text)
-	case "mps":
-		entries[0], err = mps.Read(name, text)
-	case "csv", "tsv":
-		entries[0], kind, err = table.ReadText(name, text, kind == "tsv", capacities)
-	case "orlib":
-		return orlib.Read(name, text, "")
-	default:
-		return orlib.Read(name, text, kind)
-	}
-	return entries, kind, err
-}
-
-// detect names a text's format. The file's extension only decides which reader
-// explains a text that none of them recognises.
-func detect(name, text string) (string, error) {
-	start := strings.TrimSpace(text)
 	switch {
-	case start[0] == '{', start[0] == '[' && (strings.HasPrefix(strings.TrimSpace(start[1:]), "{") || !table.Detect(text)):
-		return "json", nil
-	case mps.Detect(text):
-		return "mps", nil
-	case lp.Detect(text) && (start[0] == '\\' || !table.Detect(text)):
-		return "lp", nil
-	case table.Detect(text):
-		return "csv", nil
-	case orlib.Detect(text):
-		return "orlib", nil
+	case strings.TrimSpace(in.text()) == "":
+		return nil, "", fault.Atf(name, 0, "the file is empty; give a problem")
+	case asked != nil:
+		return asked.parse(in)
+	}
+	return parseText(in)
+}
+
+// parseText reads a text in the format that its content shows. The file's
+// extension matters only if that fails.
+func parseText(in input) ([]format.Entry, string, error) {
+	detected, named := byContent(in, false), byExtension(in.name)
+	if detected == nil {
+		return parseUnrecognised(in, named)
+	}
+	entries, formatName, err := detected.parse(in)
+	if err == nil || named == nil || named == detected {
+		return entries, formatName, err
+	}
+	// Bare numbers are taken for OR-Library's only for want of anything better.
+	if entries, formatName, namedErr := named.parse(in); namedErr == nil || detected.name == "orlib" {
+		return entries, formatName, namedErr
+	}
+	return nil, "", err
+}
+
+func parseUnrecognised(in input, named *fileFormat) ([]format.Entry, string, error) {
+	text := strings.TrimSpace(in.text())
+	firstLine, _, _ := strings.Cut(text, "\n")
+	switch {
 	case strings.Contains(text[:min(len(text), 4096)], "OPENQASM"):
-		return "", fault.Atf(name, 0, "this is an OpenQASM circuit, not a problem; give a JSON, LP, MPS, OR-Library or table file")
-	}
-	for _, kind := range []string{"json", "lp", "mps", "csv", "tsv"} {
-		if strings.HasSuffix(strings.TrimSuffix(strings.ToLower(name), ".gz"), "."+kind) {
-			return kind, nil
+		return nil, "", fault.Atf(in.name, 0, "this is an OpenQASM circuit, not a problem; give a file such as JSON, LP or MPS")
+	case named != nil:
+		return named.parse(in)
+	case strings.ContainsAny(firstLine, ",;\t"):
+		entries, formatName, err := byExtension(".csv").parse(in)
+		if bad, ok := errors.AsType[*fault.Error](err); ok && bad.Line == 0 && bad.Setting == "" {
+			err = fault.Atf(in.name, 0, "the file's format is not known; if it is a table, %s", bad.Msg)
 		}
+		return entries, formatName, err
 	}
-	if first, _, _ := strings.Cut(start, "\n"); strings.ContainsAny(first, ",;\t") {
-		return "csv", nil
+	return nil, "", fault.Atf(in.name, 0, "the file's format is not known: this is not JSON, LP, MPS, OPB, a QUBO, AMPL's .nl, an OR-Library layout, "+
+		"or a table with value and weight columns; check the file, or name its format with %s", format.FormatSetting)
+}
+
+func (f *fileFormat) parse(in input) ([]format.Entry, string, error) {
+	if len(in.capacities) > 0 && !f.isTable {
+		return nil, "", fault.Atf(in.name, 0, "%s is for item tables, and this is read as %s; leave it out", format.CapacitySetting, f.name)
 	}
-	return "", fault.Atf(name, 0, "this is not JSON, LP, MPS, an OR-Library layout, or a table with value and weight columns; check the file, or name its format with Options.Format")
+	entries, closer, err := f.read(in)
+	return entries, cmp.Or(closer, f.name), err
 }

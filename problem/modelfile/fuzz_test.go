@@ -40,6 +40,9 @@ func fuzzFormat(f *testing.F, format string, seeds ...string) {
 func FuzzJSON(f *testing.F)  { fuzzFormat(f, "json", "json") }
 func FuzzLP(f *testing.F)    { fuzzFormat(f, "lp", "lp") }
 func FuzzMPS(f *testing.F)   { fuzzFormat(f, "mps", "mps") }
+func FuzzOPB(f *testing.F)   { fuzzFormat(f, "opb", "opb") }
+func FuzzQUBO(f *testing.F)  { fuzzFormat(f, "qubo", "qubo") }
+func FuzzNL(f *testing.F)    { fuzzFormat(f, "nl", "nl") }
 func FuzzTable(f *testing.F) { fuzzFormat(f, "csv", "csv", "tsv") }
 
 func FuzzORLibrary(f *testing.F) {
@@ -52,6 +55,7 @@ func FuzzORLibrary(f *testing.F) {
 
 func FuzzDetection(f *testing.F) {
 	f.Add([]byte(zipped(readings[0].text)))
+	f.Add([]byte(packed(readings[0].text)))
 	f.Add(workbook(f))
 	fuzzFormat(f, "")
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ulikunitz/xz"
 	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/unicode"
 
@@ -22,6 +23,12 @@ import (
 func mps(head, rows, rhs, tail string) string {
 	return "NAME t\n" + head + "ROWS\n N obj\n " + rows + "\nCOLUMNS\n M 'MARKER' 'INTORG'\n" +
 		" a obj 1 r 1\n b obj 2 r 2\n c obj 4 r 4\n M 'MARKER' 'INTEND'\nRHS\n rhs " + rhs + "\n" + tail + "ENDATA\n"
+}
+
+// nlFile maximises an expression plus x + 2y, for binary x and y of which at most one is 1.
+func nlFile(expression string) string {
+	return "g3 1 1 0\t# problem t\n 2 1 1 0 0\n 0 1\n 0 0\n 0 2 0\n 0 0 0 1\n 0 0 0 0 2\n 2 2\n 0 0\n 0 0 0 0 0\n" +
+		"C0\nn0\nO0 1\n" + expression + "r\n1 1\nb\n0 0 1\t#x\n0 0 1\t#y\nk1\n1\nJ0 2\n0 1\n1 1\nG0 2\n0 1\n1 2\n"
 }
 
 // readings are inputs that are easy to misread, each with its optimum.
@@ -47,6 +54,32 @@ var readings = []struct {
 	{"long line and no End", "max\n" + strings.Repeat(" + 1 x", 12_000) + "\nst\n c: x <= 1\nbin\n x", 12_000},
 	{"writer's constant column", "max\n x + 7 ONE\nst\nbounds\n 1 <= ONE <= 1\nbin\n x\nend", 8},
 	{"writer's range column", "max\n x + y + z\nst\n r: x + y + z - ~r_1 = 1\nbounds\n 0 <= ~r_1 <= 1\nbin\n x y z\nend", 2},
+	{"cubic term", "max\n a + [ 8 a * b * c - 2 a^3 ] / 2\nst\nbin\n a b c\nend", 4},
+	{"cubic row", "max\n a + b + c\nst\n r: 0 >= a * b * c\nbin\n a b c\nend", 2},
+	{"indicator", "max\n 6 a + 5 b + 4 c\nst\n if_a: a = 1 -> b + c <= 1\nbin\n a b c\nend", 11},
+	{"indicator on 0", "max\n y - 3 a\nst\n a = 0 -> y <= 1.5\n a = 1 -> y <= 4\nbin\n a\nend", 1.5},
+	{"SOS1", "max\n x + 2 y + 4 z\nst\nbin\n x y z\nSOS\n s1: S1:: x:1 y:2\n S1::\n y:1\n z:2\nend", 5},
+	{"SOS2 by weight", "max\n 4 x + 2 y + z\nst\nbin\n x y z\nSOS\n s: S2:: x:1 y:3 z:2\nend", 5},
+	{"SOS2 of continuous", "max\n 4 a + b + 6 c\nst\n a + b + c = 1\n b + 2 c = 1.5\nSOS\n s: S2:: a:1 b:2 c:3\nend", 3.5},
+	{"semi-continuous", "min\n y + 9 z\nst\n y + z >= 1\nbounds\n 2.5 <= y <= 7\nbin\n z\nsemi-continuous\n y\nend", 2.5},
+	{"bounds from rows", "max\n 7 c + 11 t\nst\n 3 c + 5 t <= 23\n 4 c + 3 t <= 22\ngeneral\n c t\nend", 51},
+	{"makespan", "min\n t\nst\n 7 a + 5 b + 4 c - t <= 0\n - 7 a - 5 b - 4 c - t <= -16\nbin\n a b c\nend", 9},
+	{"flows", "min\n 10 p + 7 q + a + 4 b + 3 c + 2 d\nst\n a + c = 2.5\n b + d = 3.5\n a + b - 6 p <= 0\n c + d - 5 q <= 0\nbin\n p q\nend", 26.5},
+	{"MPS indicator", mps("OBJSENSE MAX\n", "L r", "r 4", "INDICATORS\n IF r a 1\n"), 6},
+	{"MPS SOS", mps("OBJSENSE MAX\n", "L r", "r 9", "SOS\n S1 SOS s 1\n s b:1\n s c:2\n S2 S2\n a 1\n S2 b 2\n c 3\n"), 4},
+	{"MPS semi-integer", mps("", "G r", "r 1", "BOUNDS\n LO bnd a 3\n SC bnd a 5\n"), 2},
+	{"OPB", "* #variable= 3 #constraint= 2\nmin: +4 x1 +3 x2 +2 x3 ;\n+1 x1 +1 x2 >= 1 ;\n+2 x1 +1 x2 +1 x3 >= 2 ;\n", 4},
+	{"OPB products, no header", "min: -5 x1 ~x2 ~x3 +2 ~x1 -1 x2;\n1 ~x1 1 x3 >=1;\n", -1},
+	{"dimod", "# vartype=BINARY\n0 0 -3.000000\n0 1 5.000000\n1 1 -4.000000\n1 2 -1.500000\n2 2 1.000000\n", -4.5},
+	{"dimod, no header", "0 0 -3.000000\n0 7 1.000000\n7 7 -4.000000", -6},
+	{"dimod's spins", "# vartype=SPIN\n0 0 0.5\n0 1 2\n1 1 -0.25\n", -2.75},
+	{"qbsolv", "c three bits\np qubo unconstrained 3 3 2\n0 0 -3\n1 1 -2\n2 2 -4\n0 1 4\n0 2 1\n", -6},
+	{"QOBLIB", "# ObjectiveOffset 7\n# Vars Non-zeros\n3 3\n1 1 1\n1 2 -3\n2 2 2\n", 4},
+	{"ZIMPL", "# Vars Non-zeros Offset\n2 2 10\n1 1 1\n1 2 -3\n", 5},
+	{"nl", nlFile("o5\no1\no2\nn3\nv0\no3\nv1\nn4\nn3\n"), 28},
+	{"JSON of every kind", `{"sense": "max", "variables": ["a", "b", "c", {"name": "y", "type": "continuous"}, {"name": "k", "type": "integer"}],
+		"objective": {"terms": [["a", "b", "c", 9], ["a", "k", 1], ["y", -1]]},
+		"constraints": [{"linear": {"k": 2}, "upper": 7}, {"linear": {"y": 1, "k": -0.5}, "lower": 1, "when": {"a": 1}}, {"linear": {"a": 1, "b": 2}, "sos": 2}]}`, 9.5},
 	{"OBJSENSE on one line", mps("OBJSENSE MAX\n", "L r", "r 5", ""), 5},
 	{"OBJSENSE on two lines", mps("OBJSENSE\n    MAX\n", "L r", "r 5", ""), 5},
 	{"sense in a comment", "*SENSE:Maximize\n" + mps("", "L r", "r 5", ""), 5},
@@ -76,10 +109,19 @@ func zipped(text string) string {
 	return out.String()
 }
 
+func packed(text string) string {
+	var out bytes.Buffer
+	w, _ := xz.WriterConfig{DictCap: 1 << 12}.NewWriter(&out)
+	_, _ = io.WriteString(w, text) // memory does not fail
+	_ = w.Close()
+	return out.String()
+}
+
 func TestReadings(t *testing.T) {
 	saved := map[string]func(string) string{
 		"plain":   func(s string) string { return s },
 		"gzip":    zipped,
+		"xz":      packed,
 		"Windows": func(s string) string { return "\ufeff" + strings.ReplaceAll(s, "\n", "\r\n") },
 		"UTF-16": func(s string) string {
 			wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(s)
@@ -102,9 +144,26 @@ func TestRefusalsNameThePlace(t *testing.T) {
 		text, want string
 		line       int
 	}{
-		{"max\n 3 x + 2 y\nst\n x + y <= 1\nbin\n x\nend", `"y" is continuous`, 2},
-		{"max\n x\nst\n c: x = 1 -> y = 0\nbin\n x y\nend", "indicator", 4},
-		{"max\n x + y\nst\nbin\n x y\nSOS\n s1: S1:: x:1 y:2\nend", "SOS", 7},
+		{"max\n 3 x + 2 y\nst\n x + y <= 1\nend", "no discrete variable", 2},
+		{"max\n 3 x + 2 y\nst\n x + y >= 1\nbin\n x\nend", "unbounded", 0},
+		{"max\n x +\n [ 2 x * y ] / 2\nst\n y <= 1\nbin\n x\nend", `"y" is continuous and is in a product`, 3},
+		{"max\n x\nst\n c: x = 2 -> y = 0\nbin\n x y\nend", "indicator", 4},
+		{"max\n x\nst\n c: x = 1 <-> y = 0\nbin\n x y\nend", "indicator", 4},
+		{"max\n x + y\nst\nbin\n x y\nSOS\n s1: S3:: x:1 y:2\nend", "SOS", 7},
+		{"max\n x^1.5\nst\nbin\n x\nend", "whole numbers", 2},
+		{"* #variable= 2\nmin: +1 x1 ;\n+1 x1 +1 x2 >= 1\n", "end of the file", 3},
+		{"* #variable= 2\nsoft: 3 ;\n[2] +1 x1 >= 1 ;", "WBO", 2},
+		{"p qubo 0 3 2 1\n0 0 -3\n1 1 -2\n", "counts 3 entries", 3},
+		{"# ObjectiveOffset 0\n2 1\n2 1 5\n", "1 ≤ i ≤ j", 3},
+		{"# vartype=BINARY\n0 1 2,5\n", "not a number", 2},
+		{nlFile("o44\nv0\n"), "exp, so it is not a polynomial", 14},
+		{nlFile("o3\nv0\nv1\n"), "division", 16},
+		{nlFile("o5\nv0\nn0.5\n"), "power", 16},
+		{strings.TrimSuffix(nlFile("n0\n"), "1 2\n"), "complete", 0},
+		{"b" + nlFile("n\x00\x00")[1:], "binary form", 0},
+		{"2 6\n12 40 7 33 21 9 61\n5 18 44 2 30 27 50\n", "format is not known", 0},
+		{"var x binary;\nmaximize z: x;\n", "format is not known", 0},
+		{"max: 3x + 2y;\nc1: x + y <= 4;\n", "lp_solve", 1},
 		{"max\n k\nst\ngeneral\n k\nend", `"k"`, 2},
 		{mps("", "L r", "s 5", ""), `"s"`, 12},
 		{"{\"values\": [1, 2],\n \"weights\": [1, 2] \"capacities\": [3]}", "JSON", 2},
@@ -194,6 +253,12 @@ func TestHugeInputsAreRefusedBeforeMemoryIsTaken(t *testing.T) {
 		"nesting":    strings.Repeat("[", 1<<20),
 		"OR-Library": "900000000 900000000 0\n1 2 3\n",
 		"knapsack":   fmt.Sprintf(`{"values": [%s1], "weights": [%[1]s1], "capacities": [%[1]s1]}`, strings.Repeat("1,", 20_000)),
+		"negations":  "* #variable= 1\nmin: 1" + strings.Repeat(" ~x1", 100) + ";",
+		"power":      "max\n k^900\nst\nbounds\n k <= 1000\ngeneral\n k\nend",
+		"QUBO":       "# ObjectiveOffset 0\n900000000 1\n1 1 1\n",
+		"nl sizes":   strings.Replace(nlFile("n0\n"), " 2 1 1", " 1000000 1000000 1", 1),
+		"nl nesting": nlFile(strings.Repeat("o16\n", 1<<20) + "v0\n"),
+		"nl power":   nlFile("o5\no5\nn10\nn1000\nn1000\n"),
 		"exponent":   "max\n 1e999999999 x\nst\nbin\n x\nend",
 	} {
 		var before, after runtime.MemStats

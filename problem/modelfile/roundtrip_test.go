@@ -17,7 +17,11 @@ func randomModel(rng *rand.Rand) problem.Model {
 	m := problem.Model{Name: names[13], Sense: problem.Sense(rng.IntN(2))}
 	for v := range 1 + rng.IntN(4) {
 		low := float64(rng.IntN(5) - 2)
-		m.Variables = append(m.Variables, problem.Variable{Name: names[v], Kind: problem.Kind(rng.IntN(3)), Lower: low, Upper: low + float64(rng.IntN(5))})
+		variable := problem.Variable{Name: names[v]}
+		if kind := problem.Kind(rng.IntN(3)); kind != problem.Binary {
+			variable = problem.Variable{Name: names[v], Kind: kind, Lower: low, Upper: low + float64(rng.IntN(5))}
+		}
+		m.Variables = append(m.Variables, variable)
 	}
 	expr := func() problem.Expr {
 		e, n := problem.Expr{Constant: number()}, len(m.Variables)

@@ -9,6 +9,7 @@ package textio
 import (
 	"bufio"
 	"bytes"
+	"compress/bzip2"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
+	"github.com/ulikunitz/xz"
 	"golang.org/x/net/html/charset"
 
 	"github.com/slackfree/slackfree/internal/fault"
@@ -30,21 +32,34 @@ func Read(name string, r io.Reader, limit int64) ([]byte, error) {
 	return Decode(name, data)
 }
 
-// ReadBytes returns the content of r, unpacked if it is gzip. Content of more
-// than limit bytes is refused.
+// A packing is a way to compress a file, known by the bytes that it starts with.
+type packing struct {
+	name   string
+	magic  string
+	unpack func(io.Reader) (io.Reader, error)
+}
+
+var packings = []packing{
+	{"gzip", "\x1f\x8b", func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }},
+	{"xz", "\xfd7zXZ\x00", func(r io.Reader) (io.Reader, error) { return xz.NewReader(r) }},
+	{"bzip2", "BZh", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }},
+}
+
+// ReadBytes returns the content of r, unpacked if it is gzip, xz or bzip2. Content
+// of more than limit bytes is refused.
 func ReadBytes(name string, r io.Reader, limit int64) ([]byte, error) {
-	// The outer bound also ends an endless run of empty gzip members.
+	// The outer bound also ends an endless run of empty packed members.
 	outer := &io.LimitedReader{R: r, N: limit + 1}
 	buffered := bufio.NewReader(outer)
-	magic, err := buffered.Peek(2)
+	start, err := buffered.Peek(6)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, fault.Atf(name, 0, "cannot be read: %w", err)
 	}
 	var src io.Reader = buffered
 	problem := "cannot be read: %w"
-	if string(magic) == "\x1f\x8b" {
-		problem = "the gzip data is damaged or cut short (%w); compress or copy the file again"
-		if src, err = gzip.NewReader(buffered); err != nil {
+	if i := slices.IndexFunc(packings, func(p packing) bool { return bytes.HasPrefix(start, []byte(p.magic)) }); i >= 0 {
+		problem = "the " + packings[i].name + " data is damaged or cut short (%w); compress or copy the file again"
+		if src, err = packings[i].unpack(buffered); err != nil {
 			return nil, fault.Atf(name, 0, problem, err)
 		}
 	}

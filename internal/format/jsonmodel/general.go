@@ -2,6 +2,7 @@ package jsonmodel
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"strings"
@@ -15,8 +16,8 @@ import (
 var (
 	generalKeys    = []string{"version", "name", "sense", "variables", "objective", "constraints", "optimum"}
 	variableKeys   = []string{"name", "type", "lower", "upper", "value"}
-	objectiveKeys  = []string{"linear", "quadratic", "constant"}
-	constraintKeys = []string{"name", "linear", "quadratic", "constant", "lower", "upper", "equals"}
+	objectiveKeys  = []string{"linear", "quadratic", "terms", "rule", "constant"}
+	constraintKeys = []string{"name", "linear", "quadratic", "terms", "rule", "constant", "lower", "upper", "equals", "when", "sos"}
 )
 
 // A general reads the general form.
@@ -92,21 +93,34 @@ func readVariable(item textio.Value, path string) (v problem.Variable, err error
 	}
 	name, nameErr := o.text("name")
 	kind, kindErr := o.text("type")
-	lower, lowerErr := o.number("lower", 0)
-	upper, upperErr := o.number("upper", 1)
+	lower, lowerErr := o.lowerBound()
+	upper, upperErr := o.number("upper", math.Inf(1))
 	value, valueErr := o.number("value", 0)
 	if err := cmp.Or(nameErr, kindErr, lowerErr, upperErr, valueErr); err != nil {
 		return v, err
 	}
 	switch kind = strings.ToLower(strings.TrimSpace(kind)); {
-	case (kind == "" || kind == "binary") && lower == 0 && upper == 1 && !o.has("value"):
+	case (kind == "" || kind == "binary") && (lower == 0 || !o.has("lower")) && (upper == 1 || !o.has("upper")) && !o.has("value"):
 		return problem.Variable{Name: name}, nil
-	case kind == "integer" && o.has("upper") && !o.has("value"):
+	case kind == "continuous" && !o.has("value"):
+		return problem.Variable{Name: name, Kind: problem.Continuous, Lower: lower, Upper: upper}, nil
+	case kind == "integer" && !o.has("value"):
+		if !o.has("lower") {
+			lower = 0 // null too, as it always has been
+		}
 		return problem.Variable{Name: name, Kind: problem.Integer, Lower: lower, Upper: upper}, nil
 	case kind == "fixed" && o.has("value") && !o.has("lower") && !o.has("upper"):
 		return problem.Variable{Name: name, Kind: problem.Fixed, Lower: value, Upper: value}, nil
 	}
-	return v, item.Faultf(`variable %.60q has type %.40q or bounds that do not fit it; use "binary", "integer" with "upper" (and "lower"), or "fixed" with "value"`, name, cmp.Or(kind, "binary"))
+	return v, item.Faultf(`variable %.60q has type %.40q or bounds that do not fit it; use "binary", "integer" or "continuous" with "lower" and "upper", or "fixed" with "value"`, name, cmp.Or(kind, "binary"))
+}
+
+// lowerBound returns that of a variable: 0 if it is left out, and none if it is null.
+func (o object) lowerBound() (float64, error) {
+	if _, given := o.known["lower"]; !given {
+		return 0, nil
+	}
+	return o.number("lower", math.Inf(-1))
 }
 
 func (g *general) readObjective(top object) error {
@@ -140,23 +154,74 @@ func (g *general) readConstraint(item textio.Value, path string) (c problem.Cons
 	if err != nil {
 		return c, err
 	}
-	// A row that is meant to have no bound says so with null.
-	_, hasLower := o.known["lower"]
-	_, hasUpper := o.known["upper"]
-	if o.has("equals") && (o.has("lower") || o.has("upper")) || !o.has("equals") && !hasLower && !hasUpper {
-		return c, o.Faultf(`%s needs either "equals", or "lower" and/or "upper"; give one of those`, path)
-	}
 	var errs [4]error
 	c.Name, errs[0] = o.text("name")
 	c.Expr, errs[1] = g.readExpr(o)
-	if o.has("equals") {
-		c.Lower, errs[2] = o.number("equals", 0)
-		c.Upper = c.Lower
-	} else {
-		c.Lower, errs[2] = o.number("lower", math.Inf(-1))
-		c.Upper, errs[3] = o.number("upper", math.Inf(1))
-	}
+	c.When, errs[2] = g.readWhen(o)
+	errs[3] = readBounds(o, path, &c)
 	return c, cmp.Or(errs[:]...)
+}
+
+// readBounds reads a row's bounds, or the type of a special ordered set.
+func readBounds(o object, path string, c *problem.Constraint) (err error) {
+	// A row that is meant to have no bound says so with null.
+	_, hasLower := o.known["lower"]
+	_, hasUpper := o.known["upper"]
+	hasSides := o.has("lower") || o.has("upper")
+	switch {
+	case o.has("sos") && !o.has("equals") && !hasSides:
+		kind, err := o.number("sos", 0)
+		if err == nil && kind != 1 && kind != 2 {
+			return o.known["sos"].Mismatch(`"sos"`, "1 or 2")
+		}
+		c.SOS = int(kind)
+		return err
+	case o.has("equals") && !o.has("sos") && !hasSides:
+		c.Lower, err = o.number("equals", 0)
+		c.Upper = c.Lower
+		return err
+	case (hasLower || hasUpper) && !o.has("sos") && !o.has("equals"):
+		var upperErr error
+		c.Lower, err = o.number("lower", math.Inf(-1))
+		c.Upper, upperErr = o.number("upper", math.Inf(1))
+		return cmp.Or(err, upperErr)
+	}
+	return o.Faultf(`%s needs either "equals", or "lower" and/or "upper", or "sos"; give one of those`, path)
+}
+
+// readWhen reads a row's condition, such as {"open": 1}.
+func (g *general) readWhen(o object) (when []problem.Literal, err error) {
+	v := o.known["when"]
+	if !o.has("when") {
+		return nil, nil
+	}
+	if v.Kind() != textio.Object {
+		return nil, v.Mismatch(`"when"`, `an object such as {"open": 1}`)
+	}
+	for name, value := range v.Fields() {
+		i, err := g.lookUp(name, value)
+		if err != nil {
+			return nil, err
+		}
+		switch string(value.Raw()) {
+		case "1", "1.0", "true":
+			when = append(when, problem.Literal{Var: i})
+		case "0", "0.0", "false":
+			when = append(when, problem.Literal{Var: i, Negated: true})
+		default:
+			return nil, value.Mismatch(fmt.Sprintf(`%.60q in "when"`, name), "0 or 1")
+		}
+	}
+	return when, g.count(o, len(when))
+}
+
+// count adds to the terms that have been read, unless that passes the limit.
+func (g *general) count(o object, terms int) error {
+	g.terms += terms
+	if err := format.CheckSize(0, 0, g.terms); err != nil {
+		return o.Faultf("%w", err)
+	}
+	return nil
 }
 
 func (g *general) readExpr(o object) (e problem.Expr, err error) {
@@ -169,9 +234,8 @@ func (g *general) readExpr(o object) (e problem.Expr, err error) {
 	}
 	linear := o.known["linear"]
 	terms := linear.Len()
-	g.terms += n + terms
-	if err := format.CheckSize(0, 0, g.terms); err != nil {
-		return e, o.Faultf("%w", err)
+	if err := g.count(o, n+terms); err != nil {
+		return e, err
 	}
 	if e.Linear, err = g.readLinear(linear, terms); err != nil {
 		return e, err
@@ -183,7 +247,43 @@ func (g *general) readExpr(o object) (e problem.Expr, err error) {
 		}
 		e.Quadratic = append(e.Quadratic, problem.Product{I: vars[0], J: vars[1], Coef: coef})
 	}
-	return e, nil
+	if err := g.readTerms(o, &e); err != nil {
+		return e, err
+	}
+	e.Rule, err = readRule(o)
+	return e, err
+}
+
+// readTerms reads terms of any degree, each some names and then a coefficient.
+func (g *general) readTerms(o object, e *problem.Expr) error {
+	list, _, err := o.list("terms")
+	if err != nil {
+		return err
+	}
+	for _, item := range list.Items() {
+		degree := max(1, item.Len()-1)
+		if err := g.count(o, degree); err != nil {
+			return err
+		}
+		vars, coef, err := g.readTuple(item, degree, `one of "terms"`, `["x", "y", "z", 2]`)
+		if err != nil {
+			return err
+		}
+		format.AddTerm(e, vars, coef)
+	}
+	return nil
+}
+
+// readRule returns a rule that can only fail, since a file holds no more than its name.
+func readRule(o object) (*problem.Rule, error) {
+	name, err := o.text("rule")
+	if name == "" {
+		return nil, err
+	}
+	absent := func(context.Context, [][]float64, []float64) error {
+		return fault.Badf("it was given as code, which a file does not hold; run the program that defines it")
+	}
+	return &problem.Rule{Name: name, Evaluate: absent}, nil
 }
 
 // readLinear reads {"x": 2}, [["x", 2]], or one number per variable.
@@ -205,9 +305,10 @@ func (g *general) readLinear(v textio.Value, n int) ([]problem.Term, error) {
 		var err error
 		switch {
 		case !dense:
-			var vars [2]int
-			vars, t.Coef, err = g.readTuple(item, 1, `a "linear" term`, `["x", 2]`)
-			t.Var = vars[0]
+			var vars []int
+			if vars, t.Coef, err = g.readTuple(item, 1, `a "linear" term`, `["x", 2]`); err == nil {
+				t.Var = vars[0]
+			}
 		case n != len(g.index):
 			err = v.Faultf(`"linear" has %d numbers for %d variables; give one each, or name them as in {"x": 2}`, n, len(g.index))
 		default:
@@ -242,10 +343,11 @@ func (g *general) readNamedTerms(v textio.Value, terms []problem.Term) ([]proble
 }
 
 // readTuple reads a list of some variables' names and then a coefficient.
-func (g *general) readTuple(v textio.Value, names int, path, example string) (vars [2]int, coef float64, err error) {
+func (g *general) readTuple(v textio.Value, names int, path, example string) (vars []int, coef float64, err error) {
 	if v.Kind() != textio.Array || v.Len() != names+1 {
 		return vars, 0, v.Faultf("%s is %.40s; write it like %s", path, strings.Join(strings.Fields(v.Text()), " "), example)
 	}
+	vars = make([]int, names)
 	for i, item := range v.Items() {
 		if i == names {
 			coef, err = readNumber(item, "a coefficient")

@@ -33,7 +33,7 @@ func Write(w io.Writer, m problem.Model) error {
 		if j == len(m.Constraints)-1 {
 			end = "\n  "
 		}
-		fmt.Fprintf(out, "\n    {\"name\": %s, %s, %s}%s", quote(c.Name), exprText(c.Expr, names), boundsText(c), end)
+		fmt.Fprintf(out, "\n    {\"name\": %s, %s, %s%s}%s", quote(c.Name), exprText(c.Expr, names), boundsText(c), whenText(c.When, names), end)
 	}
 	fmt.Fprint(out, "]\n}\n")
 	return out.Flush()
@@ -48,11 +48,34 @@ func variableText(v problem.Variable, name string) string {
 	switch v.Kind {
 	case problem.Integer:
 		return fmt.Sprintf(`{"name": %s, "type": "integer", "lower": %s, "upper": %s}`, name, number.Format(v.Lower), number.Format(v.Upper))
+	case problem.Continuous:
+		return fmt.Sprintf(`{"name": %s, "type": "continuous", "lower": %s, "upper": %s}`, name, boundText(v.Lower), boundText(v.Upper))
 	case problem.Fixed:
 		return fmt.Sprintf(`{"name": %s, "type": "fixed", "value": %s}`, name, number.Format(v.Lower))
 	default:
 		return name
 	}
+}
+
+func boundText(bound float64) string {
+	if math.IsInf(bound, 0) {
+		return "null"
+	}
+	return number.Format(bound)
+}
+
+func whenText(when []problem.Literal, names []string) string {
+	if len(when) == 0 {
+		return ""
+	}
+	literals := make([]string, len(when))
+	for k, l := range when {
+		literals[k] = names[l.Var] + ": 1"
+		if l.Negated {
+			literals[k] = names[l.Var] + ": 0"
+		}
+	}
+	return `, "when": {` + strings.Join(literals, ", ") + "}"
 }
 
 func exprText(e problem.Expr, names []string) string {
@@ -72,6 +95,20 @@ func exprText(e problem.Expr, names []string) string {
 		}
 		text += `, "quadratic": [` + strings.Join(terms, ", ") + "]"
 	}
+	if len(e.Higher) > 0 {
+		terms = terms[:0]
+		for _, m := range e.Higher {
+			var parts []string
+			for _, v := range m.Vars {
+				parts = append(parts, names[v])
+			}
+			terms = append(terms, "["+strings.Join(append(parts, number.Format(m.Coef)), ", ")+"]")
+		}
+		text += `, "terms": [` + strings.Join(terms, ", ") + "]"
+	}
+	if e.Rule != nil {
+		text += `, "rule": ` + quote(e.Rule.Name)
+	}
 	if e.Constant != 0 {
 		text += `, "constant": ` + number.Format(e.Constant)
 	}
@@ -81,6 +118,8 @@ func exprText(e problem.Expr, names []string) string {
 func boundsText(c problem.Constraint) string {
 	lower, upper := `"lower": `+number.Format(c.Lower), `"upper": `+number.Format(c.Upper)
 	switch noLower, noUpper := math.IsInf(c.Lower, 0), math.IsInf(c.Upper, 0); {
+	case c.SOS != 0:
+		return fmt.Sprintf(`"sos": %d`, c.SOS)
 	case noLower && noUpper:
 		return `"lower": null, "upper": null`
 	case noLower:

@@ -15,15 +15,46 @@ import (
 type side problem.Expr
 
 func (s side) take() problem.Expr {
-	return problem.Expr{Constant: s.Constant, Linear: append([]problem.Term(nil), s.Linear...), Quadratic: append([]problem.Product(nil), s.Quadratic...)}
+	return problem.Expr{
+		Constant:  s.Constant,
+		Linear:    append([]problem.Term(nil), s.Linear...),
+		Quadratic: append([]problem.Product(nil), s.Quadratic...),
+		Higher:    append([]problem.Monomial(nil), s.Higher...),
+	}
 }
 
-func isConstant(e problem.Expr) bool { return len(e.Linear)+len(e.Quadratic) == 0 }
+func isConstant(e problem.Expr) bool { return len(e.Linear)+len(e.Quadratic)+len(e.Higher) == 0 }
 
-// readRow reads "terms relation terms", or terms between two numbers.
+// readRow reads a label and a comparison, which may follow a condition such as "x = 1 ->".
 func (p *parser) readRow() {
-	line := p.line
-	row := problem.Constraint{Name: p.label(), Lower: math.Inf(-1), Upper: math.Inf(1)}
+	line, label := p.line, p.label()
+	row := p.comparison(line)
+	if p.kind == arrow {
+		when := p.condition(row, line)
+		row = p.comparison(line)
+		row.When = when
+	}
+	row.Name = label
+	p.checkRow(row, line)
+	p.b.Constraints = append(p.b.Constraints, row)
+	p.fail(p.b.CheckSize(line))
+}
+
+// condition consumes an arrow, and returns the comparison before it as a literal.
+func (p *parser) condition(c problem.Constraint, line int) []problem.Literal {
+	e := c.Expr
+	isVariable := len(e.Linear) == 1 && e.Linear[0].Coef == 1 && len(e.Quadratic)+len(e.Higher) == 0 && e.Constant == 0
+	if p.word != "->" || !isVariable || c.Lower != c.Upper || c.Upper != 0 && c.Upper != 1 {
+		p.failAt(line, "an indicator row starts with a binary variable, its value and ->; write it as in open = 1 -> x + y <= 5")
+		return nil
+	}
+	p.next()
+	return []problem.Literal{{Var: e.Linear[0].Var, Negated: c.Upper == 0}}
+}
+
+// comparison reads "terms relation terms", or terms between two numbers.
+func (p *parser) comparison(line int) problem.Constraint {
+	row := problem.Constraint{Lower: math.Inf(-1), Upper: math.Inf(1)}
 	left := p.expr(false).take()
 	bare := isConstant(left) // a number comes first, so the variables follow
 	relation := p.relation()
@@ -47,9 +78,7 @@ func (p *parser) readRow() {
 		row.Expr = subtractTerms(left, right)
 		limit(relation, right.Constant)
 	}
-	p.checkRow(row, line)
-	p.b.Constraints = append(p.b.Constraints, row)
-	p.fail(p.b.CheckSize(line))
+	return row
 }
 
 func (p *parser) checkRow(row problem.Constraint, line int) {
@@ -59,7 +88,7 @@ func (p *parser) checkRow(row problem.Constraint, line int) {
 	}
 	switch {
 	case p.kind == arrow:
-		p.failAt(line, "%s is an indicator row, which is not supported; write it as a linear row, such as x + y <= 1 for x = 1 -> y = 0", which)
+		p.failAt(line, "%s is an indicator row with two conditions; keep one, or use the JSON form, whose \"when\" takes several", which)
 	case p.isRelation() && !p.fresh:
 		p.failAt(line, "%s has two relations without a number at each end; write it as in 2 <= x + y <= 5, or as two rows", which)
 	case math.IsInf(row.Lower, 1) || math.IsInf(row.Upper, -1) || math.IsInf(row.Expr.Constant, 0):
@@ -76,6 +105,9 @@ func subtractTerms(left, right problem.Expr) problem.Expr {
 	}
 	for _, q := range right.Quadratic {
 		left.Quadratic = append(left.Quadratic, problem.Product{I: q.I, J: q.J, Coef: -q.Coef})
+	}
+	for _, m := range right.Higher {
+		left.Higher = append(left.Higher, problem.Monomial{Vars: m.Vars, Coef: -m.Coef})
 	}
 	return left
 }
@@ -108,7 +140,7 @@ func (l lexer) atLabelBeforeRelation() bool {
 // if the next line could be a row without a label.
 func (p *parser) expr(endsRow bool) side {
 	e := &p.scratch
-	e.Constant, e.Linear, e.Quadratic = 0, e.Linear[:0], e.Quadratic[:0]
+	*e = problem.Expr{Linear: e.Linear[:0], Quadratic: e.Quadratic[:0], Higher: e.Higher[:0]}
 	for first := true; p.kind != endOfFile && !p.isRelation(); first = false {
 		if !first && !p.isSign() && p.kind != openBlock {
 			break
@@ -171,16 +203,35 @@ func (p *parser) term(coef float64, endsRow bool) {
 		p.expected("a number or a variable")
 		return
 	}
-	p.b.Terms++
-	i := p.column()
-	j, product := p.secondFactor(i)
-	switch {
-	case p.kind == times || p.kind == power:
-		p.failAt(line, "this term has a degree above 2; introduce a binary for part of the product")
-	case product:
-		e.Quadratic = append(e.Quadratic, problem.Product{I: i, J: j, Coef: coef})
-	default:
-		e.Linear = append(e.Linear, problem.Term{Var: i, Coef: coef})
+	p.factors = p.factors[:0]
+	for p.factor(); p.kind == times; p.factor() {
+		p.next()
+	}
+	format.AddTerm(e, p.factors, coef)
+	p.b.Terms += max(1, len(p.factors)-1)
+	if len(p.factors) > 2 {
+		p.fail(p.b.CheckSize(line))
+	}
+}
+
+// factor reads a variable, or a power of one.
+func (p *parser) factor() {
+	if p.kind != name {
+		p.expected("a variable after * (a coefficient goes first)")
+		return
+	}
+	column, line := p.column(), p.line
+	exponent := 1.0
+	if p.kind == power {
+		p.next()
+		exponent = p.number()
+	}
+	if exponent < 1 || exponent != math.Trunc(exponent) || float64(len(p.factors))+exponent > format.MaxDegree {
+		p.failAt(line, "a term's powers must be whole numbers from 1, and add up to at most %d; mend this one", format.MaxDegree)
+		return
+	}
+	for range int(exponent) {
+		p.factors = append(p.factors, column)
 	}
 }
 
@@ -204,23 +255,6 @@ func (p *parser) atFactor(endsRow bool) bool {
 	return oneWord && (after.fresh && !(endsRow && s == end) || after.kind != name && after.kind != endOfFile)
 }
 
-func (p *parser) secondFactor(first int) (second int, found bool) {
-	switch line := p.line; p.kind {
-	case power:
-		if p.next(); p.number() != 2 {
-			p.failAt(line, "only the power 2 is supported; for a binary x, write x for any power of it")
-		}
-		return first, true
-	case times:
-		if p.next(); p.kind == name {
-			return p.column(), true
-		}
-		p.expected("a variable after * (a coefficient goes first)")
-	default:
-	}
-	return 0, false
-}
-
 func (p *parser) addConstant(f float64, line int) {
 	var exact bool
 	if p.scratch.Constant, exact = number.Add(p.scratch.Constant, f); !exact {
@@ -231,7 +265,7 @@ func (p *parser) addConstant(f float64, line int) {
 // block reads "[ terms ]", halved if "/ 2" follows.
 func (p *parser) block(sign float64) {
 	e := &p.scratch
-	linear, quadratic, constant, line := len(e.Linear), len(e.Quadratic), e.Constant, p.line
+	before, line := *e, p.line
 	p.next()
 	for first := true; first && p.kind != closeBlock || p.isSign(); first = false {
 		p.term(sign*p.signs(), false)
@@ -242,14 +276,17 @@ func (p *parser) block(sign float64) {
 	if p.next(); p.kind != slash {
 		return
 	}
-	if p.next(); p.number() != 2 || e.Constant != constant {
+	if p.next(); p.number() != 2 || e.Constant != before.Constant {
 		p.failAt(line, "[ ] takes products of variables and can only be divided by 2; work the rest into the coefficients")
 	}
 	// Halving is exact in binary, so the result is the nearest float64 to the halved decimal.
-	for k := linear; k < len(e.Linear); k++ {
+	for k := len(before.Linear); k < len(e.Linear); k++ {
 		e.Linear[k].Coef /= 2
 	}
-	for k := quadratic; k < len(e.Quadratic); k++ {
+	for k := len(before.Quadratic); k < len(e.Quadratic); k++ {
 		e.Quadratic[k].Coef /= 2
+	}
+	for k := len(before.Higher); k < len(e.Higher); k++ {
+		e.Higher[k].Coef /= 2
 	}
 }

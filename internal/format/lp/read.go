@@ -1,5 +1,6 @@
-// Package lp reads and writes the CPLEX LP format, with quadratic objectives
-// and rows, in the dialects of CPLEX, Gurobi, SCIP, HiGHS, GLPK, Pyomo and PuLP.
+// Package lp reads and writes the CPLEX LP format, in the dialects of CPLEX,
+// Gurobi, SCIP, HiGHS, GLPK, Pyomo and PuLP. It takes products of any degree,
+// indicator rows, special ordered sets and semi-continuous variables.
 //
 // No word is reserved: a keyword is a name wherever the context shows it to be one.
 package lp
@@ -7,6 +8,7 @@ package lp
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/slackfree/slackfree/internal/fault"
@@ -28,13 +30,12 @@ type parser struct {
 	b       mip.Builder
 	err     error
 	scratch problem.Expr
+	factors []int
 }
 
 // Read returns the problem in text. The name is for messages.
 func Read(name, text string) (format.Entry, error) {
-	p := &parser{lexer: newLexer(plainText(text)), b: mip.Builder{File: name,
-		Continuous: "list it under Binary, or under General with finite bounds, or remove it",
-		Unbounded:  "give it finite bounds under Bounds, or list it under Binary"}}
+	p := &parser{lexer: newLexer(plainText(text)), b: mip.Builder{File: name}}
 	p.b.Name = problemName(text)
 	p.checkTermCount()
 	p.readObjective()
@@ -147,6 +148,14 @@ func (p *parser) readSection() {
 		}
 	case binaries, generals:
 		p.readIntegers(s)
+	case sos:
+		for !p.atHeading() {
+			p.readSet()
+		}
+	case semiContinuous:
+		for !p.atHeading() {
+			p.readSemiContinuous()
+		}
 	case minimize, maximize:
 		p.failAt(line, "%q starts a second objective; keep one, at the top of the file", word)
 	case end:
@@ -154,7 +163,9 @@ func (p *parser) readSection() {
 			p.failAt(p.line, "%.40q comes after End; move it up or remove it", p.word)
 		}
 	default:
-		p.refuseSection(s, word)
+		if !p.atHeading() { // an empty section does no harm
+			p.failAt(p.line, "%.100q is in the section %q, which is not supported; write it with polynomial or indicator rows", p.word, word)
+		}
 	}
 }
 
@@ -170,17 +181,42 @@ func (p *parser) atHeading() bool {
 	return s != noSection || p.kind == endOfFile
 }
 
-// refuseSection accepts only an empty section, such as HiGHS writes.
-func (p *parser) refuseSection(s section, word string) {
-	switch {
-	case p.atHeading():
-	case s == semiContinuous:
-		p.failAt(p.line, "variable %.100q is semi-continuous; model it with a binary and a bounded integer", p.word)
-	case s == sos:
-		p.failAt(p.line, "the SOS set %.100q is not supported; for SOS1 on binaries, write a row that sums them to at most 1", p.word)
-	default:
-		p.failAt(p.line, "%.100q is in the section %q, which is not supported; write it with linear or quadratic rows", p.word, word)
+// readSet reads a special ordered set, such as "pick: S1:: x:1 y:2".
+func (p *parser) readSet() {
+	set, line := problem.Constraint{}, p.line
+	kind := p.label()
+	if p.kind != colon {
+		set.Name, kind = kind, p.label()
 	}
+	if set.SOS = slices.Index([]string{"S1", "S2"}, strings.ToUpper(kind)) + 1; set.SOS == 0 || p.kind != colon {
+		p.failAt(line, "this is not an SOS set; write one as in pick: S1:: x:1 y:2")
+	}
+	for p.next(); p.atMember(); p.b.Terms++ {
+		column := p.column()
+		p.next()
+		set.Expr.Linear = append(set.Expr.Linear, problem.Term{Var: column, Coef: p.signs() * p.number()})
+	}
+	p.b.Constraints = append(p.b.Constraints, set)
+	p.fail(p.b.CheckSize(line))
+}
+
+// atMember reports whether a name, a colon and a weight follow.
+func (l lexer) atMember() bool {
+	if !l.isLabel() {
+		return false
+	}
+	l.next()
+	l.next()
+	return l.kind == numeral || l.isSign()
+}
+
+func (p *parser) readSemiContinuous() {
+	if p.kind != name {
+		p.expected("a variable's name")
+		return
+	}
+	i := p.column()
+	p.b.Columns[i].Semi = true
 }
 
 func (p *parser) label() string {
@@ -206,7 +242,8 @@ func (p *parser) readIntegers(s section) {
 			p.expected("a variable's name")
 			return
 		}
-		c := &p.b.Columns[p.column()]
+		i := p.column()
+		c := &p.b.Columns[i]
 		c.Integer, c.Binary = true, c.Binary || s == binaries
 	}
 }
@@ -237,7 +274,8 @@ func (p *parser) readBound() {
 		return
 	}
 	line := p.line
-	c := &p.b.Columns[p.column()]
+	i := p.column()
+	c := &p.b.Columns[i]
 	switch c.BoundLine = int32(line); {
 	case found == nil && strings.EqualFold(p.word, "free"):
 		p.next()

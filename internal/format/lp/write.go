@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/format"
 	"github.com/slackfree/slackfree/internal/format/mip"
 	"github.com/slackfree/slackfree/internal/format/number"
@@ -15,8 +16,12 @@ import (
 )
 
 // Write writes a model whose variables and rows all have names. It keeps to
-// the part of the format that CPLEX, Gurobi, SCIP and HiGHS share.
+// the part of the format that CPLEX, Gurobi, SCIP and HiGHS share, unless the
+// model has indicator rows or sets, which HiGHS lacks, or terms of degree 3 or more.
 func Write(w io.Writer, m problem.Model) error {
+	if err := checkWritable(m); err != nil {
+		return err
+	}
 	out := &writer{Writer: bufio.NewWriter(w)}
 	if m.Name != "" {
 		fmt.Fprintf(out, "\\Problem name: %s\n", strings.Join(strings.FieldsFunc(m.Name, isBlank), " "))
@@ -27,11 +32,29 @@ func Write(w io.Writer, m problem.Model) error {
 	out.objective(m, rows.Claim("obj"))
 	out.line("Subject To")
 	for j, c := range m.Constraints {
-		out.constraint(c, labels[j], &rows)
+		if c.SOS == 0 {
+			out.constraint(c, labels[j], &rows)
+		}
 	}
 	out.declarations(m.Variables)
+	out.sets(m.Constraints, labels)
 	out.line("End\n")
 	return out.Flush()
+}
+
+func checkWritable(m problem.Model) error {
+	if m.Objective.Rule != nil {
+		return fault.Badf("the objective has a rule given as code, which an LP file cannot take")
+	}
+	for _, c := range m.Constraints {
+		switch {
+		case c.Expr.Rule != nil:
+			return fault.Badf("row %q has a rule given as code, which an LP file cannot take", c.Name)
+		case len(c.When) > 1:
+			return fault.Badf("row %q has several conditions, which an LP file cannot take; write the problem as JSON", c.Name)
+		}
+	}
+	return nil
 }
 
 func isBlank(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
@@ -117,7 +140,7 @@ func (w *writer) objective(m problem.Model, label string) {
 		terms[i].Var = i
 	}
 	w.linear(append(terms, m.Objective.Linear...))
-	w.quadratic(m.Objective.Quadratic, 2, "] / 2")
+	w.products(m.Objective, 2, "] / 2")
 	if m.Objective.Constant != 0 {
 		w.word(signed(m.Objective.Constant))
 	}
@@ -141,17 +164,23 @@ func (w *writer) linear(terms []problem.Term) {
 	}
 }
 
-func (w *writer) quadratic(products []problem.Product, factor float64, end string) {
-	if len(products) == 0 {
+func (w *writer) products(e problem.Expr, factor float64, end string) {
+	if len(e.Quadratic)+len(e.Higher) == 0 {
 		return
 	}
 	w.word("+ [")
-	for _, q := range products {
+	for _, q := range e.Quadratic {
 		second := " * " + w.names[q.J]
 		if q.I == q.J {
 			second = " ^ 2"
 		}
 		w.word(signed(factor*q.Coef) + " " + w.names[q.I] + second)
+	}
+	for _, m := range e.Higher {
+		w.word(signed(factor*m.Coef) + " " + w.names[m.Vars[0]])
+		for _, v := range m.Vars[1:] {
+			w.word("* " + w.names[v])
+		}
 	}
 	w.word(end)
 }
@@ -160,26 +189,30 @@ func (w *writer) constraint(c problem.Constraint, label string, taken *format.Na
 	switch noLower, noUpper := math.IsInf(c.Lower, 0), math.IsInf(c.Upper, 0); {
 	case noLower && noUpper:
 		c.Expr.Constant = 0
-		w.row(label, c.Expr, ">=", -mip.InfiniteSide)
+		w.row(label, c, ">=", -mip.InfiniteSide)
 	case noLower:
-		w.row(label, c.Expr, "<=", c.Upper)
+		w.row(label, c, "<=", c.Upper)
 	case noUpper:
-		w.row(label, c.Expr, ">=", c.Lower)
+		w.row(label, c, ">=", c.Lower)
 	case c.Lower == c.Upper:
-		w.row(label, c.Expr, "=", c.Upper)
+		w.row(label, c, "=", c.Upper)
 	default:
-		w.row(taken.Claim(label+"_lo"), c.Expr, ">=", c.Lower)
-		w.row(taken.Claim(label+"_up"), c.Expr, "<=", c.Upper)
+		w.row(taken.Claim(label+"_lo"), c, ">=", c.Lower)
+		w.row(taken.Claim(label+"_up"), c, "<=", c.Upper)
 	}
 }
 
-func (w *writer) row(label string, e problem.Expr, relation string, bound float64) {
+func (w *writer) row(label string, c problem.Constraint, relation string, bound float64) {
 	w.line(" " + label + ":")
-	if len(e.Linear)+len(e.Quadratic) == 0 {
+	for _, l := range c.When {
+		w.word(w.names[l.Var] + map[bool]string{false: " = 1 ->", true: " = 0 ->"}[l.Negated])
+	}
+	e := c.Expr
+	if isConstant(e) {
 		e.Linear = []problem.Term{{}}
 	}
 	w.linear(e.Linear)
-	w.quadratic(e.Quadratic, 1, "]")
+	w.products(e, 1, "]")
 	if moved, exact := number.Add(bound, -e.Constant); exact {
 		bound = moved
 	} else {
@@ -197,6 +230,8 @@ func (w *writer) declarations(variables []problem.Variable) {
 		case problem.Integer:
 			bounds = append(bounds, number.Format(math.Ceil(v.Lower))+" <= "+name+" <= "+number.Format(math.Floor(v.Upper)))
 			integers = append(integers, name)
+		case problem.Continuous:
+			bounds = append(bounds, strings.ToLower(number.Format(v.Lower))+" <= "+name+" <= "+strings.ToLower(number.Format(v.Upper)))
 		default:
 			binaries = append(binaries, name)
 		}
@@ -206,6 +241,20 @@ func (w *writer) declarations(variables []problem.Variable) {
 	}
 	w.list("Binaries", binaries)
 	w.list("Generals", integers)
+}
+
+func (w *writer) sets(constraints []problem.Constraint, labels []string) {
+	heading := "SOS\n"
+	for j, c := range constraints {
+		if c.SOS == 0 {
+			continue
+		}
+		w.line(fmt.Sprintf("%s %s: S%d::", heading, labels[j], c.SOS))
+		heading = ""
+		for k, member := range c.Expr.Linear { // by rank, since solvers refuse equal weights
+			w.word(fmt.Sprintf("%s:%d", w.names[member.Var], k+1))
+		}
+	}
 }
 
 func (w *writer) list(heading string, names []string) {

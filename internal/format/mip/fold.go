@@ -16,12 +16,30 @@ type use struct {
 }
 
 // fold removes the auxiliary columns from the rows' bounds and constants, and
-// returns which they are. Their terms are left for Finish to drop.
+// returns which they are. Their terms are left for Finish to drop. A model that
+// has other continuous columns, or any logic or higher terms, keeps all of its own.
 func (b *Builder) fold() (dropped []bool) {
-	dropped = make([]bool, len(b.Columns))
-	if !slices.ContainsFunc(b.Columns, Column.continuous) {
-		return dropped
+	isPlain := func(c problem.Constraint) bool { return len(c.When)+c.SOS+len(c.Expr.Higher) == 0 }
+	plain := len(b.Objective.Higher) == 0 && !slices.ContainsFunc(b.Constraints, func(c problem.Constraint) bool { return !isPlain(c) })
+	none := make([]bool, len(b.Columns))
+	if b.KeepAll || !plain || !slices.ContainsFunc(b.Columns, Column.continuous) {
+		return none
 	}
+	trial := *b
+	trial.Columns = slices.Clone(b.Columns)
+	trial.Constraints = slices.Clone(b.Constraints)
+	dropped = trial.foldColumns()
+	for i, c := range trial.Columns {
+		if c.continuous() && c.Lower != c.Upper && !dropped[i] {
+			return none
+		}
+	}
+	*b = trial
+	return dropped
+}
+
+func (b *Builder) foldColumns() (dropped []bool) {
+	dropped = make([]bool, len(b.Columns))
 	b.Constraints = slices.DeleteFunc(b.Constraints, b.fixesColumn)
 	uses, inProduct := b.uses()
 	var folded []string

@@ -1,14 +1,15 @@
-// Package mip turns the columns and rows of an LP or MPS file into a model of
-// binary, bounded integer and fixed variables.
+// Package mip turns the columns and rows of a solver's file into a model.
 //
 // Such files may hold continuous columns that only their writer wanted, for a
-// constant or for the range of a row. Those are folded away exactly. Any other
-// continuous column is refused.
+// constant or for the range of a row. Where there is no other, those are folded
+// away exactly. A continuous column that must choose between 0 and something else
+// gets a binary variable to make that choice.
 package mip
 
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/format"
@@ -24,13 +25,14 @@ type Column struct {
 	BoundLine    int32 // of its last bound; 0 if it has none
 	Integer      bool
 	Binary       bool // an integer that is also within 0 and 1
+	Semi         bool // it may also be 0, outside its bounds
 }
 
 // A Builder collects a file's parts. Terms refer to columns by their index.
 type Builder struct {
 	File string
-	// Continuous and Unbounded are the remedies for such columns, in the format's words.
-	Continuous, Unbounded string
+	// KeepAll says that every column must become a variable, in its place.
+	KeepAll bool
 
 	problem.Model // without its Variables
 	Columns       []Column
@@ -81,11 +83,12 @@ func Widen(f, limit float64) float64 {
 	return f
 }
 
-// Finish returns the problem, or names the first column that no bits can encode.
+// Finish returns the problem, or names the first column that has no possible value.
 func (b *Builder) Finish() (format.Entry, error) {
 	if len(b.Columns) == 0 {
 		return format.Entry{}, fault.Atf(b.File, 0, "the model has no variables; check that the file is complete")
 	}
+	b.addSwitches()
 	dropped := b.fold()
 	b.Variables = make([]problem.Variable, 0, len(b.Columns))
 	place := make([]int, len(b.Columns))
@@ -113,7 +116,14 @@ func (b *Builder) Finish() (format.Entry, error) {
 	b.note("integers, encoded in bits: ", encoded)
 	b.note("numbered the rows that share a name: ", format.Distinct(len(b.Constraints), func(j int) *string { return &b.Constraints[j].Name }))
 	m := b.Model
-	return format.Entry{Model: func() problem.Model { return m }, Terms: b.Terms, Notes: b.Notes}, nil
+	return format.Entry{Model: func() problem.Model { return m }, Terms: b.Terms, Notes: b.Notes, Line: b.lineOf}, nil
+}
+
+func (b *Builder) lineOf(variable string) int {
+	if i := slices.IndexFunc(b.Columns, func(c Column) bool { return c.Name == variable }); i >= 0 {
+		return int(b.Columns[i].Line)
+	}
+	return 0
 }
 
 func (b *Builder) note(text string, names []string) {
@@ -124,6 +134,7 @@ func (b *Builder) note(text string, names []string) {
 
 func (b *Builder) variable(c Column) (problem.Variable, error) {
 	const largest = 1 << 40 // as in package problem
+	beyond := func(bound float64) bool { return math.Abs(bound) > largest && !math.IsInf(bound, 0) }
 	lower, upper := c.Lower, c.Upper
 	if c.Binary {
 		lower, upper = max(lower, 0), min(upper, 1)
@@ -136,13 +147,11 @@ func (b *Builder) variable(c Column) (problem.Variable, error) {
 	switch {
 	case lower == upper && !math.IsInf(lower, 0):
 		v.Kind, v.Lower, v.Upper = problem.Fixed, lower+0, upper+0
-	case c.continuous():
-		return v, fault.Atf(b.File, int(c.Line), "variable %.100q is continuous; %s", c.Name, b.Continuous)
-	case lower > upper:
+	case lower >= upper:
 		return v, fault.Atf(b.File, boundLine, "variable %.100q has no possible value from %s to %s; mend its bounds", c.Name, number.Format(c.Lower), number.Format(c.Upper))
-	case math.IsInf(lower, 0) || math.IsInf(upper, 0):
-		return v, fault.Atf(b.File, int(c.Line), "variable %.100q is an unbounded integer; %s", c.Name, b.Unbounded)
-	case lower < -largest || upper > largest:
+	case c.continuous():
+		v.Kind, v.Lower, v.Upper = problem.Continuous, lower+0, upper+0
+	case beyond(lower) || beyond(upper):
 		return v, fault.Atf(b.File, boundLine, "variable %.100q has a bound beyond 2^40; tighten it", c.Name)
 	case lower != 0 || upper != 1:
 		v.Kind, v.Lower, v.Upper = problem.Integer, lower+0, upper+0

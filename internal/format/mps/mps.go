@@ -1,5 +1,5 @@
 // Package mps reads fixed and free MPS files, with ranges, an objective sense,
-// and quadratic objectives and rows.
+// quadratic objectives and rows, indicator rows and special ordered sets.
 //
 // Fields are parted by white space. If that fails the file is read again by
 // the fixed format's columns, which allow spaces in names.
@@ -44,10 +44,11 @@ type reader struct {
 	section   string
 	rows      map[string]int // an index into sides, or objectiveRow or freeRow
 	sides     []side
-	objective string // the objective row's name, once known
-	marked    bool   // between INTORG and INTEND
-	quadratic int    // the row that a quadratic section adds to
-	setName   string // of the current section's right-hand sides, ranges or bounds
+	objective string               // the objective row's name, once known
+	marked    bool                 // between INTORG and INTEND
+	quadratic int                  // the row that a quadratic section adds to
+	setName   string               // of the current section's right-hand sides, ranges or bounds
+	sets      []problem.Constraint // the special ordered ones, which follow the rows
 }
 
 // Rows that are not constraints.
@@ -71,9 +72,7 @@ func Read(name, text string) (format.Entry, error) {
 }
 
 func scan(name, text string, fixed bool) *reader {
-	r := &reader{fixed: fixed, rows: map[string]int{}, b: mip.Builder{File: name,
-		Continuous: "give it a BV bound, or put it between INTORG and INTEND markers, or remove it",
-		Unbounded:  "give it finite LO and UP bounds, or a BV bound"}}
+	r := &reader{fixed: fixed, rows: map[string]int{}, b: mip.Builder{File: name}}
 	var buffer [maxFields]string
 	for line := range strings.Lines(text) {
 		r.line++
@@ -204,19 +203,12 @@ func (r *reader) data(f []string) {
 	case "QUADOBJ", "QSECTION", "QMATRIX", "QCMATRIX":
 		r.readProduct(f)
 	case "SOS", "SETS":
-		if len(f) > 2 && strings.EqualFold(f[1], "SOS") {
-			f = f[1:]
-		}
-		r.refuseSOS(f[min(1, len(f)-1)])
+		r.readSet(f)
 	case "INDICATORS":
-		r.failf("row %.100q is an indicator row, which is not supported; write it as a linear row", f[min(1, len(f)-1)])
+		r.readIndicator(f)
 	default:
 		r.failf("expected a section such as ROWS but found %.40q; start a comment with *", f[0])
 	}
-}
-
-func (r *reader) refuseSOS(name string) {
-	r.failf("the SOS set %.100q is not supported; for SOS1 on binaries, write a row that sums them to at most 1", name)
 }
 
 func (r *reader) readSense(word string) {

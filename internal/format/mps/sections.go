@@ -1,6 +1,7 @@
 package mps
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -81,7 +82,7 @@ func (r *reader) readColumn(f []string) {
 		case "INTORG", "INTEND":
 			r.marked = mark == "INTORG"
 		case "SOSORG":
-			r.refuseSOS(f[max(0, n-3)])
+			r.failf("the SOS set %.100q is given by markers, which do not say its order; list it in an SOS section", f[max(0, n-3)])
 		default:
 			r.failf("the marker %.40s is unknown; use 'INTORG' or 'INTEND'", f[n-1])
 		}
@@ -146,7 +147,7 @@ func (r *reader) readSides(f []string) {
 func (r *reader) readBound(f []string) {
 	kind, f := strings.ToUpper(f[0]), f[1:]
 	value := 0.0
-	switch bare := kind == "BV" || kind == "FR" || kind == "MI" || kind == "PL" || kind == "SC"; {
+	switch bare := kind == "BV" || kind == "FR" || kind == "MI" || kind == "PL" || kind == "SC" && r.endsWithColumn(f); {
 	case len(f) == 0 || len(f) > 3 || !bare && len(f) == 1:
 		r.failf("a line of BOUNDS holds a type, a set's name, a column and a number; mend this one")
 		return
@@ -161,6 +162,10 @@ func (r *reader) readBound(f []string) {
 	if i, ok := r.column(f[len(f)-1]); ok {
 		r.applyBound(&r.b.Columns[i], kind, value)
 	}
+}
+
+func (r *reader) endsWithColumn(f []string) bool {
+	return len(f) > 0 && len(f) < 3 && r.isColumn(f[len(f)-1])
 }
 
 func (r *reader) isColumn(name string) bool {
@@ -185,11 +190,11 @@ func (r *reader) applyBound(c *mip.Column, kind string, value float64) {
 	case "BV":
 		c.Binary = true
 	case "SC", "SI":
-		r.failf("variable %.100q is semi-continuous; model it with a binary and a bounded integer", c.Name)
+		c.Semi, c.Upper = true, cmp.Or(value, math.Inf(1))
 	default:
-		r.failf("the bound type %.40q is unknown; use UP, LO, FX, BV, UI, LI, FR, MI or PL", kind)
+		r.failf("the bound type %.40q is unknown; use UP, LO, FX, BV, UI, LI, FR, MI, PL, SC or SI", kind)
 	}
-	c.Integer = c.Integer || kind == "UI" || kind == "LI"
+	c.Integer = c.Integer || kind == "UI" || kind == "LI" || kind == "SI"
 }
 
 // readProduct reads an entry of a matrix Q. QMATRIX lists all of Q for ½xᵀQx,
@@ -234,6 +239,7 @@ func (r *reader) finish() {
 			mip.SetRange(c, s.rhs, low, high) // exact, since an MPS row has no constant
 		}
 	}
+	r.b.Constraints = append(r.b.Constraints, r.sets...)
 }
 
 // offsets returns how far below and above its right-hand side a row may lie.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/format"
 	"github.com/slackfree/slackfree/problem"
 )
@@ -36,7 +37,7 @@ func readMknap2(s *scanner) format.Entry {
 func knapsack(name string, profits, weights, capacities []float64, optimum float64) format.Entry {
 	n := len(profits)
 	e := format.Entry{Terms: n + len(weights), Notes: []string{
-		fmt.Sprintf("a multidimensional knapsack of %s and %s", format.Count(n, "item"), format.Count(len(capacities), "constraint"))}}
+		fmt.Sprintf("a multidimensional knapsack of %s and %s", wording.Count(n, "item"), wording.Count(len(capacities), "constraint"))}}
 	if optimum != 0 { // 0 stands for unknown
 		e.Optimum = &optimum
 	}
@@ -51,7 +52,7 @@ func knapsack(name string, profits, weights, capacities []float64, optimum float
 }
 
 func readGapMax(s *scanner) format.Entry {
-	return readGap(s, problem.Maximize, "maximised as gap1 to gap12 are (set Options.Format to gap-min to minimise)")
+	return readGap(s, problem.Maximize, "maximised as gap1 to gap12 are (the format gap-min minimises)")
 }
 
 func readGapMin(s *scanner) format.Entry { return readGap(s, problem.Minimize, "minimised") }
@@ -63,7 +64,7 @@ func readGap(s *scanner, sense problem.Sense, how string) format.Entry {
 	size := agents * jobs
 	s.checkSize(size, agents+jobs, 3*size)
 	profits, needs, capacities := s.numbers("the profits", size), s.numbers("the needs", size), s.numbers("the capacities", agents)
-	note := fmt.Sprintf("an assignment of %s to %s, %s", format.Count(jobs, "job"), format.Count(agents, "agent"), how)
+	note := fmt.Sprintf("an assignment of %s to %s, %s", wording.Count(jobs, "job"), wording.Count(agents, "agent"), how)
 	return format.Entry{Terms: 3 * size, Notes: []string{note}, Model: func() problem.Model {
 		m := problem.Model{Sense: sense, Variables: grid(agents, jobs), Objective: problem.Dot(profits...)}
 		for i, capacity := range capacities {
@@ -86,7 +87,7 @@ func readBinPacking(s *scanner) format.Entry {
 	s.checkSize((items+1)*bins, items+bins, 2*(items+1)*bins)
 	sizes := s.numbers("the sizes", items)
 	e := format.Entry{Terms: 2 * (items + 1) * bins, Notes: []string{
-		fmt.Sprintf("a packing of %s into at most %s, the file's best known count", format.Count(items, "item"), format.Count(bins, "bin"))}}
+		fmt.Sprintf("a packing of %s into at most %s, the file's best known count", wording.Count(items, "item"), wording.Count(bins, "bin"))}}
 	var total float64
 	for _, size := range sizes {
 		total += size
@@ -127,7 +128,7 @@ func readSetCover(s *scanner) format.Entry {
 		}
 		rows = append(rows, problem.AtLeast(fmt.Sprint("cover_", i), e, 1))
 	}
-	note := fmt.Sprintf("a cover of %s by %s", format.Count(elements, "element"), format.Count(sets, "set"))
+	note := fmt.Sprintf("a cover of %s by %s", wording.Count(elements, "element"), wording.Count(sets, "set"))
 	return format.Entry{Terms: terms, Notes: []string{note}, Model: func() problem.Model {
 		return problem.Model{Variables: make([]problem.Variable, sets), Objective: problem.Dot(costs...), Constraints: rows}
 	}}

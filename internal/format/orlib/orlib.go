@@ -100,11 +100,12 @@ func Read(name, text, layoutName string) ([]format.Entry, string, error) {
 	case len(fits) == 1:
 		return found, fits[0], nil
 	case len(fits) > 1:
-		return nil, "", fault.Atf(name, 0, "the numbers fit the OR-Library layouts %s; choose one with Options.Format", strings.Join(fits, " and "))
+		return nil, "", fault.Atf(name, 0, "the numbers fit the OR-Library layouts %s; choose one with %s", strings.Join(fits, " and "), format.FormatSetting)
 	case closest == nil:
 		return nil, "", fault.Atf(name, 0, "the file has no numbers; check that it is an OR-Library file")
 	}
-	return nil, "", closest.err
+	return nil, "", fault.Atf(name, 0, "the file's format is not known: it holds numbers, but their counts fit no layout that can be read; "+
+		"convert it to JSON, LP or MPS, or if it should be OR-Library's %s, set %s to that to see where it goes wrong", closest.layout, format.FormatSetting)
 }
 
 func (l layout) readAll(name, text string) ([]format.Entry, *scanner) {

@@ -26,7 +26,8 @@ func (s *scanner) further(o *scanner) bool { return s.done > o.done || s.done ==
 func (s *scanner) failf(message string, args ...any) {
 	if s.err == nil {
 		line := 1 + strings.Count(strings.TrimRight(s.text[:s.at], " \t\n"), "\n")
-		s.err = fault.Atf(s.name, line, "read as the OR-Library layout %s, %s; mend the file, or name another format with Options.Format", s.layout, fmt.Sprintf(message, args...))
+		s.err = fault.Atf(s.name, line, "read as the OR-Library layout %s, %s; mend the file, or name another format with %s",
+			s.layout, fmt.Sprintf(message, args...), format.FormatSetting)
 	}
 }
 

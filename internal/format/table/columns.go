@@ -131,8 +131,8 @@ func (t *table) matchWeights(capacities int) error {
 	case weights+len(t.spare) == capacities:
 		t.weights = slices.Sorted(slices.Values(append(t.weights, t.spare...)))
 	case weights > 1:
-		return t.faultf(t.header.line, -1, "there are %d weight columns (%s), so Options.Capacities needs %d numbers and has %d; give one for each, or start a heading with # to ignore its column",
-			weights, t.list(t.weights), weights, capacities)
+		return t.faultf(t.header.line, -1, "there are %d weight columns (%s), so %s needs %d numbers and has %d; give one for each, or start a heading with # to ignore its column",
+			weights, t.list(t.weights), format.CapacitySetting, weights, capacities)
 	}
 	return nil
 }

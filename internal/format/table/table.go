@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/format"
 	"github.com/slackfree/slackfree/internal/format/number"
@@ -43,7 +44,7 @@ func (t *table) notef(message string, args ...any) {
 func read(s *sheet, others []*sheet, capacities []float64) (format.Entry, error) {
 	for _, c := range capacities {
 		if !(c >= 0 && c <= math.MaxFloat64) {
-			return format.Entry{}, fault.Badf("Options.Capacities has %g; use numbers of 0 or more", c)
+			return format.Entry{}, fault.Badf("%s has %g; use numbers of 0 or more", format.CapacitySetting, c)
 		}
 	}
 	t := &table{sheet: s}
@@ -58,10 +59,10 @@ func read(s *sheet, others []*sheet, capacities []float64) (format.Entry, error)
 	count := len(capacities)
 	switch {
 	case count > 0 && len(t.stated) > 0:
-		t.notef("Options.Capacities replaces the capacities in the file")
+		t.notef("the capacities that were given replace those in the file")
 		t.stated = nil
 	case count == 0 && len(t.stated) == 0:
-		return format.Entry{}, t.faultf(0, -1, `the table gives no capacity; set Options.Capacities, or add a row named "capacity" with the limit under %s`, t.list(t.weights))
+		return format.Entry{}, t.faultf(0, -1, `the table gives no capacity; set %s, or add a row named "capacity" with the limit under %s`, format.CapacitySetting, t.list(t.weights))
 	case count == 0:
 		count = len(t.stated)
 	}
@@ -182,6 +183,9 @@ func (t *table) build(capacities []float64) (format.Entry, error) {
 	}
 	names := t.names()
 	e := format.Entry{Notes: t.describe(capacities), Terms: 3 * len(t.items) * len(capacities)}
+	for _, s := range readers {
+		e.Headings = append(e.Headings, format.Heading{Text: s.heading, Unit: s.unit})
+	}
 	if len(t.weights) == 1 {
 		e.Knapsack = &mkp.Instance{Items: names, Values: numbers[0], Weights: numbers[1], Capacities: capacities}
 		return e, nil
@@ -231,11 +235,11 @@ func (t *table) describe(capacities []float64) []string {
 	if len(limits) < len(capacities) {
 		limits = append(limits, "...")
 	}
-	how := fmt.Sprintf("weights from %s, for %s of capacity", t.list(t.weights), format.Count(len(capacities), "knapsack"))
+	how := fmt.Sprintf("weights from %s, for %s of capacity", t.list(t.weights), wording.Count(len(capacities), "knapsack"))
 	if len(t.weights) > 1 {
 		how = fmt.Sprintf("%d dimensions:", len(t.weights))
 	}
-	summary := fmt.Sprintf("%s with values from %q and %s %s", format.Count(len(t.items), "item"), t.heading(t.value), how, strings.Join(limits, ", "))
+	summary := fmt.Sprintf("%s with values from %q and %s %s", wording.Count(len(t.items), "item"), t.heading(t.value), how, strings.Join(limits, ", "))
 	if ignored := t.ignored(); ignored != nil {
 		t.notef("ignored the columns %s", t.list(ignored))
 	}

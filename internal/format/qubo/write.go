@@ -1,8 +1,3 @@
-// Package qubo writes a loss whose penalties are quadratic as a QUBO, in the
-// coordinate format that dimod.serialization.coo reads.
-//
-// Each line is "i j coefficient" with i ≤ j, and variable i is qubit i. The
-// format has no place for the constant or for names, so comments hold them.
 package qubo
 
 import (
@@ -22,14 +17,16 @@ import (
 // maxProducts bounds the products of two bits, before like ones are merged.
 const maxProducts = 1 << 23
 
-// Write writes the loss, which is its QUBO plus the constant in the "offset" comment.
+// Write writes a loss whose penalties are quadratic in dimod's layout, with
+// variable i as qubit i. That has no place for the constant or for names, so
+// comments hold them.
 func Write(w io.Writer, l *penalty.Loss) error {
 	if err := check(l); err != nil {
 		return err
 	}
 	q := expand(l)
 	if !q.finite() {
-		return fault.Badf("a coefficient of the QUBO overflows; set a smaller Weights.Lambda")
+		return fault.Badf("a coefficient of the QUBO overflows; set a smaller %s", fault.Setting{Name: "lambda", Field: "Weights.Lambda"})
 	}
 	out := bufio.NewWriter(w)
 	fmt.Fprintf(out, "# vartype=BINARY\n# version=1\n# offset=%s\n", decimal(q.offset))
@@ -58,7 +55,8 @@ func check(l *penalty.Loss) error {
 	for _, t := range l.Terms() {
 		switch row := l.Problem().Rows()[t.Row].Name; {
 		case !t.Polynomial:
-			return fault.Badf("a QUBO needs a quadratic penalty, and that of row %q is not; set Options.Penalty to slack or unbalanced, or export to pauli", row)
+			return fault.Badf("a QUBO needs a quadratic penalty, and that of row %q is not; set %s to slack or unbalanced, or export to pauli",
+				row, fault.Setting{Name: "penalty", Field: "Options.Penalty"})
 		case len(t.Quadratic) > 0:
 			return fault.Badf("row %q is quadratic, so its penalty has degree 4 and fits no QUBO; make the row linear, or export to lp or pauli", row)
 		}
