@@ -79,6 +79,22 @@ func script(t *testing.T, page, dir string) string {
 	return text
 }
 
+// rehearsal returns an environment in which every vendor's name reaches one
+// emulator, and no key of the developer's is found.
+func rehearsal(t *testing.T, dir string) []string {
+	url := testkit.Must(emulatortest.New(t, emulator.Options{Noise: true}).Listen("127.0.0.1:0"))(t)
+	personal := regexp.MustCompile(`^(SLACKFREE|AWS|IQM|IONQ|QISKIT)_`)
+	return append(slices.DeleteFunc(os.Environ(), personal.MatchString),
+		"SLACKFREE_STATE_DIR="+filepath.Join(dir, "state"),
+		"SLACKFREE_PEERS_PYTHON="+os.Getenv("SLACKFREE_PEERS_PYTHON"),
+		"SLACKFREE_IBM_URL="+url, "SLACKFREE_IBM_IAM_URL="+url, "SLACKFREE_IBM_API_KEY=any",
+		"SLACKFREE_IBM_CRN="+emulator.CRN, "SLACKFREE_IBM_JOBS_PER_MINUTE=0",
+		"SLACKFREE_IONQ_URL="+url, "SLACKFREE_IONQ_API_KEY=any",
+		"SLACKFREE_IQM_URL="+url+"/iqm", "SLACKFREE_IQM_TOKEN=any",
+		"AWS_ENDPOINT_URL="+url, "AWS_ACCESS_KEY_ID=any", "AWS_SECRET_ACCESS_KEY=any", "AWS_EC2_METADATA_DISABLED=true",
+		"AWS_CONFIG_FILE="+os.DevNull, "AWS_SHARED_CREDENTIALS_FILE="+os.DevNull)
+}
+
 func TestEveryCommandInTheDocsRuns(t *testing.T) {
 	if _, err := exec.LookPath("bash"); err != nil || runtime.GOOS == "windows" || testing.Short() {
 		t.Skip("it needs bash, and a minute")
@@ -87,15 +103,10 @@ func TestEveryCommandInTheDocsRuns(t *testing.T) {
 	goTool(t, nil, "build", "-o", bin, "./cmd/slackfree")
 	runScript := func(t *testing.T, dir, text string) {
 		testkit.Check(t, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS(filepath.Join(root, "examples"))))
-		// Whatever names a vendor's device reaches this server, and nothing else.
-		url := testkit.Must(emulatortest.New(t, emulator.Options{Noise: true}).Listen("127.0.0.1:0"))(t)
 		cmd := exec.CommandContext(t.Context(), "bash", "-c", text)
 		cmd.Dir = dir
-		cmd.Env = append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "SLACKFREE_") }),
-			"PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "CHECKOUT="+root, "SCRATCH="+dir, "GOBIN="+dir, "GOPROXY=off", "GOSUMDB=off",
-			"SLACKFREE_STATE_DIR="+filepath.Join(dir, "state"),
-			"SLACKFREE_IBM_URL="+url, "SLACKFREE_IBM_IAM_URL="+url, "SLACKFREE_IBM_API_KEY=any", "SLACKFREE_IBM_CRN="+emulator.CRN, "SLACKFREE_IBM_JOBS_PER_MINUTE=0",
-			"SLACKFREE_IONQ_URL="+url, "SLACKFREE_IONQ_API_KEY=any", "SLACKFREE_PEERS_PYTHON="+os.Getenv("SLACKFREE_PEERS_PYTHON"))
+		cmd.Env = append(rehearsal(t, dir), "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"),
+			"CHECKOUT="+root, "SCRATCH="+dir, "GOBIN="+dir, "GOPROXY=off", "GOSUMDB=off")
 		if out, err := cmd.CombinedOutput(); err != nil {
 			t.Errorf("%v\n%s", err, out[max(0, len(out)-3000):])
 		}
@@ -111,7 +122,7 @@ func TestEveryCommandInTheDocsRuns(t *testing.T) {
 	t.Run("help", func(t *testing.T) {
 		t.Parallel()
 		runScript(t, t.TempDir(), `set -ex
-for command in "" solve eval inspect export sample compare study report generate jobs version; do
+for command in "" solve eval inspect export sample compare study report generate jobs backends doctor version; do
 	slackfree $command --help | sed -n '/^Examples:/,/^$/p' | tail -n +2 >example.sh
 	test -s example.sh
 	bash -ex example.sh >/dev/null
