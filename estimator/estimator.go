@@ -47,11 +47,13 @@ const (
 
 // A Query asks for estimates at several rows of angles.
 type Query struct {
+	// Points has a row of angles, in radians, for each estimate. A row is in the order of
+	// the circuit's parameters.
 	Points [][]float64
 	// Seeds has one seed per point, so that batching never changes an
 	// estimate. If it is nil, point i has the seed i.
 	Seeds []uint64
-	Want  Want
+	Want  Want // 0 gives only Loss, Value, StdErr and the totals; the rest stays zero
 }
 
 // An Estimate describes the distribution of a circuit's shots at one point.
@@ -79,10 +81,10 @@ type Estimate struct {
 	// PFeasibleSampled says that PFeasible is a share of shots, and not exact.
 	PFeasibleSampled bool
 
-	Gradient []float64     // of Value, one element per parameter
-	Rows     []RowEstimate // one for each of the problem's rows
-	Counts   *backend.Counts
-	Best     Shot // over every shot taken, a gradient's included
+	Gradient []float64       // of Value, one element per parameter
+	Rows     []RowEstimate   // one for each of the problem's rows
+	Counts   *backend.Counts // of the point itself, slack bits included
+	Best     Shot            // over every shot taken, a gradient's included
 
 	Circuits int // rows of angles that were run
 	Shots    int // over all of them
@@ -90,8 +92,8 @@ type Estimate struct {
 
 // A RowEstimate describes one row of the problem.
 type RowEstimate struct {
-	PViolated float64
-	Penalty   float64 // the mean
+	PViolated float64 // the chance that the row is broken; as read, on a device
+	Penalty   float64 // the mean, in the loss's units
 	// Sampled says that PViolated is a share of shots, and not exact.
 	Sampled bool
 	// Mitigated is nil if the counts carry no read-out calibration, or if the
@@ -120,9 +122,9 @@ type MitigatedLoss struct {
 
 // A Shot is one measured string of bits.
 type Shot struct {
-	X         []bool // the problem's bits, without slack; nil if no shot was taken
-	Objective float64
-	Feasible  bool
+	X         []bool  // the problem's bits, without slack; nil if no shot was taken
+	Objective float64 // in the problem's own sense and units
+	Feasible  bool    // false also if no shot was taken
 	Loss      float64
 }
 

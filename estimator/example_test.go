@@ -72,3 +72,30 @@ func Example() {
 	fmt.Printf("exact loss %.1f; in the interval of the shots: %v\n", truth, interval[0] < truth && truth < interval[1])
 	// Output: exact loss 1.0; in the interval of the shots: true
 }
+
+// Counts that carry a read-out calibration also give a mitigated loss. Here item 0
+// was always packed, and one shot in ten misread it.
+func ExampleMitigatedLoss() {
+	p, err := mkp.Instance{Values: []float64{7, 4}, Weights: []float64{4, 2}, Capacities: []float64{5}}.Problem()
+	if err != nil {
+		log.Fatal(err)
+	}
+	loss, err := penalty.NewLoss(p, penalty.Step)
+	if err != nil {
+		log.Fatal(err)
+	}
+	counts, err := backend.ParseCounts(map[string]int{"01": 900, "00": 100})
+	if err != nil {
+		log.Fatal(err)
+	}
+	counts, err = counts.WithReadout([]backend.Readout{{OneAsZero: 0.1}, {}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	e, err := estimator.FromCounts(loss, counts, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("as read %.1f; mitigated %.1f ± %.1f\n", e.Loss, e.Mitigated.Loss, e.Mitigated.StdErr)
+	// Output: as read -6.3; mitigated -7.0 ± 0.1
+}

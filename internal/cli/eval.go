@@ -52,6 +52,7 @@ defaults are exact values and the step penalty.`,
 	c.problem.add(cmd)
 	c.settings.add(cmd)
 	c.backend.add(cmd)
+	c.backend.addMaxBond(cmd)
 	f := cmd.Flags()
 	f.StringVar(&c.params, "params", "", "`FILE` of angles")
 	c.counts.add(cmd, "`FILE` of measured counts")
@@ -96,6 +97,9 @@ func (c *evalCommand) run(ctx context.Context, path string) error {
 		m.Estimator = string(vqe.Shots)
 	}
 	m.Estimator = cmp.Or(m.Estimator, string(vqe.Exact))
+	if m.Estimator == string(vqe.Exact) {
+		c.unused("on exact values; add --shots", "max-bond")
+	}
 	if m.Estimator != string(vqe.Observable) {
 		c.unusedWithoutPauli(m)
 	}
@@ -158,7 +162,7 @@ func (c *evalCommand) runOnCounts(src *source, m settings.Method, at angles) err
 	}
 	c.warn(l.Warnings())
 	c.unusedWithCounts()
-	c.unused("with --counts, which need no circuit", "ansatz", "reps", "entanglement", "engine", "max-order", "tolerance")
+	c.unused("with --counts, which need no circuit", "ansatz", "reps", "entanglement", "engine", "max-bond", "max-order", "tolerance")
 	if at.result == nil {
 		c.unused("with --counts, unless it is a result that brings its penalty", "params")
 	}
@@ -175,7 +179,7 @@ func (c *evalCommand) runOnCounts(src *source, m settings.Method, at angles) err
 	if file.Keyed {
 		c.doubtOrder(&c.counts, l, file.Counts[len(file.Counts)-1], nil)
 	}
-	return c.print(l, m, estimates, spent{})
+	return c.print(l, m, estimates, evalHead{})
 }
 
 func (c *evalCommand) runAtAngles(ctx context.Context, s *session, m settings.Method, l *penalty.Loss, circ *circuit.Circuit, rows [][]float64) error {
@@ -219,7 +223,7 @@ func (c *evalCommand) runAtAngles(ctx context.Context, s *session, m settings.Me
 	if err := estimateOn(s.sampler); err != nil {
 		return err
 	}
-	return c.print(l, m, estimates, spentOn(s.sampler))
+	return c.print(l, m, estimates, evalHead{spent: spentOn(s.sampler), TruncationError: s.TruncationError()})
 }
 
 func (c *evalCommand) newEstimator(sampler backend.Sampler, m settings.Method, l *penalty.Loss, circ *circuit.Circuit) (estimator.Estimator, error) {

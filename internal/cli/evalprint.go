@@ -14,9 +14,14 @@ import (
 
 // An evalDocument is what eval prints under --json.
 type evalDocument[Point briefPoint | fullPoint] struct {
+	evalHead
+	Points []Point `json:"points"`
+}
+
+type evalHead struct {
 	Qubits int `json:"qubits"`
 	spent
-	Points []Point `json:"points"`
+	TruncationError *float64 `json:"truncation_error,omitempty"`
 }
 
 // A briefPoint is what --brief gives of an estimate.
@@ -86,7 +91,8 @@ func (c *evalCommand) doubt(e estimator.Estimate, p fullPoint) {
 	}
 }
 
-func (c *evalCommand) print(l *penalty.Loss, m settings.Method, estimates []estimator.Estimate, usage spent) error {
+func (c *evalCommand) print(l *penalty.Loss, m settings.Method, estimates []estimator.Estimate, head evalHead) error {
+	head.Qubits = l.Qubits()
 	sampled := m.Estimator != "exact"
 	var points []fullPoint
 	var briefs []briefPoint
@@ -106,9 +112,9 @@ func (c *evalCommand) print(l *penalty.Loss, m settings.Method, estimates []esti
 		return nil
 	}
 	if c.brief {
-		return c.printJSON(evalDocument[briefPoint]{l.Qubits(), usage, briefs})
+		return c.printJSON(evalDocument[briefPoint]{head, briefs})
 	}
-	return c.printJSON(evalDocument[fullPoint]{l.Qubits(), usage, points})
+	return c.printJSON(evalDocument[fullPoint]{head, points})
 }
 
 func (c *evalCommand) printHeading(point, of int) {

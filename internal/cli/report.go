@@ -202,10 +202,3 @@ func fill(dir string, files map[string][]byte) (err error) {
 	}
 	return err
 }
-
-// addResult and writeReport are what writeResultReport replaces.
-func (a *invocation) addResult(ctx context.Context, page *report.Report, r *record.Result, source string) {
-	page.AddResult(source, r, compare.Preview(ctx, r, a.workers)...)
-}
-
-func writeReport(page *report.Report, path, _ string) error { return writePage(page, path) }

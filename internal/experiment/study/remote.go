@@ -80,6 +80,17 @@ type quote struct {
 	tasks     int // how many it covers; a cap may cut the last one short
 }
 
+// includes reports whether another quote needs no new consent. A new backend does,
+// since its price may be in neither dollars nor seconds.
+func (q quote) includes(other quote) bool {
+	for name := range other.byBackend {
+		if _, quoted := q.byBackend[name]; !quoted {
+			return false
+		}
+	}
+	return other.QPUSeconds <= q.QPUSeconds && other.USD.Known <= q.USD.Known
+}
+
 func (p *purse) quote(ctx context.Context) (quote, error) {
 	q := quote{byBackend: map[string]app.Cost{}}
 	trial := *p
@@ -176,19 +187,20 @@ func (r *Run) approve(ctx context.Context, p *purse, spent app.Cost) error {
 	if q.Cut { // the last may go further than its price, if the others stop early
 		r.covered--
 	}
-	sum := spent.Plus(q.Cost)
-	if r.agreed != nil && sum.QPUSeconds <= r.agreed.QPUSeconds && sum.USD.Known <= r.agreed.USD.Known {
+	ahead := q.Price
+	q.Cost = spent.Plus(q.Cost)
+	if r.agreed.includes(q) {
 		return nil
 	}
-	r.announce(q.Price)
+	r.announce(ahead)
 	for _, name := range slices.Sorted(maps.Keys(q.byBackend)) {
 		if err := app.CheckQuota(ctx, r.Backend.On(name), onAccountOf(name, q.byBackend)); err != nil {
 			return err
 		}
 	}
-	r.agreed = &sum
-	if err = app.Consent(ctx, r.Backend, sum, r.Frontend); err != nil {
-		r.agreed, r.covered = nil, 0
+	r.agreed = q
+	if err = app.Consent(ctx, r.Backend, q.Cost, r.Frontend); err != nil {
+		r.agreed, r.covered = quote{}, 0
 	}
 	return err
 }

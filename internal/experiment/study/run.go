@@ -42,8 +42,8 @@ type Run struct {
 	paid                  app.Cost // by the tasks that have a record
 	done                  int      // how many those are
 
-	agreed  *app.Cost // by the user, for this run; nil before any consent
-	covered int       // how many of the next remote tasks that consent covers
+	agreed  quote // by the user, for this run
+	covered int   // how many of the next remote tasks that consent covers
 
 	mu    sync.Mutex
 	shots map[string]int // of each task that has a record
