@@ -22,6 +22,7 @@ func (d *Device) Arrange() {
 		}
 	}
 	points := spread(hops, joined)
+	d.straighten(points)
 	left, top, bottom := math.Inf(1), math.Inf(1), math.Inf(-1)
 	for _, q := range joined {
 		left = min(left, real(points[q]))
@@ -35,6 +36,20 @@ func (d *Device) Arrange() {
 		}
 		d.Qubits[q].X = math.Round((real(at)-left+1)*100) / 100
 		d.Qubits[q].Y = math.Round((imag(at)-top+1)*100) / 100
+	}
+}
+
+// straighten turns the points so that the couplings lie along the axes. The fourth
+// power of a direction is the same for all four sides of a square.
+func (d *Device) straighten(points []complex128) {
+	var sum complex128
+	for _, c := range d.Couplings {
+		side := points[c.Target] - points[c.Control]
+		sum += side * side * side * side
+	}
+	turn := cmplx.Rect(1, -cmplx.Phase(sum)/4)
+	for q := range points {
+		points[q] *= turn
 	}
 }
 

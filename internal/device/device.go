@@ -14,7 +14,8 @@ import (
 // maxQubits bounds the transpiler's tables, which are quadratic in it.
 const maxQubits = 4096
 
-// A Device runs RZ, SX, X and one two-qubit gate.
+// A Device runs RZ, SX, X and one two-qubit gate, or other pulses that a driver
+// makes of those. A qubit number that the vendor skips is a dead qubit.
 type Device struct {
 	Name       string     `json:"name"`
 	Entangler  string     `json:"entangler"`            // "cz", "ecr" or "cx"

@@ -60,8 +60,8 @@ func TestAGridIsArrangedAsOne(t *testing.T) {
 	for a, p := range d.Qubits {
 		for b, q := range d.Qubits[:a] {
 			apart := math.Hypot(p.X-q.X, p.Y-q.Y)
-			if coupled := slices.Contains(d.Couplings, Coupling{Control: b, Target: a}); !(apart > 0.8) || coupled && apart > 1.5 {
-				t.Errorf("qubits %d and %d are %.2f apart", a, b, apart)
+			if coupled := slices.Contains(d.Couplings, Coupling{Control: b, Target: a}); !(apart > 0.8) || coupled && (apart > 1.5 || min(math.Abs(p.X-q.X), math.Abs(p.Y-q.Y)) > 0.2) {
+				t.Errorf("qubits %d and %d are at %v and %v", a, b, [2]float64{p.X, p.Y}, [2]float64{q.X, q.Y})
 			}
 		}
 	}

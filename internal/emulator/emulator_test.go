@@ -92,12 +92,13 @@ func TestBadOptionsAndStoresAreRefused(t *testing.T) {
 		return emulator.Options{StateDir: dir}
 	}
 	for want, o := range map[string]emulator.Options{
-		"Options.QueueDelay":  {QueueDelay: -1},
-		"newest or oldest":    {Forms: "new"},
-		`did you mean "drop"`: {Rates: map[emulator.Fault]float64{"dorp": 1}},
-		"knows no device":     {Configuration: []byte(`{"braketSchemaHeader": {"name": "braket.device_schema.acme"}, "action": {"braket.ir.openqasm.program": {}}, "paradigm": {"qubitCount": 1}}`)},
-		"has version 3":       holding(`{"version": 3}`),
-		"is damaged":          holding(`{"vers`),
+		"Options.QueueDelay":    {QueueDelay: -1},
+		"newest or oldest":      {Forms: "new"},
+		`did you mean "drop"`:   {Rates: map[emulator.Fault]float64{"dorp": 1}},
+		"knows no device":       {Configuration: []byte(`{"braketSchemaHeader": {"name": "braket.device_schema.acme.acme_device_capabilities"}, "action": {"braket.ir.openqasm.program": {}}, "paradigm": {"qubitCount": 1}}`)},
+		"device capabilities:2": {Configuration: []byte("{\"name\": \"braket.device_schema.iqm.iqm_device_capabilities\",\n}")},
+		"has version 3":         holding(`{"version": 3}`),
+		"is damaged":            holding(`{"vers`),
 	} {
 		if _, err := vendors.New(o); !fault.IsBad(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -119,6 +119,13 @@ func TestRigettiTakesOnlyQuarterTurns(t *testing.T) {
 	}
 }
 
+func TestADeviceIsReadFromAWholeAnswerOfGetDevice(t *testing.T) {
+	answer := signed(emulatortest.New(t, emulator.Options{}), "braket", forte).Must(t, "GET /device/"+url.QueryEscape(forte), "")
+	if name := emulatortest.New(t, emulator.Options{Configuration: []byte(answer.Body)}).Device("braket"); name != "forte-enterprise-1" {
+		t.Errorf("the device is %s", name)
+	}
+}
+
 func TestATokenMakesOneTask(t *testing.T) {
 	server := emulatortest.New(t, emulator.Options{})
 	c := signed(server, "braket", garnet)

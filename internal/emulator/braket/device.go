@@ -75,7 +75,7 @@ func (l listing) shortName() string { return strings.ToLower(path.Base(l.path)) 
 func (l listing) simulator() bool   { return l.region == "" }
 
 func readDevice(l listing, document []byte) (*device, error) {
-	const name = "device capabilities"
+	const name = qpu.CapabilitiesName
 	d := &device{listing: l, document: document}
 	if err := textio.DecodeJSON(name, document, &d.capabilities); err != nil {
 		return nil, err
@@ -84,16 +84,14 @@ func readDevice(l listing, document []byte) (*device, error) {
 		return nil, fault.Atf(name, 0, "they list no qubits or no OpenQASM action; give those of a gate-based device")
 	}
 	var err error
-	if d.chip, d.typical, err = qpu.ReadCapabilities(document); err != nil {
-		return nil, fault.Atf(name, 0, "%w", err)
-	}
-	return d, nil
+	d.chip, d.typical, err = qpu.ReadCapabilities(document)
+	return d, err
 }
 
 // readGiven takes a document for its maker's smallest device that is large enough.
 func readGiven(document []byte) (*device, error) {
 	maker := qpu.Maker(document)
-	d, err := readDevice(listing{}, document)
+	d, err := readDevice(listing{}, qpu.Unwrapped(document))
 	if err != nil {
 		return nil, err
 	}
@@ -103,7 +101,7 @@ func readGiven(document []byte) (*device, error) {
 		}
 	}
 	if d.qubits == 0 {
-		return nil, fault.Atf("device capabilities", 0, "the emulator knows no device of %q with %d qubits; use one of IQM, Rigetti, IonQ or AQT",
+		return nil, fault.Atf(qpu.CapabilitiesName, 0, "the emulator knows no device of %q with %d qubits; use one of IQM, Rigetti, IonQ or AQT",
 			maker, d.Paradigm.QubitCount)
 	}
 	return d, nil

@@ -12,7 +12,6 @@ import (
 
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/emulator/qpu"
-	"github.com/slackfree/slackfree/internal/fault"
 )
 
 type object = emulator.Object
@@ -35,9 +34,9 @@ type service struct {
 func Serve(h *emulator.Host) (emulator.Service, error) {
 	own := computer{id: "00000000-0000-4000-8000-000000000001", alias: "garnet", chip: qpu.Garnet(), price: 0.5}
 	if qpu.Maker(h.Configuration) == "iqm" {
-		chip, _, err := qpu.ReadCapabilities(h.Configuration)
+		chip, _, err := qpu.ReadCapabilities(qpu.Unwrapped(h.Configuration))
 		if err != nil {
-			return emulator.Service{}, fault.Atf("device capabilities", 0, "%w", err)
+			return emulator.Service{}, err
 		}
 		if chip != nil && len(chip.Qubits) > len(own.chip.Qubits) {
 			own.alias, own.price = "emerald", 0.75

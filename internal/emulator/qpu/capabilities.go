@@ -3,23 +3,37 @@ package qpu
 import (
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
-	"strings"
+
+	"github.com/slackfree/slackfree/internal/base/textio"
+	"github.com/slackfree/slackfree/internal/fault"
 )
 
+var capabilitiesSchema = regexp.MustCompile(`"braket\.device_schema\.(\w+)\.\w+_device_capabilities`)
+
 // Maker returns the maker, such as "iqm", of the device whose Braket capabilities
-// a document holds. It returns "" for any other document.
+// a document holds, even if it is not well formed. It returns "" for any other.
 func Maker(document []byte) string {
-	var doc struct{ BraketSchemaHeader struct{ Name string } }
-	_ = json.Unmarshal(document, &doc) // then it names no schema
-	rest, ok := strings.CutPrefix(doc.BraketSchemaHeader.Name, "braket.device_schema.")
-	if !ok {
-		return ""
+	if match := capabilitiesSchema.FindSubmatch(document); match != nil {
+		return string(match[1])
 	}
-	maker, _, _ := strings.Cut(rest, ".")
-	return maker
+	return ""
 }
+
+// Unwrapped returns the capabilities in an answer of "aws braket get-device", which
+// holds them as a string. It returns any other document as it is.
+func Unwrapped(document []byte) []byte {
+	var answer struct{ DeviceCapabilities string }
+	if json.Unmarshal(document, &answer) != nil || answer.DeviceCapabilities == "" {
+		return document
+	}
+	return []byte(answer.DeviceCapabilities)
+}
+
+// CapabilitiesName is what errors call such a document.
+const CapabilitiesName = "device capabilities"
 
 type fidelities []struct {
 	Fidelity     float64
@@ -69,7 +83,7 @@ type capabilities struct {
 // service places itself.
 func ReadCapabilities(document []byte) (chip *Chip, typical Uniform, err error) {
 	var doc capabilities
-	if err := json.Unmarshal(document, &doc); err != nil {
+	if err := textio.DecodeJSON(CapabilitiesName, document, &doc); err != nil {
 		return nil, typical, err
 	}
 	graph, figures := doc.Paradigm.Connectivity, doc.Standardized
@@ -86,7 +100,7 @@ func ReadCapabilities(document []byte) (chip *Chip, typical Uniform, err error) 
 		for _, name := range neighbours {
 			b, err := strconv.Atoi(name)
 			if err != nil {
-				return nil, typical, fmt.Errorf("the connectivityGraph has the qubit %q, which is no number", name)
+				return nil, typical, fault.Atf(CapabilitiesName, 0, "the connectivityGraph has the qubit %.40q; give a number", name)
 			}
 			both := slices.Concat(
 				figures.TwoQubitProperties[fmt.Sprint(a, "-", b)].TwoQubitGateFidelity,
