@@ -53,7 +53,7 @@ func (s *Session) findAlike(ctx context.Context, own likeness) (likeness, error)
 	if s.backend.Fresh || s.task.Identity == nil || s.task.Command == "study" {
 		return own, nil
 	}
-	ledger, _ := ReadLedger(s.backend.StateDir) // a damaged journal is refused when it is opened
+	ledger, damage := ReadLedger(s.backend.StateDir) // if the run's own is damaged, opening it fails
 	if ledger.latest(ctx, s.backend, func(run *journal.Run) bool { return isNamed(run, own.Run) }) != nil {
 		return own, nil
 	}
@@ -70,6 +70,9 @@ func (s *Session) findAlike(ctx context.Context, own likeness) (likeness, error)
 		return json.Unmarshal(run.Pins[likenessPin], &alike) == nil && alike.Plain == own.Plain
 	})
 	if run == nil {
+		if damage != nil {
+			s.frontend.warnf("a damaged journal may hold this run under other words; 'slackfree jobs list' names it")
+		}
 		return own, nil
 	}
 	s.frontend.notef("resuming run %s, which differs only in a default that was spelt out; %s NAME would begin another", shortName(run), setting("run"))

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/device/transpile"
@@ -18,7 +19,7 @@ type Offer struct {
 	Listed
 	*Price // nil if the device cannot do the run
 	// ShotError is the chance of any gate or read-out error in a shot, by the
-	// calibration. It is nil where the vendor places the circuit itself.
+	// calibration. It is nil where the vendor gives no error rates.
 	ShotError *float64 `json:"estimated_error"`
 	// Remark says why the device cannot do the run, or which cap would cut it short.
 	Remark string `json:"remark,omitempty"`
@@ -69,10 +70,27 @@ func (o *Offer) fill(ctx context.Context, req Request, f Frontend) (err error) {
 	if o.Price = &p; p.Cap != nil {
 		o.Remark = f.word(fault.Errorf("%s stops it; the whole run is %s", setting(fault.SettingOf(p.Cap)), p.Uncapped))
 	}
-	if chip := r.chip(); chip != nil && len(batches) > 0 {
-		placed, err := transpile.Run(batches[len(batches)-1].Request.Circuit, chip, &transpile.Options{Layout: get[[]int](req.Backend.Options, layout)})
-		if err == nil { // else the vendor compiles for itself what we cannot
-			o.ShotError = record.Number(placed.Error)
+	if len(batches) > 0 {
+		o.ShotError = r.shotError(batches[len(batches)-1].Request.Circuit)
+	}
+	return nil
+}
+
+// An errorEstimator is a target that has error rates, though it places no circuit.
+type errorEstimator interface {
+	ShotError(c *circuit.Circuit) (chance float64, known bool)
+}
+
+// shotError returns an [Offer.ShotError].
+func (s *Session) shotError(c *circuit.Circuit) *float64 {
+	if chip := s.chip(); chip != nil {
+		if placed, err := transpile.Run(c, chip, &transpile.Options{Layout: get[[]int](s.backend.Options, layout)}); err == nil {
+			return record.Number(placed.Error)
+		}
+	}
+	if target, ok := s.run.Target().(errorEstimator); ok {
+		if chance, known := target.ShotError(c); known {
+			return record.Number(chance)
 		}
 	}
 	return nil

@@ -64,7 +64,7 @@ func connectIBM(_ context.Context, d dialling) (cloud.Driver, error) {
 func rehearseIBM(server *emulator.Server, url string, d dialling) (cloud.Driver, string, error) {
 	account := ibm.Account{APIKey: "none", CRN: emulator.CRN, URL: url, ListingLag: 100 * time.Millisecond}
 	driver, err := ibmDriver(account, d.given, unpaced)
-	return driver, server.Backend(), err
+	return driver, server.Device("ibm"), err
 }
 
 func ibmDriver(account ibm.Account, given Options, pace int) (cloud.Driver, error) {

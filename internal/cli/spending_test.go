@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -184,4 +185,54 @@ func TestIQMsOwnVariablesServe(t *testing.T) {
 	u.run("doctor --backend iqm:default", 0, "garnet is online")
 	u.write("tokens.json", "")
 	u.checkNoSecrets()
+}
+
+func TestADamagedJournalIsNotPaidForAgain(t *testing.T) {
+	t.Parallel()
+	u := newUser(t, emulator.Options{})
+	u.write("bag.json", bag)
+	u.run(shortSolve+"--max-jobs 2", 0)
+	path := u.run("jobs list --json", 0)["jobs"].([]any)[0].(map[string]any)["journal"].(string)
+	for _, damage := range []string{strings.Repeat("\x00", 4096), ""} {
+		u.write(path, damage)
+		u.run(shortSolve, exitFailed, "damaged")
+		u.run(shortSolve+"--reps 1 --dry-run", 0, "warning: a damaged journal")
+		u.run("jobs list", 0, "warning", "damaged")
+	}
+	u.wantJobs(2)
+}
+
+func TestFilesAreWrittenThoughPrintingFails(t *testing.T) {
+	t.Parallel()
+	full, err := os.OpenFile("/dev/full", os.O_WRONLY, 0)
+	if err != nil {
+		t.Skip("there is no /dev/full")
+	}
+	defer func() { testkit.Check(t, full.Close()) }()
+	dir := t.TempDir()
+	result, page := filepath.Join(dir, "r.json"), filepath.Join(dir, "r.html")
+	for _, args := range [][]string{
+		{"solve", filepath.Join(testkit.Root(t), "examples", "knapsack.json"), "--out", result, "--report", page},
+		{"sample", result},
+	} {
+		if code := (&invocation{stdout: full, stderr: io.Discard}).run(t.Context(), args); code != exitFailed {
+			t.Errorf("%s exits %d", args[0], code)
+		}
+	}
+	testkit.Must(os.Stat(page))(t)
+}
+
+func TestAJobThatLacksAShotIsUsedAndSaidToBeShort(t *testing.T) {
+	t.Parallel()
+	u := newUser(t, emulator.Options{})
+	u.write("bell.qasm", bell)
+	u.server.Inject(emulator.Submit, emulator.ShortResult)
+	for range 2 {
+		r := u.run("sample bell.qasm --backend ibm:least-busy --shots 64 --json", 0)
+		if !strings.Contains(fmt.Sprint(r["warnings"]), "63") {
+			t.Errorf("the warnings are %v", r["warnings"])
+		}
+		u.run("jobs result "+r["job_ids"].([]any)[0].(string), 0, `"counts"`, `"readout"`)
+	}
+	u.wantJobs(1)
 }

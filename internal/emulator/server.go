@@ -139,9 +139,6 @@ func (s *Server) Instance() string { return s.instance }
 // Device returns the name of a vendor's default device.
 func (s *Server) Device(vendor string) string { return s.services[vendor].Device }
 
-// Backend returns the name of IBM's default device.
-func (s *Server) Backend() string { return s.Device("ibm") }
-
 // ExpireTokens voids the tokens issued so far.
 func (s *Server) ExpireTokens() {
 	s.mu.Lock()
