@@ -41,10 +41,10 @@ func (r *Run) Record(ctx context.Context, solution *vqe.Result) (*record.Result,
 	return result, nil
 }
 
-// Reference searches classically for the optimum. It returns nil if limit is 0 or
-// ctx has ended.
+// Reference searches classically for the optimum. It returns nil if limit is 0, if
+// ctx has ended, or if rules given as code keep the search from establishing anything.
 func Reference(ctx context.Context, p *problem.Problem, limit time.Duration) *record.Reference {
-	if limit == 0 || ctx.Err() != nil {
+	if limit == 0 || ctx.Err() != nil || exact.Check(p) != nil {
 		return nil
 	}
 	return record.NewReference(exact.Solve(ctx, p, limit))

@@ -47,7 +47,7 @@ func New(ctx context.Context, run Run) (*Result, error) {
 		Constraints: NewRows(p, s.Rows), Failures: []Failure{}, Warnings: append([]string{}, s.Warnings...), History: []Step{},
 		Settings: run.Method.Resolved(s.Resolved), Given: run.Method,
 		Provenance: &Provenance{Version: run.Version, Time: now(), Recipe: s.Resolved.Recipe},
-		ReadAs:     append([]string{}, run.File.Notes...), ProblemJSON: text.Bytes(), Knapsack: run.File.Knapsack, Problem: p,
+		ReadAs:     append([]string{}, run.File.Notes...), ProblemJSON: text.Bytes(), Knapsack: run.File.Knapsack, Columns: run.File.Columns, Problem: p,
 	}
 	r.setAnswers(s)
 	r.setComputed()
@@ -110,9 +110,9 @@ func (r *Result) setComputed() {
 	if len(r.Computed) == 0 {
 		return
 	}
-	help := "the values of " + wording.Count(len(r.Computed), "continuous variable") + " were computed from each shot's bits"
+	help := "continuous values are computed from each shot's bits, for " + wording.Count(len(r.Computed), "variable")
 	if byLP > 0 {
-		help += fmt.Sprintf(", %d of them through a linear program", byLP)
+		help += fmt.Sprintf(" (%d by a linear program)", byLP)
 	}
 	r.Help = append(r.Help, help)
 }

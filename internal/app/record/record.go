@@ -85,6 +85,8 @@ type Result struct {
 	ReadAs      []string        `json:"read_as"`
 	ProblemJSON json.RawMessage `json:"problem"`
 	Knapsack    *mkp.Instance   `json:"knapsack"`
+	// Columns are an item table's value column and then its weight columns, with their units.
+	Columns []modelfile.Column `json:"columns,omitempty"`
 
 	// Problem is what ProblemJSON holds.
 	Problem *problem.Problem `json:"-"`
