@@ -42,6 +42,9 @@ func (r *Run) Sample(ctx context.Context, req backend.Request) (counts []*backen
 // request runs the body of a request, and deals with the jobs that it leaves behind.
 func (r *Run) request(ctx context.Context, body func() error) error {
 	return r.exclusive(ctx, func() error {
+		if r.closed {
+			return errors.New("the backend is closed")
+		}
 		start := r.next
 		err := body()
 		if err == nil {

@@ -26,7 +26,8 @@ const (
 func (r *Run) submitAll(ctx context.Context, orders []order) (sent bool, err error) {
 	for _, o := range orders {
 		if job, _ := r.at(o.seq); job != nil && job.State == journal.Unclear {
-			if err := r.settle(ctx, job, o, 0, errors.New("an earlier attempt stopped while sending it")); err != nil {
+			seconds := asLimit(r.secondsLeft(r.journal.Spent()) + job.Estimate)
+			if err := r.settle(ctx, job, o, seconds, errors.New("an earlier attempt stopped while sending it")); err != nil {
 				return false, err
 			}
 		}

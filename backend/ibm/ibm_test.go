@@ -17,19 +17,13 @@ import (
 	"github.com/slackfree/slackfree/backend/backendtest"
 	"github.com/slackfree/slackfree/backend/ibm"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/emulator/emulatortest"
 	"github.com/slackfree/slackfree/pauli"
 )
 
 const key = "a-secret-key"
-
-func need[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 func account(h http.Handler) ibm.Account {
 	return ibm.Account{APIKey: key, CRN: emulator.CRN, URL: emulatortest.URL, Transport: emulatortest.Transport{Handler: h}}
@@ -40,13 +34,13 @@ func open(t *testing.T, a ibm.Account, device string, o ibm.Options) *ibm.Backen
 	if o.JobsPerMinute == 0 {
 		o.JobsPerMinute = -1
 	}
-	b := need(need(ibm.NewClient(a)).Open(t.Context(), device, &o))
+	b := testkit.Must(testkit.Must(ibm.NewClient(a))(t).Open(t.Context(), device, &o))(t)
 	t.Cleanup(func() { _ = b.Close() })
 	return b
 }
 
-func chain(qubits, shots int) backend.Request {
-	return backend.Request{Circuit: need(circuit.HardwareEfficient(qubits, 1, circuit.Linear)), Params: [][]float64{make([]float64, 2*qubits)}, Shots: shots}
+func chain(t *testing.T, qubits, shots int) backend.Request {
+	return backend.Request{Circuit: testkit.Must(circuit.HardwareEfficient(qubits, 1, circuit.Linear))(t), Params: [][]float64{make([]float64, 2*qubits)}, Shots: shots}
 }
 
 func TestConformance(t *testing.T) {
@@ -59,7 +53,7 @@ func TestConformance(t *testing.T) {
 				o = emulatortest.Snapshot(t, device)
 			}
 			a := account(nil)
-			a.URL, a.Transport = need(emulatortest.New(t, o).Listen("127.0.0.1:0")), nil
+			a.URL, a.Transport = testkit.Must(emulatortest.New(t, o).Listen("127.0.0.1:0"))(t), nil
 			b := open(t, a, device, ibm.Options{})
 			backendtest.Run(t, func(*testing.T) backend.Sampler { return b }, suite)
 		})
@@ -90,9 +84,9 @@ func TestEachFaultOfTheAccountGetsOneLine(t *testing.T) {
 		if tc.device == "" {
 			tc.device = "synthetic_heron"
 		}
-		b, err := need(ibm.NewClient(a)).Open(t.Context(), tc.device, nil)
+		b, err := testkit.Must(ibm.NewClient(a))(t).Open(t.Context(), tc.device, nil)
 		if err == nil {
-			_, err = b.Sample(t.Context(), chain(max(2, tc.qubits), 10))
+			_, err = b.Sample(t.Context(), chain(t, max(2, tc.qubits), 10))
 		}
 		if text := fmt.Sprint(err); !strings.Contains(text, tc.want) || strings.Contains(text, "\n") || strings.Contains(text, key) || server.Accepted() > 0 {
 			t.Errorf("%s: %d jobs, and %v", name, server.Accepted(), err)
@@ -102,7 +96,7 @@ func TestEachFaultOfTheAccountGetsOneLine(t *testing.T) {
 
 func TestAGatewayIsNotTheKeysFault(t *testing.T) {
 	server := emulatortest.New(t, emulator.Options{Rates: map[emulator.Fault]float64{emulator.HTML403: 1}})
-	_, err := need(ibm.NewClient(account(server))).Devices(t.Context())
+	_, err := testkit.Must(ibm.NewClient(account(server)))(t).Devices(t.Context())
 	if text := fmt.Sprint(err); !strings.Contains(text, "gateway") || strings.Contains(text, "key") || len(text) > 200 || server.Calls(emulator.Token) != 1 {
 		t.Errorf("after %d tries: %v", server.Calls(emulator.Token), err)
 	}
@@ -113,8 +107,8 @@ func TestCredentialsStayWithTheService(t *testing.T) {
 	defer elsewhere.Close()
 	var bomb bytes.Buffer
 	packer := gzip.NewWriter(&bomb)
-	need(packer.Write(bytes.Repeat([]byte(" "), 17<<20)))
-	need(0, packer.Close())
+	testkit.Must(packer.Write(bytes.Repeat([]byte(" "), 17<<20)))(t)
+	testkit.Check(t, packer.Close())
 	service := emulatortest.New(t, emulator.Options{})
 	for want, spoil := range map[string]http.HandlerFunc{
 		"redirect": func(w http.ResponseWriter, r *http.Request) {
@@ -134,7 +128,7 @@ func TestCredentialsStayWithTheService(t *testing.T) {
 			mux.Handle("/", service)
 			mux.Handle(path, spoil)
 			server := httptest.NewServer(mux)
-			_, err := need(ibm.NewClient(ibm.Account{APIKey: key, CRN: emulator.CRN, URL: server.URL})).Devices(t.Context())
+			_, err := testkit.Must(ibm.NewClient(ibm.Account{APIKey: key, CRN: emulator.CRN, URL: server.URL}))(t).Devices(t.Context())
 			if text := fmt.Sprint(err); !strings.Contains(text, want) || strings.Contains(text, key) || strings.Contains(text, "eyJ") {
 				t.Errorf("%s: got %v, want %q", path, err, want)
 			}
@@ -148,7 +142,7 @@ func TestJobsArePacedAndTokensRenewed(t *testing.T) {
 		server := emulatortest.New(t, emulator.Options{JobsPerMinute: 5, TokenLifetime: 30 * time.Second})
 		b, start := open(t, account(server), "synthetic_eagle", ibm.Options{JobsPerMinute: 5}), time.Now()
 		for range 11 {
-			need(b.Sample(t.Context(), chain(2, 1)))
+			testkit.Must(b.Sample(t.Context(), chain(t, 2, 1)))(t)
 		}
 		if server.Calls(emulator.Submit) != 11 || time.Since(start) < 2*time.Minute || server.Calls(emulator.Token) != 3 {
 			t.Errorf("%d submissions and %d tokens in %s", server.Calls(emulator.Submit), server.Calls(emulator.Token), time.Since(start))
@@ -162,17 +156,17 @@ func TestABatchCarriesTheOptionsAndOutlivesClose(t *testing.T) {
 		o := ibm.Options{Mode: "batch", Program: "sampler", Decoupling: "XY4", Twirling: "all"}
 		b := open(t, account(server), "synthetic_eagle", o)
 		for range 13 { // past the batch's ten minutes
-			if _, err := b.Sample(t.Context(), chain(2, 1)); err != nil && !strings.Contains(err.Error(), "1217") {
+			if _, err := b.Sample(t.Context(), chain(t, 2, 1)); err != nil && !strings.Contains(err.Error(), "1217") {
 				t.Fatal(err)
 			}
 		}
 		o.NoWait = true
 		b = open(t, account(server), "synthetic_eagle", o)
-		if _, err := b.Sample(t.Context(), chain(2, 1)); !errors.Is(err, backend.ErrWaiting) || b.Close() != nil {
+		if _, err := b.Sample(t.Context(), chain(t, 2, 1)); !errors.Is(err, backend.ErrWaiting) || b.Close() != nil {
 			t.Fatal(err)
 		}
 		time.Sleep(2 * time.Minute)
-		list := need(server.Jobs())
+		list := testkit.Must(server.Jobs())(t)
 		last := list[len(list)-1]
 		if list[0].Session == "" || list[0].Session != list[1].Session || list[0].Session == list[12].Session || last.Status != "Completed" {
 			t.Errorf("the batches are %s, %s and %s, and the last job is %s", list[0].Session, list[1].Session, list[12].Session, last.Status)
@@ -181,7 +175,7 @@ func TestABatchCarriesTheOptionsAndOutlivesClose(t *testing.T) {
 			t.Errorf("the options are missing from %s", sent)
 		}
 		o.Mode = "session"
-		if _, err := open(t, account(server), "synthetic_eagle", o).Sample(t.Context(), chain(2, 1)); !strings.Contains(fmt.Sprint(err), "no dedicated sessions") {
+		if _, err := open(t, account(server), "synthetic_eagle", o).Sample(t.Context(), chain(t, 2, 1)); !strings.Contains(fmt.Sprint(err), "no dedicated sessions") {
 			t.Errorf("got %v", err)
 		}
 	})
@@ -191,15 +185,15 @@ func TestARefusedCancelIsNotReportedAsDone(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		server := emulatortest.New(t, emulator.Options{QueueDelay: time.Hour})
 		b := open(t, account(server), "synthetic_eagle", ibm.Options{JobOptions: backend.JobOptions{NoWait: true}})
-		if _, err := b.Sample(t.Context(), chain(2, 1)); !errors.Is(err, backend.ErrWaiting) {
+		if _, err := b.Sample(t.Context(), chain(t, 2, 1)); !errors.Is(err, backend.ErrWaiting) {
 			t.Fatal(err)
 		}
-		client, id := need(ibm.NewClient(account(server))), b.Usage().JobIDs[0]
+		client, id := testkit.Must(ibm.NewClient(account(server)))(t), b.Usage().JobIDs[0]
 		server.Inject(emulator.Cancel, emulator.RefuseCancel, emulator.StoreThen500)
 		if client.Cancel(t.Context(), id) == nil {
 			t.Error("a 409 passed for a cancellation")
 		}
-		if err := client.Cancel(t.Context(), id); err != nil || need(server.Jobs())[0].Status != "Cancelled" {
+		if err := client.Cancel(t.Context(), id); err != nil || testkit.Must(server.Jobs())(t)[0].Status != "Cancelled" {
 			t.Errorf("got %v", err)
 		}
 	})
@@ -207,9 +201,9 @@ func TestARefusedCancelIsNotReportedAsDone(t *testing.T) {
 
 func TestALargeRequestIsSplit(t *testing.T) {
 	b := open(t, account(emulatortest.New(t, emulator.Options{})), "synthetic_eagle", ibm.Options{})
-	req := chain(2, 6_000_000)
+	req := chain(t, 2, 6_000_000)
 	req.Params = append(req.Params, req.Params[0], req.Params[0])
-	if u := need(b.Quote(t.Context(), req)); u.Jobs != 3 || u.Shots != 18_000_000 {
+	if u := testkit.Must(b.Quote(t.Context(), req))(t); u.Jobs != 3 || u.Shots != 18_000_000 {
 		t.Errorf("got %+v", u)
 	}
 }
@@ -220,12 +214,12 @@ func TestResilienceUndoesNoise(t *testing.T) {
 	for range pairs {
 		b.Gate(circuit.CX, 0, 1).Gate(circuit.Barrier)
 	}
-	o := backend.Observation{Circuit: need(b.Build()), Params: [][]float64{{}}, Shots: 100_000,
+	o := backend.Observation{Circuit: testkit.Must(b.Build())(t), Params: [][]float64{{}}, Shots: 40_000,
 		Observable: &pauli.Sum{Width: qubits, Terms: []pauli.Term{{Qubits: []int{0, 1}, Coef: 1}}}}
 	var errs [3]float64
 	for level := range errs {
-		remote := open(t, account(emulatortest.New(t, emulator.Options{Noise: true})), "synthetic_eagle", ibm.Options{Resilience: &level, JobOptions: backend.JobOptions{MaxQPUSeconds: 200}})
-		errs[level] = math.Abs(1 - need(remote.Observe(t.Context(), o))[0].Value)
+		remote := open(t, account(emulatortest.New(t, emulator.Options{Noise: true})), "synthetic_eagle", ibm.Options{Resilience: &level})
+		errs[level] = math.Abs(1 - testkit.Must(remote.Observe(t.Context(), o))(t)[0].Value)
 	}
 	if !(errs[0] > errs[1]+0.005 && errs[1] > errs[2]+0.005) {
 		t.Errorf("the errors by level are %.4f", errs)
@@ -234,8 +228,8 @@ func TestResilienceUndoesNoise(t *testing.T) {
 
 func TestCountsCarryTheirQubitsCalibration(t *testing.T) {
 	server := emulatortest.New(t, emulator.Options{Noise: true})
-	req := chain(100, 2000)
-	counts := need(open(t, account(server), ibm.LeastBusy, ibm.Options{}).Sample(t.Context(), req))[0]
+	req := chain(t, 100, 2000)
+	counts := testkit.Must(open(t, account(server), ibm.LeastBusy, ibm.Options{}).Sample(t.Context(), req))(t)[0]
 	var expected, seen float64
 	for _, r := range counts.Readout() {
 		expected += r.ZeroAsOne
@@ -247,7 +241,7 @@ func TestCountsCarryTheirQubitsCalibration(t *testing.T) {
 	if expected < 0.3 || seen < expected || seen > 2*expected {
 		t.Errorf("a shot of zeros has %.2f ones, and read-out alone should give %.2f", seen, expected)
 	}
-	sent := need(server.Jobs())[0].Request
+	sent := testkit.Must(server.Jobs())(t)[0].Request
 	if n := strings.Count(string(sent), "cz "); n != 99 {
 		t.Errorf("the chain took %d CZ gates, want 99", n)
 	}

@@ -147,7 +147,7 @@ func (t *target) primitiveParams(j *job) (object, error) {
 		params["pubs"] = [][]any{{j.source, ndarrayOf(j.rows), j.shots}}
 		return params, nil
 	}
-	params["pubs"] = [][]any{{j.source, j.terms, ndarrayOf(j.rows)}}
+	params["pubs"] = [][]any{{j.source, j.terms, ndarrayOf(j.rows), nil}} // with no precision, the shots decide
 	params["resilience_level"] = t.options.level()
 	options["default_shots"] = j.shots
 	return params, nil

@@ -42,9 +42,10 @@ func (t *target) newTwirl(j *job, seed uint64) *twirl {
 	return tw
 }
 
-// flips reports whether a parameter set has an X before a qubit is measured.
+// flips reports whether a parameter set has an X before a qubit is measured. Sets
+// come in opposite pairs, so that each qubit is flipped in half of them.
 func (tw *twirl) flips(set, qubit int) bool {
-	return tw.Measured != nil && qubit >= 0 && seed.Derive(tw.Seed, uint64(set), uint64(qubit))&1 == 1
+	return tw.Measured != nil && qubit >= 0 && (seed.Derive(tw.Seed, uint64(set/2), uint64(qubit))^uint64(set))&1 == 1
 }
 
 // undo flips the shots back, and gathers the variants of each row.

@@ -76,7 +76,7 @@ func (d *driver) Result(ctx context.Context, asked cloud.Job) (result cloud.Resu
 	result.Counts = make([]*backend.Counts, asked.Rows)
 	for row, id := range job.Children {
 		err := cloud.Retry(ctx, func() (err error) {
-			result.Counts[row], err = d.readChild(ctx, id, r.row(row), asked.Shots)
+			result.Counts[row], err = d.readChild(ctx, id, r.row(row), asked.Shots, completed)
 			return err
 		})
 		if err != nil {
@@ -87,9 +87,11 @@ func (d *driver) Result(ctx context.Context, asked cloud.Job) (result cloud.Resu
 }
 
 // readChild returns nil counts for a circuit that did not run.
-func (d *driver) readChild(ctx context.Context, id string, r reading, shots int) (*backend.Counts, error) {
+func (d *driver) readChild(ctx context.Context, id string, r reading, shots int, parentCompleted bool) (*backend.Counts, error) {
 	child, err := d.job(ctx, id)
-	if phase := phases[child.Status]; err != nil || phase == cloud.Failed || phase == cloud.Cancelled {
+	phase := phases[child.Status]
+	lost := phase == cloud.Failed || phase == cloud.Cancelled || !parentCompleted && phase != cloud.Completed
+	if err != nil || lost {
 		return nil, err
 	}
 	counts, err := d.read(ctx, child, r, 1, shots)

@@ -16,7 +16,8 @@ import (
 
 // An architecture says where each gate is calibrated today.
 type architecture struct {
-	Set        string   `json:"calibration_set_id"`
+	Set        string `json:"calibration_set_id"`
+	Qubits     []string
 	Resonators []string `json:"computational_resonators"`
 	Gates      map[string]gate
 }
@@ -37,11 +38,17 @@ type metrics struct {
 	}
 }
 
+const sets = "calibration-sets"
+
+func (c *Client) architecture(ctx context.Context, name string) (a architecture, err error) {
+	err = c.get(ctx, sets, name, "/default/dynamic-quantum-architecture", &a)
+	return a, err
+}
+
 // describe returns a machine with today's calibration.
 func (c *Client) describe(ctx context.Context, name string) (*device.Device, error) {
-	const sets = "calibration-sets"
-	var a architecture
-	if err := c.get(ctx, sets, name, "/default/dynamic-quantum-architecture", &a); err != nil {
+	a, err := c.architecture(ctx, name)
+	if err != nil {
 		return nil, err
 	}
 	if len(a.Resonators) > 0 {

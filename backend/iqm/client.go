@@ -137,6 +137,10 @@ func (c *Client) Devices(ctx context.Context) ([]backend.Device, error) {
 		if err != nil {
 			return nil, err
 		}
+		if d.Qubits == 0 {
+			a, _ := c.architecture(ctx, name) // the width is only shown
+			d.Qubits = len(a.Qubits)
+		}
 		devices[i] = d.device(name)
 	}
 	return devices, nil
