@@ -5,8 +5,8 @@
 // and returns the [Counts] of each row. A shot is one run of the circuit.
 //
 // Everything else is an optional interface: [Limiter], [Observer], [Remote],
-// [Rememberer] and [Resumer]. Ask for them with [LimitsOf], [RemoteOf],
-// [Remember] and [Resumed], which see through a [Wrapper].
+// [Forecaster], [Rememberer] and [Resumer]. Ask for them with [LimitsOf], [RemoteOf],
+// [ForecastOf], [Remember] and [Resumed], which see through a [Wrapper].
 //
 // Check a new backend with package backendtest. One that costs money is best
 // written on package cloud, which adds a journal, caps and retries.

@@ -40,7 +40,7 @@ func (r *Run) defaultCaps() {
 	o := &r.options
 	o.MaxJobs = cmp.Or(o.MaxJobs, DefaultMaxJobs)
 	o.MaxQPUSeconds = cmp.Or(o.MaxQPUSeconds, DefaultMaxQPUSeconds)
-	if r.journal.Version != 1 { // the first release had no such cap, and its runs go on as they began
+	if !r.notes.FirstRelease() { // the first release had no such cap, and its runs go on as they began
 		o.MaxUSD = cmp.Or(o.MaxUSD, DefaultMaxUSD)
 	}
 }

@@ -58,7 +58,7 @@ func TestAForecastGivesTheCappedPriceAndTheWholeOne(t *testing.T) {
 	if got.Replayed != 2 || got.New.USD != 2 || got.Uncapped.USD != 7 || !errors.Is(got.Cap, backend.ErrCap) || len(f.jobs) != 2 {
 		t.Errorf("got %+v", got)
 	}
-	if !run.Resumed() || run.FirstRelease() || run.Spent().USD != 2 || run.Usage().Jobs != 0 {
+	if !run.Resumed() || run.Notes().FirstRelease() || run.Spent().USD != 2 || run.Usage().Jobs != 0 {
 		t.Errorf("before any request, it has spent %+v and used %+v", run.Spent(), run.Usage())
 	}
 }

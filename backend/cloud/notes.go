@@ -22,7 +22,8 @@ type Notes struct {
 	journal *journal.Journal
 	options *backend.JobOptions
 	title   string
-	resumed bool
+
+	resumed, firstRelease bool
 
 	pinning sync.Mutex
 }
@@ -68,8 +69,9 @@ func Pin[T any](n *Notes, name string, compute func() (T, error)) (T, error) {
 	return v, n.Set(name, v)
 }
 
-// Resumed reports whether the journal held jobs when the run was opened.
-func (n *Notes) Resumed() bool { return n != nil && n.resumed }
+// FirstRelease reports whether slackfree's first release began the journal. Such a
+// run goes on as it began.
+func (n *Notes) FirstRelease() bool { return n != nil && n.firstRelease }
 
 // Notef tells the user something, such as why a request is waiting.
 func (n *Notes) Notef(format string, args ...any) {

@@ -43,7 +43,6 @@ type Run struct {
 type account struct {
 	usage, spent backend.Usage
 	pending      []Job
-	firstRelease bool
 }
 
 // Open starts or resumes a run on a device of d. A nil *JobOptions means all
@@ -82,7 +81,7 @@ func (r *Run) openJournal(d Driver, device string) error {
 	if err != nil {
 		return err
 	}
-	notes := &Notes{journal: j, options: &r.options, title: id.Title, resumed: len(j.Jobs) > 0}
+	notes := &Notes{journal: j, options: &r.options, title: id.Title, resumed: len(j.Jobs) > 0, firstRelease: j.Version == 1}
 	r.service = service{driver: d, journal: j, notes: notes}
 	r.mayLackJobs = j.Version != 0
 	r.defaultCaps()
@@ -123,7 +122,7 @@ func (r *Run) exclusive(ctx context.Context, f func() error) error {
 
 // tally brings the account up to date with the journal.
 func (r *Run) tally() {
-	a := account{spent: r.journal.Spent(), firstRelease: r.journal.Version == 1}
+	a := account{spent: r.journal.Spent()}
 	for _, job := range r.journal.Jobs {
 		if job.Pending() {
 			a.pending = append(a.pending, describe(job))
@@ -179,10 +178,10 @@ func (r *Run) Spent() backend.Usage { return r.latest().spent }
 func (r *Run) Pending() []Job { return slices.Clone(r.latest().pending) }
 
 // FirstRelease reports whether slackfree's first release began the journal.
-func (r *Run) FirstRelease() bool { return r.latest().firstRelease }
+func (r *Run) FirstRelease() bool { return r.Notes().FirstRelease() }
 
 // Resumed reports whether the journal held jobs when the run was opened.
-func (r *Run) Resumed() bool { return r.Notes().Resumed() }
+func (r *Run) Resumed() bool { return r.Notes() != nil && r.notes.resumed }
 
 // Notes returns the run's pinned values and its voice.
 func (r *Run) Notes() *Notes {

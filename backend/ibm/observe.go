@@ -9,6 +9,7 @@ import (
 	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 // SplitObservation implements [cloud.Estimator].
@@ -37,7 +38,11 @@ func (t *target) SplitObservation(ctx context.Context, o backend.Observation) ([
 	for _, term := range o.Observable.Terms {
 		digest = append(digest, fmt.Sprintf("%v%.9g", term.Qubits, term.Coef))
 	}
-	w.key = cloud.Fingerprint(native, digest, t.options.level())
+	if t.notes.FirstRelease() { // its keys depend on the transpiler
+		w.key = cloud.Fingerprint(native, digest, t.options.level())
+	} else {
+		w.key = journal.Name(w.key, fmt.Sprint(digest, t.options.level()))
+	}
 	// An imported circuit ends at its highest qubit, and must be as wide as the strings.
 	widen := circuit.Op{Gate: circuit.RZ, Qubits: []int{native.Qubits() - 1}}
 	if w.source, err = wire(native, []int{}, widen); err != nil {

@@ -36,8 +36,7 @@ func (t *target) programs(w *work) ([]string, error) {
 	first, err := cloud.Pin(t.notes, w.programPin(), func() (string, error) {
 		switch {
 		case t.options.Program == executor:
-		// A resumed run without the pin began before there was an executor here.
-		case t.options.Program == sampler, w.program == estimator, t.notes.Resumed():
+		case t.options.Program == sampler, w.program == estimator, t.notes.FirstRelease():
 			return w.program, nil
 		}
 		return executor, nil

@@ -32,7 +32,7 @@ type Config struct {
 	Device string
 
 	Shots  int    // for each row; 0: 100
-	Trials int    // 0: 200, or 20 under go test -short
+	Trials int    // 0: 200; under go test -short, a tenth of them are run
 	Secret string // the driver's key, which must reach no error, event or journal
 }
 
@@ -59,8 +59,8 @@ func Run(t *testing.T, c Config) {
 	}
 	c.Shots = cmp.Or(c.Shots, 100)
 	trials := cmp.Or(c.Trials, 200)
-	if testing.Short() && c.Trials == 0 {
-		trials = 20
+	if testing.Short() {
+		trials = (trials + 9) / 10
 	}
 	var undisturbed backend.Usage
 	var met troubles

@@ -86,14 +86,16 @@ func (pl *Placer) transpile(c *circuit.Circuit, width int) (p *Placed, err error
 		}
 	}
 	p = &Placed{source: c, Key: cloud.Fingerprint(lowered, pl.layout)}
+	options := &transpile.Options{Layout: pl.layout, FirstRelease: pl.notes.FirstRelease()}
 	layout, err := cloud.Pin(pl.notes, "layout:"+p.Key, func() ([]int, error) {
-		if p.Result, err = transpile.Run(lowered, pl.Chip, &transpile.Options{Layout: pl.layout}); err != nil {
+		if p.Result, err = transpile.Run(lowered, pl.Chip, options); err != nil {
 			return nil, err
 		}
 		return p.Layout, nil
 	})
 	if err == nil && p.Result == nil {
-		p.Result, err = transpile.Run(lowered, pl.Chip, &transpile.Options{Layout: layout})
+		options.Layout = layout
+		p.Result, err = transpile.Run(lowered, pl.Chip, options)
 	}
 	return p, err
 }

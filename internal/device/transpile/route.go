@@ -8,7 +8,7 @@ import (
 // route returns the better of two ways to run p from a layout.
 func (t *target) route(p *program, layout []int) *routed {
 	greedy := t.newRouter(p.steps, layout)
-	if t.fits(p, layout) {
+	if t.layered && t.fits(p, layout) {
 		greedy.layer()
 	} else {
 		greedy.pursue()

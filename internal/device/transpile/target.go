@@ -18,6 +18,7 @@ type target struct {
 	pulse   []float64
 	readout []float64
 	working int
+	layered bool // gates that need no swap are put in as few rounds as can be
 
 	island []int // the lowest qubit that each is joined to
 	side   []int // 0 or 1, differing across every arc; all 0 if that cannot be

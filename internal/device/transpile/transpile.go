@@ -23,6 +23,9 @@ type Options struct {
 	// Layout pins the device's qubit on which each of the circuit's starts.
 	// The Layout of a Result gives the same circuit again on the same device.
 	Layout []int
+	// FirstRelease asks for the very circuit that the first release gave. Its
+	// journals know some jobs by a hash of that, so leave improvements out under it.
+	FirstRelease bool
 }
 
 var layoutSetting = fault.Setting{Name: "layout", Field: "Options.Layout"}
@@ -46,11 +49,12 @@ func Run(c *circuit.Circuit, d *device.Device, o *Options) (*Result, error) {
 	if err := d.Check(); err != nil {
 		return nil, err
 	}
-	var pinned []int
-	if o != nil {
-		pinned = o.Layout
+	if o == nil {
+		o = &Options{}
 	}
+	pinned := o.Layout
 	t := newTarget(d)
+	t.layered = !o.FirstRelease
 	if own := upTo(c.Qubits()); c.Physical() && t.native(c) && (pinned == nil || slices.Equal(pinned, own)) {
 		r := t.assess(c)
 		r.Layout = own
