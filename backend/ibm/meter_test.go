@@ -93,7 +93,7 @@ func TestAMockIsFreeAndSaysThatItsShotsAreRandom(t *testing.T) {
 
 func TestLeastBusyPassesOverADeviceWithSlowShots(t *testing.T) {
 	server := emulatortest.New(t, emulator.Options{})
-	shortestQueue := server.Backend()
+	shortestQueue := server.Device("ibm")
 	mux := http.NewServeMux()
 	mux.Handle("/", server)
 	mux.HandleFunc("/api/v1/backends/"+shortestQueue+"/configuration", func(w http.ResponseWriter, r *http.Request) {

@@ -39,7 +39,7 @@ func TestQiskitGetsTheSameChancesFromEveryPayload(t *testing.T) {
 	for _, job := range testkit.Must(server.Jobs())(t) {
 		payloads = append(payloads, job.Request)
 	}
-	cmd := exec.CommandContext(t.Context(), python, "testdata/chances.py")
+	cmd := exec.CommandContext(t.Context(), python, "testdata/ibm_chances.py")
 	cmd.Stdin = bytes.NewReader(testkit.Must(json.Marshal(payloads))(t))
 	cmd.Stderr = t.Output()
 	var sets [][]float64

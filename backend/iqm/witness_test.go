@@ -70,7 +70,7 @@ func TestQiskitGetsTheSameChancesFromAPayload(t *testing.T) {
 	type transpiler interface {
 		Transpile(context.Context, *circuit.Circuit) (*circuit.Circuit, error)
 	}
-	args := []string{"testdata/chances.py"}
+	args := []string{"testdata/iqm_chances.py"}
 	for _, q := range testkit.Must(run.Target().(transpiler).Transpile(t.Context(), req.Circuit))(t).Measured() {
 		args = append(args, fmt.Sprint("QB", q+1))
 	}
