@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -34,6 +35,8 @@ func (r *Run) Record(ctx context.Context, solution *vqe.Result) (*record.Result,
 	}
 	if chip := r.chip(); chip != nil {
 		draw(result.Device, chip)
+		// A chip that counts from 1 has a place for qubit 0, but no such qubit.
+		result.Device.Qubits = cmp.Or(r.run.Limits().Qubits, len(chip.Qubits))
 	}
 	result.TruncationError = r.TruncationError()
 	r.addControls(ctx, result, solution)
@@ -88,7 +91,6 @@ func (s *Session) chip() *device.Device {
 
 // draw gives a result's device the map of its chip.
 func draw(d *record.Device, chip *device.Device) {
-	d.Qubits = len(chip.Qubits)
 	for _, q := range chip.Qubits {
 		d.Coordinates = append(d.Coordinates, [2]float64{q.X, q.Y})
 	}

@@ -28,14 +28,20 @@ type chipFiles [2][]byte
 
 func (a *invocation) readDevice(f *deviceFlags) (chip chipFiles, err error) {
 	if f.device == "" && f.properties != "" {
-		return chip, fault.Badf("--properties needs the device's configuration too; add --device")
+		return chip, fault.Badf("%s needs the device's configuration too; add %s", fault.Setting{Name: "properties"}, fault.Setting{Name: "device"})
 	}
 	for i, path := range []string{f.device, f.properties} {
-		if path != "" && err == nil {
-			chip[i], err = a.readText(path, maxInputBytes)
+		if path == "" {
+			continue
+		}
+		if chip[i], err = a.readText(path, maxInputBytes); err != nil {
+			return chip, err
+		}
+		if len(chip[i]) == 0 {
+			return chip, fault.Atf(path, 0, "the file is empty; give the JSON document that the vendor serves for the device")
 		}
 	}
-	return chip, err
+	return chip, nil
 }
 
 // forDevice returns c in the gates and qubits of the device that --device or
