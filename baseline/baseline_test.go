@@ -180,3 +180,26 @@ func TestFailuresComeBack(t *testing.T) {
 		}
 	}
 }
+
+func TestTheExactSearchProvesWhatEnumerationFinds(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	for trial := range 40 {
+		p := randomProblem(t, rng)
+		got, err := Exact{}.Solve(t.Context(), p, Budget{Evaluations: 1e7})
+		if p.Features()&problem.Rules != 0 {
+			if !fault.IsBad(err) {
+				t.Errorf("problem %d has a rule, and gives %v", trial, err)
+			}
+			continue
+		}
+		best := enumerate(p)
+		if err != nil || !got.Proved || got.Feasible != (best != nil) || got.Evaluations >= 1e7 ||
+			got.Feasible && (p.Compare(got.X, best) != 0 || *got.Bound != got.Objective) {
+			t.Errorf("problem %d gives %+v, %v, and the optimum is at %v", trial, got, err, best)
+		}
+	}
+	p, shortest := tour(t, 11)
+	if got := testkit.Must(Exact{}.Solve(t.Context(), p, Budget{Evaluations: 100}))(t); got.Proved || got.Evaluations != 100 || got.Bound != nil && *got.Bound > shortest {
+		t.Errorf("a small budget gives %+v", got)
+	}
+}

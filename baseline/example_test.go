@@ -19,7 +19,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for _, solver := range []baseline.Solver{baseline.Random{}, baseline.Annealing{}} {
+	for _, solver := range []baseline.Solver{baseline.Random{}, baseline.Annealing{}, baseline.Exact{}} {
 		r, err := solver.Solve(context.Background(), p, baseline.Budget{Evaluations: 1000})
 		if err != nil {
 			log.Fatal(err)
@@ -29,4 +29,5 @@ func Example() {
 	// Output:
 	// random 135 true false
 	// annealing 135 true false
+	// exact 135 true true
 }
