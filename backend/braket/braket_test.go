@@ -321,6 +321,14 @@ func TestTheEnvironmentGivesKeysAndEndpoints(t *testing.T) {
 	if got := fmt.Sprint(hosts); got != "map[127.0.0.1:1eu-west-2 s3:true 127.0.0.1:1eu-west-2 sts:true 127.0.0.1:2eu-west-2 braket:true]" {
 		t.Errorf("the requests went to %s", got)
 	}
+
+	t.Setenv("AWS_REGION", "eu-central-1")
+	said := ""
+	o := braket.Options{JobOptions: backend.JobOptions{Notify: func(line string) { said += line }}}
+	testkit.Check(t, testkit.Must(testkit.Must(braket.NewClient(a))(t).Open(t.Context(), "sv1", &o))(t).Close())
+	if !strings.Contains(said, `not offered in the region "eu-central-1", so it runs in us-east-1`) {
+		t.Errorf("a region without Braket drew %q", said)
+	}
 }
 
 var gateLine = regexp.MustCompile(`(?m)^([a-z]+)(?:\(.*\))? (?:\$|q\[)(\d+)(?:\]?, (?:\$|q\[)(\d+))?`)

@@ -56,7 +56,8 @@ var ErrNoCredentials = errors.New("there are no AWS credentials")
 type Client struct {
 	http      *rest.Client
 	keys      aws.CredentialsProvider
-	region    string
+	region    string             // where simulators are looked for first
+	preferred string             // the region that the user has configured, which may lack Braket
 	endpoints map[service]string // those that are not AWS's own
 	site      string
 
@@ -66,7 +67,7 @@ type Client struct {
 
 // NewClient returns a client. It may read AWS's files, and makes no request.
 func NewClient(a Account) (*Client, error) {
-	c := &Client{http: rest.New("AWS", a.Transport), region: a.Region, endpoints: map[service]string{}}
+	c := &Client{http: rest.New("AWS", a.Transport), preferred: a.Region, endpoints: map[service]string{}}
 	if a.Region != "" && !slices.Contains(regions, a.Region) {
 		return nil, errRegion(a.Region)
 	}
@@ -83,9 +84,7 @@ func NewClient(a Account) (*Client, error) {
 	default:
 		c.keys = credentials.NewStaticCredentialsProvider(a.AccessKeyID, a.SecretAccessKey, a.SessionToken)
 	}
-	if !slices.Contains(regions, c.region) {
-		c.region = regions[0]
-	}
+	c.region = regions[max(0, slices.Index(regions, c.preferred))]
 	if err := c.checkEndpoints(); err != nil {
 		return nil, err
 	}
@@ -110,7 +109,7 @@ func (c *Client) useChain(a Account) error {
 	for _, s := range services {
 		c.endpoints[s] = cmp.Or(a.URL, configuredEndpoint(ctx, settings, s))
 	}
-	c.region = cmp.Or(a.Region, settings.Region)
+	c.preferred = cmp.Or(a.Region, settings.Region)
 	if base, _ := rest.ParseBase(c.endpoints[braketService]); !a.NoMetadata && rest.Site(base, awsDomain) != rest.Loopback {
 		settings, err = load(imds.ClientDefaultEnableState)
 	}

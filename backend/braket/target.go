@@ -79,6 +79,9 @@ func (t *target) lookUp(ctx context.Context, name string) (pinned, error) {
 	if err != nil {
 		return pinned{}, err
 	}
+	if own, _ := l.ARN.region("device"); own == "" && t.preferred != "" && t.preferred != l.Region {
+		t.notes.Warnf("%s is not offered in the region %.40q, so it runs in %s", l.ARN.shortName(), t.preferred, l.Region)
+	}
 	t.device = t.summarise(r, m, time.Now())
 	return pinned{m, chip}, nil
 }
