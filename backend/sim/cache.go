@@ -29,6 +29,9 @@ type ready struct {
 }
 
 func (c *cache) get(key *circuit.Circuit, asked engine.Kind, job engine.Job) (_ *ready, err error) {
+	if key.Qubits() == 0 {
+		return nil, errNoCircuit
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	entry := &ready{circuit: key, job: job}

@@ -31,7 +31,7 @@ type Engine string
 const (
 	Auto        Engine = "" // the cheapest one for the job
 	Statevector Engine = "statevector"
-	MPS         Engine = "mps" // a matrix product state; not for a circuit with an Evolve
+	MPS         Engine = "mps" // a matrix product state
 )
 
 // Options tunes a Simulator. A nil *Options means all defaults.
@@ -79,6 +79,8 @@ func New(opts *Options) *Simulator {
 }
 
 const mostWorkers = 256
+
+var errNoCircuit = fault.Badf("the circuit is nil or empty; make one with circuit.NewBuilder")
 
 // check returns the fault of a simulator that cannot run.
 func (s *Simulator) check() error {
@@ -170,7 +172,7 @@ func (s *Simulator) with(ctx context.Context, job *ready, workers int, use func(
 // once does a task at one row of parameters.
 func (s *Simulator) once(ctx context.Context, c *circuit.Circuit, params []float64, task engine.Task, use func(*engine.Sampler) error) error {
 	if c == nil {
-		return fault.Badf("the circuit is nil; make one with circuit.NewBuilder")
+		return errNoCircuit
 	}
 	if err := cmp.Or(s.check(), c.CheckParams(params), ctx.Err()); err != nil {
 		return err

@@ -1,7 +1,11 @@
 // Command speed times the simulator beside Qiskit and Aer, one thread each, and
-// prints Markdown tables. It checks that all three compute the same loss.
+// prints Markdown tables. It checks that they compute the same losses and
+// draw from the same distributions.
 //
-//	go run ./bench/speed [-python PATH] [-quick]
+//	go run ./bench/speed [-python PATH] [-quick] [-seed N] [TABLE...]
+//
+// The tables memory, ansatz, widths, cores and solve time our own ansatz. The tables
+// dense, wide and rows time other circuits, and are left out without a Python.
 package main
 
 import (
@@ -11,6 +15,8 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/slackfree/slackfree/bench/internal/peer"
@@ -24,23 +30,56 @@ var script string
 type config struct {
 	python string
 	quick  bool
+	seed   uint64
 	budget time.Duration // for each of our timings
 }
 
+// A table is one that the command can print.
+type table struct {
+	name  string
+	print func(context.Context, config) error
+}
+
+var tables = []table{
+	{"memory", memory}, {"ansatz", beside}, {"widths", widths}, {"cores", cores}, {"solve", solves},
+	{"dense", dense.table}, {"wide", wide.table}, {"rows", manyRows},
+}
+
 func main() {
-	python, quick := peer.Flag(), flag.Bool("quick", false, "time only the smallest cases, briefly")
+	python := peer.Flag()
+	quick := flag.Bool("quick", false, "time only the smallest cases, briefly")
+	seed := flag.Uint64("seed", 1, "the seed of the general circuits")
 	flag.Parse()
-	c := config{*python, *quick, 2 * time.Second}
+	c := config{python: *python, quick: *quick, seed: *seed, budget: 2 * time.Second}
 	if c.quick {
 		c.budget = 10 * time.Millisecond
 	}
-	fmt.Printf("Kernels: %s. Times are milliseconds, the best of several runs.\n", cpu.Active())
-	for _, table := range []func(context.Context, config) error{memory, beside, widths, cores} {
-		if err := table(context.Background(), c); err != nil {
-			fmt.Fprintln(os.Stderr, "speed:", err)
-			os.Exit(1)
+	if err := run(context.Background(), c, flag.Args()); err != nil {
+		fmt.Fprintln(os.Stderr, "speed:", err)
+		os.Exit(1)
+	}
+}
+
+// run prints the named tables, or all if there are no names.
+func run(ctx context.Context, c config, names []string) error {
+	var all []string
+	for _, t := range tables {
+		all = append(all, t.name)
+	}
+	if len(names) == 0 {
+		names = all
+	}
+	fmt.Printf("Kernels: %s. Times are milliseconds; ours are the best of several runs.\n", cpu.Active())
+	for _, name := range names {
+		i := slices.Index(all, name)
+		if i < 0 {
+			return fmt.Errorf("there is no table %q; name any of %s", name, strings.Join(all, ", "))
+		}
+		if err := tables[i].print(ctx, c); err != nil {
+			return err
 		}
 	}
+	return nil
 }
 
 func beside(ctx context.Context, c config) error {

@@ -35,7 +35,8 @@ type Evaluator struct {
 // share the tables of the rows' functions.
 func (p *Plan) NewEvaluator() (*Evaluator, error) {
 	if p.cost.Bytes > MaxBytes {
-		return nil, fault.Badf("the exact loss would take %.3g GiB on the matrix-product engine; set Options.Shots to estimate it", p.cost.Bytes/(1<<30))
+		return nil, fault.Badf("the exact loss would take %.3g GiB on the matrix-product engine; set %s to estimate it",
+			p.cost.Bytes/(1<<30), fault.Setting{Name: "shots", Field: "Options.Shots"})
 	}
 	p.tabulated.Do(func() {
 		for i := range p.programmes {

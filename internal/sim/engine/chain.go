@@ -48,14 +48,14 @@ func (e chainEngine) Price(p *Plan, job Job, _ float64) Cost {
 
 func (chainEngine) Open(p *Plan, _ Job, _ int) (State, error) {
 	state, err := chain.New(p.chain.Sites, p.chain.Reps)
-	return &chainState{Chain: p.chain, state: state, binding: NewBinding(p.chain.Angles)}, err
+	return &chainState{Chain: p.chain, state: state, binding: NewBinding(p.chain.Angles), masks: make([]uint64, p.chain.Sites)}, err
 }
 
 type chainState struct {
 	*Chain
 	state   *chain.State
 	binding *Binding
-	masks   []uint64
+	masks   []uint64 // of one block of shots
 }
 
 func (c *chainState) Layout() (int, Reads) { return c.Sites, c.Reads }
@@ -68,20 +68,15 @@ func (c *chainState) Set(_ context.Context, params []float64) error {
 	return err
 }
 
-// Draw takes a few blocks of shots at a time, so that they stay in the cache.
 func (c *chainState) Draw(ctx context.Context, stream uint64, dst []uint64) error {
-	const blocks = 16
-	c.masks = slices.Grow(c.masks[:0], blocks*c.Sites)
-	words := backend.Words(c.Sites)
-	first := 0
-	for part := range slices.Chunk(dst, blocks*chain.BlockShots*words) {
+	block := 0
+	for part := range slices.Chunk(dst, chain.BlockShots*backend.Words(c.Sites)) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		masks := c.masks[:chain.Words(len(part)/words)*c.Sites]
-		c.state.Draw(masks, stream, first)
-		c.state.Pack(part, masks)
-		first += blocks
+		c.state.Draw(c.masks, stream, block)
+		c.state.Pack(part, c.masks)
+		block++
 	}
 	return nil
 }

@@ -17,13 +17,11 @@ type Cost struct {
 	Obstacle error
 }
 
-// Times, in nanoseconds.
-const (
-	// quick is a job on which no analysis could save what it costs.
-	quick = 2e6
-	// mostTime is the longest job that Auto gives to an engine whose memory sets no limit.
-	mostTime = 4e11
-)
+// mostTime is the longest job that Auto gives to an engine whose memory sets no limit.
+const mostTime = 4e11
+
+// quick returns the time of a job on which no further analysis could save what it costs.
+func (p *Plan) quick() float64 { return 2e6 + 2000*float64(len(p.ops)) }
 
 var errOutdone = fault.Errorf("would be slower")
 
@@ -63,6 +61,10 @@ func (p *Plan) Choose(asked Kind, job Job) (*Choice, error) {
 		if cost := e.Price(p, job, c.cost.Time); cost.Time < c.cost.Time && cost.fault() == nil {
 			c.engine, c.cost = e, cost
 		}
+	}
+	// Only the statevector can hold a cost layer as a table.
+	if c.engine == nil && asked != Statevector && len(p.diagonals) > 0 && p.lowered() != nil {
+		return p.lowered().Choose(asked, job)
 	}
 	if asked != Statevector && (asked == Auto || c.engine == nil) {
 		c.attempt = c.newAttempt(asked)

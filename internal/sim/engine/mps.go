@@ -24,8 +24,8 @@ func (mpsEngine) Kind() Kind { return MPS }
 func (mpsEngine) obstacle(p *Plan, job Job, rival float64) error {
 	switch {
 	case len(p.diagonals) > 0:
-		return fault.Errorf("cannot apply a cost layer that is held as a table (%s qaoa)", ansatzSetting)
-	case rival < quick || chainEngine{}.takes(p, job):
+		return fault.Errorf("cannot take a cost layer of so many terms (%s qaoa)", ansatzSetting)
+	case rival < p.quick() || chainEngine{}.takes(p, job):
 		return errOutdone
 	case math.IsInf(p.program().Cost(1).Prepare, 1):
 		return fault.Errorf("would need too many swaps, as the gates join distant qubits")
@@ -85,7 +85,7 @@ func (c *Choice) newAttempt(asked Kind) *attempt {
 	)
 	var e mpsEngine
 	budget := min(stake*c.cost.Time, mostTime)
-	if c.engine == Engine(e) || e.obstacle(c.plan, c.job, budget) != nil {
+	if c.engine == Engine(e) || e.obstacle(c.plan, c.job, 4*budget) != nil {
 		return nil
 	}
 	a := &attempt{limits: Job{Task: c.job.Task}.limits()}

@@ -24,6 +24,7 @@ type Plan struct {
 	blocks  func() []*fuse.Block
 	fusion  func() *statevec.Fusion
 	program func() *mps.Program
+	lowered func() *Plan // with each Evolve as gates; nil if those would be too many
 
 	diagonals []circuit.Diagonal // that of each Evolve, without repeats
 	mu        sync.Mutex
@@ -39,6 +40,13 @@ func New(c *circuit.Circuit) *Plan {
 	p.blocks = sync.OnceValue(func() []*fuse.Block { return fuse.Blocks(p.qubits, p.ops) })
 	p.fusion = sync.OnceValue(p.newFusion)
 	p.program = sync.OnceValue(p.newProgram)
+	p.lowered = sync.OnceValue(func() *Plan {
+		gates, err := c.Lower()
+		if err != nil {
+			return nil
+		}
+		return New(gates)
+	})
 	return p
 }
 

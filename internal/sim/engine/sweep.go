@@ -1,11 +1,14 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/sim/fuse"
 	"github.com/slackfree/slackfree/internal/sim/gates"
 	"github.com/slackfree/slackfree/internal/sim/sweep"
@@ -29,7 +32,7 @@ func (sweepEngine) Price(p *Plan, job Job, rival float64) Cost {
 	time := planning + perDraw*n*job.shots()
 	// It lists the values of the qubits that are not measured too.
 	unlistable := len(p.reads) > widestList || !p.reads.Complete(p.qubits) && math.Ldexp(1, p.qubits) > maxOutcomes
-	if rival < max(quick, time) || planning > longestPlanning || len(p.diagonals) > 0 ||
+	if rival < max(p.quick(), time) || planning > longestPlanning || len(p.diagonals) > 0 ||
 		(chainEngine{}).takes(p, job) || job.Task == Probabilities && unlistable {
 		return Cost{Obstacle: errOutdone}
 	}
@@ -93,9 +96,17 @@ func (s *sweepState) Set(_ context.Context, params []float64) error {
 }
 
 func (s *sweepState) Draw(ctx context.Context, stream uint64, dst []uint64) error {
-	shots, err := s.program.Sample(ctx, len(dst)/backend.Words(len(s.reads)), stream)
-	clear(dst[copy(dst, shots):])
-	return err
+	const shotsBetweenLooks = 1 << 14
+	words := backend.Words(len(s.reads))
+	for part := range slices.Chunk(dst, shotsBetweenLooks*words) {
+		shots, err := s.program.Sample(ctx, len(part)/words, stream)
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		clear(part[copy(part, shots):]) // a circuit without bits gives no words
+		stream = seed.Derive(stream)
+	}
+	return nil
 }
 
 func (s *sweepState) Enumerate(ctx context.Context, floor float64, limit int, visit func(x []uint64, p float64)) error {
