@@ -26,7 +26,7 @@ func (s *Session) collectOwed(ctx context.Context, _ backend.Usage) error {
 		return err
 	}
 	sum := s.unasked.Plus(*s.owed)
-	if s.run.FirstRelease() { // it goes on under the same command, which knew no money
+	if s.run.Notes().FirstRelease() { // it goes on under the same command, which knew no money
 		sum.USD, sum.blind = Dollars{}, false
 	}
 	if err := Consent(ctx, s.backend, sum, s.frontend); err != nil {

@@ -202,7 +202,7 @@ func (e *examination) device(ctx context.Context) (status, detail string, err er
 		detail += ", and has " + wording.Count(d.Queue, "job") + " waiting"
 	}
 	if !d.Online {
-		return Doubtful, detail + "; jobs wait until it is back", nil
+		return Doubtful, detail + "; no job runs until it is back", nil
 	}
 	return Passed, detail, nil
 }

@@ -24,6 +24,8 @@ type Listed struct {
 	Qubits *int   `json:"qubits"`
 	Status string `json:"status"`
 	Queue  *int   `json:"queue"`
+
+	offline bool
 }
 
 // List asks each vendor for which there is a key. It returns what it could learn
@@ -57,7 +59,7 @@ func (l *Listing) add(ctx context.Context, v *vendor) error {
 	}
 	devices, err := driver.Devices(ctx)
 	for _, d := range devices {
-		listed := Listed{Name: v.name + ":" + d.Name, Status: d.Status}
+		listed := Listed{Name: v.name + ":" + d.Name, Status: d.Status, offline: !d.Online}
 		if d.Qubits > 0 {
 			listed.Qubits = &d.Qubits
 		}

@@ -21,7 +21,7 @@ type Offer struct {
 	// ShotError is the chance of any gate or read-out error in a shot, by the
 	// calibration. It is nil where the vendor gives no error rates.
 	ShotError *float64 `json:"estimated_error"`
-	// Remark says why the device cannot do the run, or which cap would cut it short.
+	// Remark says why the device cannot do the run now, or which cap would cut it short.
 	Remark string `json:"remark,omitempty"`
 }
 
@@ -69,6 +69,9 @@ func (o *Offer) fill(ctx context.Context, req Request, f Frontend) (err error) {
 	}
 	if o.Price = &p; p.Cap != nil {
 		o.Remark = f.word(fault.Errorf("%s stops it; the whole run is %s", setting(fault.SettingOf(p.Cap)), p.Uncapped))
+	}
+	if o.offline {
+		o.Remark = strings.TrimSuffix("it runs no job now ("+strings.ToLower(o.Status)+"); "+o.Remark, "; ")
 	}
 	if len(batches) > 0 {
 		o.ShotError = r.shotError(batches[len(batches)-1].Request.Circuit)

@@ -236,3 +236,11 @@ func TestAJobThatLacksAShotIsUsedAndSaidToBeShort(t *testing.T) {
 	}
 	u.wantJobs(1)
 }
+
+func TestAnOfflineDeviceIsSaidToBeSo(t *testing.T) {
+	t.Parallel()
+	u := newUser(t, emulator.Options{Offline: true})
+	u.write("bag.json", bag)
+	u.run("backends --quote bag.json", 0, "it runs no job now (offline)")
+	u.run("doctor --backend braket:garnet", 0, "warning", "no job runs until it is back")
+}
