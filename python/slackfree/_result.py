@@ -115,7 +115,7 @@ class Result:
             where = self.backend + (", an emulated device" if self._document.get("emulated") else "")
             run = f"{self.shots:,} shots of {self.qubits} qubits on {where}; stop reason: {self.stop_reason}"
             parts.append(f"<p>{html.escape(run)}</p>")
-        remarks = [*self._document.get("help") or [], self._document.get("contribution")]
+        remarks = [*(self._document.get("help") or []), self._document.get("contribution")]
         remarks += [f"Warning: {text}" for text in self._document.get("warnings") or []]
         parts += [f"<p>{html.escape(text)}</p>" for text in remarks if text]
 
