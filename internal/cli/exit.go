@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"regexp"
 	"strings"
 	"syscall"
 
@@ -66,7 +65,7 @@ func (a *invocation) failureOf(err error) serve.Failure {
 	if errors.Is(err, context.Canceled) {
 		return serve.Failure{Message: "interrupted", Exit: exitInterrupted}
 	}
-	f := serve.Failure{Message: nameFlags(fault.Word(err, a.settingName)), Exit: exitFailed, Setting: fault.SettingOf(err)}
+	f := serve.Failure{Message: fault.Word(err, a.settingName), Exit: exitFailed, Setting: fault.SettingOf(err)}
 	bad, isBad := errors.AsType[*fault.Error](err)
 	switch {
 	case errors.Is(err, backend.ErrWaiting):
@@ -117,33 +116,4 @@ func flagOf(s fault.Setting) string {
 		return variableOf(s.Name)
 	}
 	return "--" + s.Name
-}
-
-var (
-	optionName = regexp.MustCompile(`\b(?:Options|Weights|Truncation)\.([A-Z]\w*)`)
-	wordStart  = regexp.MustCompile(`([a-z])([A-Z])|([A-Z])([A-Z][a-z])`)
-
-	// irregularFlags holds the options whose flag is not just their name in lower case.
-	irregularFlags = map[string]string{
-		"Noise": "noise-model", "CVaR": "cvar", "Estimation": "estimator", "Sampler": "backend", "Capacities": "capacity", "Initial": "params",
-	}
-)
-
-// nameFlags rewrites the options that a library message names, such as
-// Options.MaxOrder, into flags, such as --max-order.
-// The fields of an Account become the variables that set them.
-func nameFlags(message string) string {
-	vendor := "SLACKFREE_IBM_"
-	if strings.Contains(strings.ToLower(message), "ionq") {
-		vendor = "SLACKFREE_IONQ_"
-	}
-	message = strings.NewReplacer("Account.APIKey", vendor+"API_KEY", "Account.CRN", vendor+"CRN", "Account.URL", vendor+"URL",
-		"Account.IAMURL", vendor+"IAM_URL", "Account.ListingLag", vendor+"LISTING_LAG").Replace(message)
-	return optionName.ReplaceAllStringFunc(message, func(match string) string {
-		_, field, _ := strings.Cut(match, ".")
-		if flag, ok := irregularFlags[field]; ok {
-			return "--" + flag
-		}
-		return "--" + strings.ToLower(wordStart.ReplaceAllString(field, "$1$3-$2$4"))
-	})
 }

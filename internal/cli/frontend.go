@@ -12,8 +12,8 @@ import (
 // frontend is the terminal, or the caller of serve, as a run sees it.
 func (a *invocation) frontend() app.Frontend {
 	f := app.Frontend{
-		Note: func(text string) { a.notef("%s", nameFlags(text)) },
-		Warn: func(text string) { a.warn([]string{text}) },
+		Note: func(text string) { a.notef("%s", text) },
+		Warn: func(text string) { a.warnf("%s", text) },
 		Name: a.settingName,
 	}
 	switch {

@@ -43,7 +43,7 @@ func (a *invocation) document(v any) ([]byte, error) {
 			continue
 		}
 		for _, item := range value.Items() {
-			if own := nameFlags(item.Text()); !slices.Contains(warnings, own) {
+			if own := item.Text(); !slices.Contains(warnings, own) {
 				warnings = append(warnings, own)
 			}
 		}

@@ -52,7 +52,7 @@ type warningList struct {
 // warnf prints a warning once, and keeps it for [invocation.document]. A
 // [fault.Setting] among its arguments is worded as a flag.
 func (a *invocation) warnf(format string, args ...any) {
-	text := nameFlags(fault.Word(fault.Errorf(format, args...), a.settingName))
+	text := fault.Word(fault.Errorf(format, args...), a.settingName)
 	a.warned.mu.Lock()
 	defer a.warned.mu.Unlock()
 	if !slices.Contains(a.warned.texts, text) {
