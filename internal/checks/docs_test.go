@@ -106,7 +106,8 @@ func TestEveryCommandInTheDocsRuns(t *testing.T) {
 		cmd := exec.CommandContext(t.Context(), "bash", "-c", text)
 		cmd.Dir = dir
 		cmd.Env = append(rehearsal(t, dir), "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"),
-			"CHECKOUT="+root, "SCRATCH="+dir, "GOBIN="+dir, "GOPROXY=off", "GOSUMDB=off")
+			"CHECKOUT="+root, "SCRATCH="+dir, "GOBIN="+dir, "GOPROXY=off", "GOSUMDB=off",
+			"PYTHONPATH="+filepath.Join(root, "python"), "PYTHONDONTWRITEBYTECODE=1", "SLACKFREE_BINARY="+filepath.Join(bin, "slackfree"))
 		if out, err := cmd.CombinedOutput(); err != nil {
 			t.Errorf("%v\n%s", err, out[max(0, len(out)-3000):])
 		}
