@@ -28,7 +28,7 @@ func TestAJobsCourseIsToldAsEventsAndLogged(t *testing.T) {
 				if u := run.Usage(); u.Jobs != 1 || u.USD != 1 || len(run.Pending()) != 1 {
 					t.Errorf("while the job waits, the usage is %+v", u)
 				}
-				f.setPhase(t, "job-0", phase)
+				f.setPhase(t, phase)
 			}
 		}()
 		testkit.Must(run.Sample(t.Context(), request(t, 1)))(t)
@@ -71,7 +71,7 @@ func TestAnUnknownStatusIsShownAndWaitedForOnlyAWhile(t *testing.T) {
 		if !strings.Contains(fmt.Sprint(err), `"Paused"`) || !strings.Contains(fmt.Sprint(*events), "is Paused") || time.Since(start) > 11*time.Minute {
 			t.Errorf("after %s and %+v: %v", time.Since(start), *events, err)
 		}
-		f.setPhase(t, "job-0", cloud.Completed)
+		f.setPhase(t, cloud.Completed)
 		if _, err := sample(t, f, o, 1); err != nil || len(f.jobs) != 1 {
 			t.Errorf("%d jobs, and %v", len(f.jobs), err)
 		}
@@ -85,7 +85,7 @@ func TestNoWaitCollectsLater(t *testing.T) {
 			t.Fatalf("got %v", err)
 		}
 	}
-	f.setPhase(t, "job-0", cloud.Completed)
+	f.setPhase(t, cloud.Completed)
 	if u, err := sample(t, f, o, 1); err != nil || u.ReplayedJobs != 1 || len(f.jobs) != 1 {
 		t.Errorf("%+v, and %v", u, err)
 	}

@@ -176,7 +176,8 @@ type Estimator interface {
 // against its caps, and closes the session before it pauses.
 type Renter interface {
 	// OpenSession opens one that the service ends after the given seconds, or at
-	// its own limit if that is 0. It must cost nothing until it has a job.
+	// its own limit if that is 0. It must cost nothing until it has a job. If this
+	// run's jobs go without one, it returns no id.
 	OpenSession(ctx context.Context, seconds int) (id string, err error)
 	Session(ctx context.Context, id string) (SessionStatus, error)
 	// CloseSession has the session end once the jobs that it has are done.

@@ -113,8 +113,9 @@ func (f *fake) with(id string, use func(*fakeJob)) error {
 	return nil
 }
 
-func (f *fake) setPhase(t *testing.T, id string, phase cloud.Phase) {
-	testkit.Check(t, f.with(id, func(j *fakeJob) { j.phase = phase }))
+// setPhase moves the first job on.
+func (f *fake) setPhase(t *testing.T, phase cloud.Phase) {
+	testkit.Check(t, f.with("job-0", func(j *fakeJob) { j.phase = phase }))
 }
 
 func (f *fake) Status(_ context.Context, job cloud.Job) (s cloud.Status, err error) {

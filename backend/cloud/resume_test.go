@@ -167,7 +167,7 @@ func TestAJobIsLookedAfterWithoutOpeningItsRun(t *testing.T) {
 	if err := cloud.Resolve(t.Context(), f, path, jobs[0].Tag, ""); !strings.Contains(fmt.Sprint(err), "has that job as job-0") {
 		t.Errorf("denying a job that the service has: %v", err)
 	}
-	f.setPhase(t, "job-0", cloud.Completed)
+	f.setPhase(t, cloud.Completed)
 	for _, d := range []cloud.Driver{f, new(fake)} { // the second knows no job, so the result must be stored
 		status, result, err := cloud.Collect(t.Context(), d, path, jobs[0].Tag)
 		if err != nil || status.Phase != cloud.Completed || fmt.Sprint(result.Counts[2].Readout()) != fmt.Sprint(readout) {

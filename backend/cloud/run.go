@@ -63,6 +63,9 @@ func Open(ctx context.Context, d Driver, device string, o *backend.JobOptions) (
 	}
 	var err error
 	r.target, err = retried(ctx, brief, nil, func() (Target, error) { return d.Open(ctx, device, r.notes) })
+	if err == nil && r.target == nil {
+		err = errors.New("the driver opened no target")
+	}
 	if err != nil {
 		return nil, errors.Join(err, r.journal.Close())
 	}

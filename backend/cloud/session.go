@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/slackfree/slackfree/internal/journal"
 )
@@ -34,7 +35,7 @@ func (r *Run) enterSession(ctx context.Context, o order) error {
 	}
 	seconds := asLimit(r.secondsLeft(spent))
 	id, err := renter.OpenSession(ctx, seconds)
-	if err != nil {
+	if err != nil || id == "" {
 		return err
 	}
 	r.session = id
@@ -64,7 +65,7 @@ func (r *Run) endSessions(ctx context.Context) error {
 				}
 			}
 		}
-		err := Retry(ctx, func() error { return r.meter(ctx, &s) })
+		err := retry(ctx, time.Minute, nil, func() error { return r.meter(ctx, &s) })
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -92,7 +93,7 @@ func (r *Run) leaveSession(ctx context.Context) error {
 
 func (r *Run) closeSession(ctx context.Context, id string) error {
 	renter, ok := r.target.(Renter)
-	if !ok { // the run was resumed without sessions
+	if !ok {
 		return nil
 	}
 	err := Retry(ctx, func() error { return renter.CloseSession(ctx, id) })

@@ -137,11 +137,13 @@ func (b *Backend) Observe(ctx context.Context, o backend.Observation) ([]backend
 // Transpile returns c in the device's own gates and qubits, as it would be
 // submitted but for twirling and decoupling.
 func (b *Backend) Transpile(ctx context.Context, c *circuit.Circuit) (*circuit.Circuit, error) {
-	t, ok := b.Target().(interface {
-		Transpile(context.Context, *circuit.Circuit) (*circuit.Circuit, error)
-	})
+	t, ok := b.Target().(*target)
 	if !ok {
 		return nil, errNotOpen
 	}
-	return t.Transpile(ctx, c)
+	native, err := t.Transpile(ctx, c)
+	if err == nil { // a quote has Usage show the device and the layout
+		_, _ = b.Quote(ctx, backend.Request{Circuit: c, Params: [][]float64{make([]float64, len(c.Params()))}, Shots: 1})
+	}
+	return native, err
 }

@@ -246,3 +246,11 @@ func TestCountsCarryTheirQubitsCalibration(t *testing.T) {
 		t.Errorf("the chain took %d CZ gates, want 99", n)
 	}
 }
+
+func TestTranspileShowsTheDeviceAndTheLayout(t *testing.T) {
+	b := open(t, account(emulatortest.New(t, line(emulator.AllForms))), ibm.LeastBusy, ibm.Options{})
+	native := testkit.Must(b.Transpile(t.Context(), chain(t, 3, 1).Circuit))(t)
+	if u := b.Usage(); u.Device != "line" || fmt.Sprint(u.Layout) != fmt.Sprint(native.Measured()) {
+		t.Errorf("the circuit is on %v, and the usage is %+v", native.Measured(), u)
+	}
+}

@@ -105,3 +105,38 @@ func TestLeastBusyPassesOverADeviceWithSlowShots(t *testing.T) {
 		t.Errorf("it chose %s", got.Device)
 	}
 }
+
+func TestASessionIsCountedThoughItsRunGoesOnWithoutOne(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		slow := line(emulator.AllForms)
+		slow.QueueDelay = time.Minute
+		server := emulatortest.New(t, slow)
+		jobs := backend.JobOptions{Dir: t.TempDir(), MaxQPUSeconds: 40, NoWait: true}
+		first := open(t, account(server), "line", ibm.Options{Mode: "session", JobOptions: jobs})
+		if _, err := first.Sample(t.Context(), chain(t, 2, 100)); !errors.Is(err, backend.ErrWaiting) || first.Close() != nil {
+			t.Fatal(err)
+		}
+		jobs.NoWait = false
+		b := open(t, account(server), "line", ibm.Options{JobOptions: jobs})
+		for range 2 {
+			testkit.Must(b.Sample(t.Context(), chain(t, 2, 100)))(t)
+		}
+		if paid := quota(t, server).Used; b.Usage().QPUSeconds != paid {
+			t.Errorf("%g s were paid, and %g counted", paid, b.Usage().QPUSeconds)
+		}
+	})
+}
+
+func TestASessionWhoseBillIsLateIsCountedByItsTimes(t *testing.T) {
+	mux := http.NewServeMux()
+	mux.Handle("/", emulatortest.New(t, line(emulator.AllForms)))
+	mux.HandleFunc("GET /api/v1/sessions/{id}", func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprint(w, `{"state": "closed", "started_at": "2026-01-01T00:00:00Z", "closed_at": "2026-01-01T00:00:08.5Z",
+			"usage": {"status": "pending", "value": 0}}`)
+	})
+	b := open(t, account(mux), "line", ibm.Options{Mode: "session"})
+	testkit.Must(b.Sample(t.Context(), chain(t, 2, 100)))(t)
+	if got := b.Usage().QPUSeconds; got != 9 {
+		t.Errorf("%g s were counted", got)
+	}
+}

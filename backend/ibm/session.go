@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"net/http"
 	"time"
 
@@ -11,47 +12,49 @@ import (
 	"github.com/slackfree/slackfree/backend/cloud/rest"
 )
 
-// A renter is a target whose jobs run in a dedicated session. A batch costs no more
-// than its jobs, so the target keeps that to itself.
-type renter struct{ *target }
-
-var _ cloud.Renter = renter{}
-
-func (r renter) OpenSession(ctx context.Context, seconds int) (string, error) {
+// OpenSession opens a dedicated session, if the run has them. A batch costs no more
+// than its jobs, so Prepare opens those, and the journal does not know of them.
+func (t *target) OpenSession(ctx context.Context, seconds int) (string, error) {
+	if t.options.Mode != "session" {
+		return "", nil
+	}
 	const longest = 28800
-	return r.create(ctx, "/sessions", object{"mode": "dedicated", "backend": r.Device().Name, "max_ttl": min(cmp.Or(seconds, longest), longest)})
+	return t.create(ctx, "/sessions", object{"mode": "dedicated", "backend": t.Device().Name, "max_ttl": min(cmp.Or(seconds, longest), longest)})
 }
 
-func (r renter) Session(ctx context.Context, id string) (cloud.SessionStatus, error) {
-	return r.session(ctx, id)
-}
-
-func (r renter) CloseSession(ctx context.Context, id string) error { return r.closeSession(ctx, id) }
-
-func (c *Client) session(ctx context.Context, id string) (cloud.SessionStatus, error) {
+func (t *target) Session(ctx context.Context, id string) (cloud.SessionStatus, error) {
 	var v struct {
 		State     string
 		Accepting *bool    `json:"accepting_jobs"`
 		Elapsed   *float64 `json:"elapsed_time"`
 		Started   string   `json:"started_at"`
+		Closed    string   `json:"closed_at"`
 		Usage     usage
 	}
-	if err := c.on(ctx, "sessions", id, "", rest.Request{Into: &v}); err != nil {
+	if err := t.on(ctx, "sessions", id, "", rest.Request{Into: &v}); err != nil {
 		return cloud.SessionStatus{}, err
 	}
 	v.Usage.Seconds = cmp.Or(v.Usage.Seconds, v.Elapsed)
 	cost, known := v.Usage.cost()
+	final := v.Started == "" || known && v.Usage.Status != "pending"
+	if held, ok := between(v.Started, v.Closed); ok && !final { // the bill can be no more than that
+		cost.QPUSeconds = max(cost.QPUSeconds, math.Ceil(held.Seconds()))
+		cost.Unpriced = true
+		final = true
+	}
 	closed := v.State == "closed"
-	return cloud.SessionStatus{
-		Open:  !closed && (v.Accepting == nil || *v.Accepting),
-		Ended: closed && (v.Started == "" || known && v.Usage.Status != "pending"),
-		Cost:  cost,
-	}, nil
+	return cloud.SessionStatus{Open: !closed && (v.Accepting == nil || *v.Accepting), Ended: closed && final, Cost: cost}, nil
 }
 
-// closeSession lets the queued jobs run, which deleting the session would not.
-func (c *Client) closeSession(ctx context.Context, id string) error {
-	err := c.on(ctx, "sessions", id, "", rest.Request{Method: http.MethodPatch, JSON: object{"accepting_jobs": false}})
+func between(start, end string) (time.Duration, bool) {
+	from, startErr := time.Parse(time.RFC3339, start)
+	to, endErr := time.Parse(time.RFC3339, end)
+	return to.Sub(from), startErr == nil && endErr == nil
+}
+
+// CloseSession lets the queued jobs run, which deleting the session would not.
+func (t *target) CloseSession(ctx context.Context, id string) error {
+	err := t.on(ctx, "sessions", id, "", rest.Request{Method: http.MethodPatch, JSON: object{"accepting_jobs": false}})
 	if cloud.ErrorOf(err).Code == codeSessionClosed {
 		return nil
 	}
@@ -69,7 +72,7 @@ func (t *target) Prepare(ctx context.Context, task cloud.Task) error {
 		return err
 	}
 	if t.batch != "" {
-		status, err := t.session(ctx, t.batch)
+		status, err := t.Session(ctx, t.batch)
 		if status.Open || err != nil && !cloud.ErrorOf(err).NotFound {
 			return err
 		}
@@ -85,7 +88,7 @@ func (t *target) Close() error {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), 15*time.Second)
 	defer cancel()
-	if err := cloud.Retry(ctx, func() error { return t.closeSession(ctx, t.batch) }); err != nil {
+	if err := cloud.Retry(ctx, func() error { return t.CloseSession(ctx, t.batch) }); err != nil {
 		return fmt.Errorf("batch %s is still open (%w); close it in IBM's console", t.batch, err)
 	}
 	return nil

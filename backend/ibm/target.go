@@ -34,6 +34,7 @@ type target struct {
 var _ interface {
 	cloud.Preparer
 	cloud.Estimator
+	cloud.Renter
 } = (*target)(nil)
 
 func (d *driver) Open(ctx context.Context, name string, notes *cloud.Notes) (cloud.Target, error) {
@@ -42,9 +43,6 @@ func (d *driver) Open(ctx context.Context, name string, notes *cloud.Notes) (clo
 		if _, err := t.choose(ctx, 0); err != nil {
 			return nil, err
 		}
-	}
-	if d.options.Mode == "session" {
-		return renter{t}, nil
 	}
 	return t, nil
 }
