@@ -12,6 +12,8 @@ import (
 // Collect asks after the job with a tag in the journal file at path, without
 // opening its run, and returns its result if it has one. What it learns is stored,
 // unless the run is open elsewhere. It makes no request for a job that has ended.
+//
+// Journals are the files jobs/*.journal in a state directory.
 func Collect(ctx context.Context, d Driver, path, tag string) (status Status, result Result, err error) {
 	err = withFiled(d, path, tag, true, func(s *service, job *journal.Job) (err error) {
 		if job.Pending() {

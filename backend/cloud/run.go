@@ -180,9 +180,6 @@ func (r *Run) Spent() backend.Usage { return r.latest().spent }
 // Pending returns the journal's jobs that may still be queued or running.
 func (r *Run) Pending() []Job { return slices.Clone(r.latest().pending) }
 
-// FirstRelease reports whether slackfree's first release began the journal.
-func (r *Run) FirstRelease() bool { return r.Notes().FirstRelease() }
-
 // Resumed reports whether the journal held jobs when the run was opened.
 func (r *Run) Resumed() bool { return r.Notes() != nil && r.notes.resumed }
 
