@@ -122,7 +122,7 @@ func drawShallowGo(masks []uint64, gates []float32, window []lanes, g *generator
 	for k := range b.replays {
 		b.replays[k] = start
 	}
-	calm := 0.15 / float64(max(len(masks), 75)) // an angle that makes few shots need a replay
+	calm := 0.06 / float64(max(len(masks), 60)) // an angle that makes few shots need a replay
 	lead := start.guess()
 	var astray uint64 // the shots that are not calm
 	for q := range masks {

@@ -92,7 +92,7 @@ func (c *Choice) refuse(asked Kind) error {
 	remedy := fault.Errorf("run on hardware (%s)", BackendSetting)
 	if c.attempt != nil {
 		mpsFault = c.attempt.fault()
-		remedy = fault.Errorf("let it approximate (%s), or %w", MaxBondSetting, remedy)
+		remedy = fault.Errorf("let it approximate with a small bond (%s), or %w", MaxBondSetting, remedy)
 	}
 	if asked == MPS && vectorFault != nil {
 		asked = Auto

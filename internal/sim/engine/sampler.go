@@ -140,9 +140,9 @@ func (s *Sampler) Probabilities(ctx context.Context, params []float64) (map[stri
 	if err := s.set(ctx, params); err != nil {
 		return nil, err
 	}
-	const perEntry = 100 // bytes, beside the key
-	_, reads := s.state.Layout()
-	limit := Copies(int(s.choice.plan.outcomes()), float64(len(reads)+perEntry))
+	const perEntry = 100 // bytes, beside its key and its packed string
+	qubits, reads := s.state.Layout()
+	limit := Copies(int(s.choice.plan.outcomes()), float64(len(reads)+qubits/4+perEntry))
 	chances := map[string]float64{}
 	err := s.state.Enumerate(ctx, negligible, limit, func(x []uint64, p float64) { chances[reads.key(x)] += p })
 	if errors.Is(err, errTooMany) {
