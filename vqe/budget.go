@@ -38,6 +38,7 @@ func (l *learning) plan() schedule {
 		s.waves = l.scoreWaves()
 	case l.loss.Qubits() >= wideFrom:
 		s.waves = contest(l.localWaves(), l.scoreWaves())
+		s.waves[1].restarts = 2
 	default:
 		s.waves = contest(l.scoreWaves(), l.localWaves())
 	}
@@ -69,7 +70,7 @@ func (l *learning) planDevice() wave {
 	if !l.recipe.structured {
 		return w
 	}
-	if l.Optimizer == (Local{}) || l.suitsLocal() && l.shape().equalities == 0 && len(l.ladders()) == 0 {
+	if l.Optimizer == (Local{}) || l.suitsLocal() && l.shape().equalities == 0 && l.isWideFor(cmp.Or(l.Shots, w.shots)) {
 		w.optimizer = Local{}
 	}
 	if l.Start == StartLP && l.isKnapsack() {
@@ -78,6 +79,9 @@ func (l *learning) planDevice() wave {
 	w.patience = patience(l.loss.Qubits(), cmp.Or(l.Shots, w.shots))
 	return w
 }
+
+// isWideFor reports whether a circuit has too few shots for ranking them to tell each bit's effect.
+func (l *learning) isWideFor(shots int) bool { return shots < 16*l.loss.Qubits() }
 
 // patience returns how many circuits without a better answer show that none is
 // likely to come. One circuit's shots cover about log₂(shots) bits; the more bits
@@ -133,17 +137,31 @@ func (l *learning) drawWork(shots int) float64 {
 	return qubits * (1000 + 5*float64(shots))
 }
 
-// localWaves returns a short wave of local steps, and then longer ones.
+// localWaves returns two waves of short restarts and one of long ones. Some
+// problems need many tries, and others time for their weights to move.
 func (l *learning) localWaves() (waves []wave) {
 	shots := cmp.Or(l.Shots, 32)
-	blocks := float64((shots + 63) / 64)
-	work := l.drawWork(shots) + blocks*(1000+8*float64(loss.Terms(l.loss))+20*float64(len(l.problem.Rows())))
-	steps := min(l.effort()*2*budget/work, l.effort()*100*float64(l.loss.Qubits()+100))
-	for _, share := range []float64{0.2, 0.4, 0.4} {
-		const restarts = 2
-		waves = append(waves, wave{optimizer: Local{}, restarts: restarts, iterations: max(100, int(share*steps/restarts)), shots: shots, series: localSeries})
+	steps := l.effort() * min(1.5*budget/l.localWork(shots), 100*float64(l.loss.Qubits()+100))
+	for _, part := range []struct{ share, restarts float64 }{{0.2, 4}, {0.3, 8}, {0.5, 2}} {
+		const shortest = 1000
+		pairs := max(1, math.Floor(min(part.restarts, part.share*steps/shortest)/2))
+		iterations := max(200, int(part.share*steps/(2*pairs)))
+		waves = append(waves, wave{
+			optimizer:  Local{},
+			restarts:   2 * int(pairs),
+			iterations: iterations,
+			shots:      shots,
+			patience:   max(shortest/2, iterations*2/3),
+			series:     localSeries,
+		})
 	}
 	return waves
+}
+
+// localWork returns the arithmetic of one local step.
+func (l *learning) localWork(shots int) float64 {
+	blocks := float64((shots + 63) / 64)
+	return l.drawWork(shots) + blocks*(5000+12*float64(loss.Terms(l.loss))+30*float64(len(l.problem.Rows())))
 }
 
 // shortWaves returns many short restarts, for a run that has seen nothing feasible.

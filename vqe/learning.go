@@ -110,7 +110,7 @@ func (l *learning) newLearner(m *meter) (learn.Learner, error) {
 		start.Chances = l.cold
 	}
 	if w.optimizer == (Local{}) {
-		return learn.NewLocal(l.loss, l.family, start, learn.LocalPaceFor(w.iterations)), nil
+		return learn.NewLocal(l.loss, l.family, start, learn.LocalPaceFor(w.iterations, m.stream)), nil
 	}
 	pace := learn.ScorePaceFor(w.iterations, start)
 	pace.Tail = learn.Tail(pace.Tail, w.shots, l.CVaR)

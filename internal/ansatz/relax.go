@@ -63,7 +63,7 @@ func relaxedRow(row *problem.Row) linprog.Row {
 	return relaxed
 }
 
-var Doubt = 0.25
+var Doubt = 0.15
 
 // Chances returns a start near the relaxation. A bit strays from its value there
 // the more often, the less that costs. Qubits beyond the bits are at ½.

@@ -71,8 +71,8 @@ type Pace struct {
 	TiltRate    float64
 	WeightRate  float64 // over the square root of the number of steps
 	Tolerance   float64 // a row that fewer of the tail break grows cheaper
-	Trust       float64 // the share of a row's known worth that is its first tilt
-	Worth       float64
+	// Harmonic weighs the tail by 1/rank. The best few then lead, while many keep a say.
+	Harmonic bool
 }
 
 // UsualPace is that of a new [Ranker].
@@ -99,16 +99,23 @@ func (r *pricedRow) adapt(above, below, feasible float64, by *Ranker) {
 // the cost would gain if the row allowed one more step of its sum.
 func (r *Ranker) Tune(pace Pace, kept []int, worth []float64) {
 	r.pace = pace
+	r.tail.harmonic = pace.Harmonic
 	r.startWeights()
 	for j := range r.rows {
 		row := &r.rows[j]
 		_, row.kept = slices.BinarySearch(kept, row.index)
 		if worth != nil {
-			row.tilt = worth[row.index] * row.scale
-			if !row.equality {
-				row.weight += pace.Worth * math.Abs(row.tilt)
-				row.tilt *= pace.Trust
-			}
+			row.startAt(worth[row.index] * row.scale)
 		}
+	}
+}
+
+// startAt gives a row a price that is known from elsewhere. An inequality
+// takes only part of it as a tilt, since spare room is worth less to whole bits.
+func (r *pricedRow) startAt(worth float64) {
+	r.tilt = worth
+	if !r.equality {
+		r.tilt *= 0.4
+		r.weight += 0.25 * math.Abs(worth)
 	}
 }

@@ -13,11 +13,14 @@ func (e entry) before(o entry) bool { return e.loss < o.loss || e.loss == o.loss
 
 // A tail holds the best distinct strings of a batch, in order.
 type tail struct {
-	entries []entry   // its capacity is the most that it keeps
-	weights []float64 // by rank, summing to 1
+	entries  []entry   // its capacity is the most that it keeps
+	weights  []float64 // by rank, summing to 1
+	harmonic bool      // the weights fall as 1/rank
 }
 
-func newTail(size int) tail { return tail{make([]entry, 0, size), make([]float64, 0, size)} }
+func newTail(size int) tail {
+	return tail{entries: make([]entry, 0, size), weights: make([]float64, 0, size)}
+}
 
 // choose keeps the lowest losses among distinct hashes. Two strings count as
 // one only if both their losses and their 32-bit hashes agree.
@@ -61,12 +64,15 @@ func (t *tail) insert(e entry) {
 	t.entries[at] = e
 }
 
-// weigh gives rank k of K a weight in proportion to ln((K + ½)/k).
+// weigh gives rank k of K a weight in proportion to ln((K + ½)/k), or to 1/(k + 1).
 func (t *tail) weigh() {
 	t.weights = t.weights[:len(t.entries)]
 	var total float64
 	for k := range t.weights {
 		t.weights[k] = math.Log((float64(len(t.weights)) + 0.5) / float64(k+1))
+		if t.harmonic {
+			t.weights[k] = 1 / float64(k+2)
+		}
 		total += t.weights[k]
 	}
 	for k := range t.weights {

@@ -46,6 +46,7 @@ type row struct {
 	lambda           float64               // what breaking it adds to the loss that is reported
 	perStep          float64               // 1 over the mean absolute coefficient
 	jump             float64               // the size that any violation has, beside its own
+	worth float64 // as [worthAlone] gives it, for a mean coefficient
 	equality         bool
 }
 
@@ -60,12 +61,17 @@ type price struct {
 
 // charge returns what a sum of g costs, without the tilt.
 func (r *row) charge(p *price, g int64) float64 {
-	switch {
-	case r.penalty != nil:
+	if r.penalty != nil {
 		return r.penalty(g)
-	case g > r.upper:
+	}
+	return r.adaptiveCharge(p, g)
+}
+
+func (r *row) adaptiveCharge(p *price, g int64) float64 {
+	if g > r.upper {
 		return p.over * (r.jump + float64(g-r.upper)*r.perStep)
-	case g < r.lower:
+	}
+	if g < r.lower {
 		return p.under * (r.jump + float64(r.lower-g)*r.perStep)
 	}
 	return 0
@@ -73,9 +79,14 @@ func (r *row) charge(p *price, g int64) float64 {
 
 // gain returns what adding coef to each shot's sum would cost, over all shots.
 func (r *row) gain(p *price, levels []level, coef int64) (total float64) {
-	for k := range levels {
-		l := &levels[k]
-		total += l.count * (r.charge(p, l.sum+coef) - l.charge)
+	if r.penalty != nil {
+		for _, l := range levels {
+			total += l.count * (r.penalty(l.sum+coef) - l.charge)
+		}
+		return total
+	}
+	for _, l := range levels {
+		total += l.count * (r.adaptiveCharge(p, l.sum+coef) - l.charge)
 	}
 	return total
 }
@@ -97,8 +108,10 @@ func newLayout(l *penalty.Loss, ladders []ansatz.Ladder, jump float64) *layout {
 	adaptive := l.Kind() == penalty.Adaptive
 	for j := range l.Problem().Rows() {
 		if source := &l.Problem().Rows()[j]; !source.Redundant() {
+			source = tightened(source)
 			r := boundedRow(j, source, adaptive && !kept[j])
 			r.jump = jump
+			r.worth = cmp.Or(worthAlone(source, out.cost)/r.perStep, out.unit)
 			if adaptive {
 				r.lambda, _ = l.Weights(j)
 			}
@@ -111,6 +124,67 @@ func newLayout(l *penalty.Loss, ladders []ansatz.Ladder, jump float64) *layout {
 		}
 	}
 	return out
+}
+
+// tightened returns a row that the same strings keep, in which no coefficient is
+// larger than it need be. A big constant that only switches a row off would
+// otherwise dwarf the violations that matter.
+func tightened(row *problem.Row) *problem.Row {
+	canExceed, canFallShort := row.Upper < row.Max, row.Lower > row.Min
+	if canExceed == canFallShort || row.Rounded || row.Impossible() {
+		return row
+	}
+	out := &problem.Row{Unit: row.Unit, Lower: math.MinInt64, Upper: math.MaxInt64}
+	var worst int64 // the greatest violation, which one bit need never more than undo
+	if canExceed {
+		worst = row.Max - row.Upper
+	} else {
+		worst = row.Lower - row.Min
+	}
+	for _, t := range row.Linear {
+		t.Coef = min(max(t.Coef, -worst), worst)
+		out.Linear = append(out.Linear, t)
+		out.Min += min(t.Coef, 0)
+		out.Max += max(t.Coef, 0)
+	}
+	if canExceed {
+		out.Upper = out.Max - worst
+	} else {
+		out.Lower = out.Min + worst
+	}
+	return out
+}
+
+// worthAlone returns the price of one step of a row's sum at which, were there no
+// other row, the cheapest bits would keep it.
+func worthAlone(row *problem.Row, cost []float64) float64 {
+	var sum int64 // at the cheapest bits
+	for _, t := range row.Linear {
+		if cost[t.Bit] < 0 {
+			sum += t.Coef
+		}
+	}
+	miss := min(max(sum, row.Lower), row.Upper) - sum
+	type remedy struct{ price, steps float64 }
+	var remedies []remedy
+	for _, t := range row.Linear {
+		change := float64(t.Coef) * math.Copysign(1, float64(miss))
+		if cost[t.Bit] < 0 {
+			change = -change
+		}
+		if change > 0 {
+			remedies = append(remedies, remedy{math.Abs(cost[t.Bit]) / change, change})
+		}
+	}
+	slices.SortFunc(remedies, func(a, b remedy) int { return cmp.Compare(a.price, b.price) })
+	price, left := 0.0, math.Abs(float64(miss))
+	for _, r := range remedies {
+		if left > 0 {
+			price = r.price
+			left -= r.steps
+		}
+	}
+	return price
 }
 
 func boundedRow(j int, source *problem.Row, priced bool) row {

@@ -68,20 +68,27 @@ func CheckMemory(l *penalty.Loss, shots int) error {
 type independent struct {
 	family  ansatz.Family
 	chances *ansatz.Chances
-	floor   float64 // the least chance of any outcome
 	angles  []float64
+	// The least chance of either value of a lone qubit, and of any outcome of a ladder.
+	floor, ladderFloor float64
 }
 
-// newIndependent starts at the given chances, changed so that about strays bits of
-// each shot differ from their likelier values even when all have settled.
-func newIndependent(f ansatz.Family, chances []float64, strays float64) independent {
-	s := independent{family: f, chances: ansatz.NewChances(f, chances), angles: make([]float64, f.Params())}
-	s.floor = min(0.25, strays/float64(len(chances)))
+// newIndependent starts at the given chances. The floors are how many bits of each
+// shot differ from their likelier values even when all have settled.
+func newIndependent(f ansatz.Family, chances []float64, floor, ladderFloor float64) independent {
+	qubits := float64(len(chances))
+	s := independent{
+		family:      f,
+		chances:     ansatz.NewChances(f, chances),
+		angles:      make([]float64, f.Params()),
+		floor:       min(0.25, floor/qubits),
+		ladderFloor: min(0.25, ladderFloor/qubits),
+	}
 	for _, q := range s.chances.Lone {
 		s.chances.Of[q] = s.bounded(chances[q])
 	}
 	for _, l := range f.Ladders() {
-		s.chances.Spread(l, s.chances.Empty(l), s.floor)
+		s.chances.Spread(l, s.chances.Empty(l), s.ladderFloor)
 	}
 	return s
 }
@@ -92,5 +99,8 @@ func (s *independent) Angles() []float64 {
 }
 
 func (s *independent) bounded(p float64) float64 { return min(max(p, s.floor), 1-s.floor) }
+
+// tiny keeps a divisor from 0.
+const tiny = 1e-300
 
 func clip(v float64) float64 { return min(max(v, -1), 1) }

@@ -17,34 +17,53 @@ type LocalPace struct {
 	Floor float64 // how many bits of a shot stray, once all have settled
 	Rate  float64 // the most that an angle turns in a step, in radians
 	Gain  float64 // an angle turns fully once 1/Gain of the forces on it are unopposed
+	Heat  float64 // the first step's pull of a lone qubit towards an even chance
 	Jump  float64 // the size that any violation has, beside its own
 
-	FirstWeight, LeastWeight float64
+	// A row's weight starts at FirstWeight, and never falls below LeastWeight. Each
+	// is raised by a share of what the row would be worth if it were the only one.
+	FirstWeight, FirstWorth float64
+	LeastWeight, LeastWorth float64
 	// A side that a share f of the shots broke has its weight multiplied by
 	// exp(WeightRate·(f^Power − fall)). The fall is Relief after a feasible shot, or else Leak.
 	WeightRate, Power, Relief, Leak float64
 	TiltRate                        float64
-
-	Shrink, Grow, Least, TiltLeak, Noise, Cool float64
 }
 
 // The paces of local steps.
 var (
 	// ManySteps suits thousands of circuits of a few shots each.
-	ManySteps = LocalPace{Floor: 0.7, Rate: 1.2, Gain: 5, Jump: 0.5, FirstWeight: 0.1, LeastWeight: 0.005, WeightRate: 0.15, Power: 2, Relief: 0.6, Leak: 0.003, TiltRate: 0.07, Shrink: 0.7, Grow: 1.2, Least: 0.1, TiltLeak: 0.01}
+	ManySteps = LocalPace{
+		Floor: 1, Rate: 1.1, Gain: 4.2, Jump: 1,
+		FirstWeight: 0.1, LeastWeight: 0.005, WeightRate: 0.15, Power: 2, Relief: 1.1, Leak: 0.003, TiltRate: 0.11,
+	}
 	// FewSteps suits the few dozen circuits of a device.
-	FewSteps = LocalPace{Floor: 1.5, Rate: 1.2, Gain: 5, Jump: 0.1, FirstWeight: 0.25, LeastWeight: 0.4, WeightRate: 0.5, Power: 0.5, Relief: 0.9, Shrink: 0.7, Grow: 1.2, Least: 0.1, TiltLeak: 0.01}
+	FewSteps = LocalPace{
+		Floor: 1.15, Rate: 1, Gain: 5, Heat: 0.09, Jump: 0.1,
+		FirstWeight: 0.05, FirstWorth: 0.35, LeastWeight: 0.05, LeastWorth: 0.47,
+		WeightRate: 0.35, Power: 1, Relief: 1.05, Leak: 0.01, TiltRate: 0.2,
+	}
 )
 
-// LocalPaceFor returns the pace that suits so many steps.
-func LocalPaceFor(steps int) LocalPace {
-	if steps > fewSteps {
-		return ManySteps
+// LocalPaceFor returns the pace that suits so many steps. Every other long restart
+// raises a weight only when nearly all shots break its row, which suits some
+// problems much better and others worse.
+func LocalPaceFor(steps int, restart uint64) LocalPace {
+	if steps <= fewSteps {
+		return FewSteps
 	}
-	return FewSteps
+	pace := ManySteps
+	if restart%2 == 0 {
+		pace.Power = 8
+	}
+	return pace
 }
 
-const mostWeight = 1e7
+const (
+	mostWeight = 1e7
+	tiltMemory = 0.99 // the share of a tilt that outlasts a step
+	coldFrom   = 0.7  // the progress at which the heat is gone
+)
 
 // local turns each qubit against the force that the cost and its own rows put on it.
 type local struct {
@@ -69,7 +88,7 @@ type gait struct{ stride, way float64 }
 // rows must be linear, and its cost at most quadratic.
 func NewLocal(l *penalty.Loss, f ansatz.Family, start Start, pace LocalPace) Learner {
 	s := &local{
-		independent: newIndependent(f, start.Chances, pace.Floor),
+		independent: newIndependent(f, start.Chances, pace.Floor, pace.Floor),
 		forces:      newForces(newLayout(l, f.Ladders(), pace.Jump)),
 		source:      l,
 		pace:        pace,
@@ -84,7 +103,7 @@ func NewLocal(l *penalty.Loss, f ansatz.Family, start Start, pace LocalPace) Lea
 		if !row.priced || row.penalty != nil {
 			continue
 		}
-		weight := pace.FirstWeight * s.unit
+		weight := pace.FirstWeight*s.unit + pace.FirstWorth*row.worth
 		if row.lambda != l.AutomaticWeight() {
 			weight = row.lambda // the caller's own weight is where the row starts
 		}
@@ -175,7 +194,9 @@ func (s *local) Learn(ctx context.Context, progress float64, _ uint64) (Lesson, 
 		return lesson, ErrOverflow
 	}
 	s.completeForces()
-	s.floor = min(0.25, s.pace.Floor*(1-s.pace.Cool*progress)/float64(s.qubits))
+	if heat := s.pace.Heat * (1 - progress/coldFrom); heat > 0 {
+		s.warm(heat)
+	}
 	s.turnLone()
 	for i := range s.chances.Ladders {
 		s.turnLadder(i)
@@ -300,18 +321,28 @@ func (s *local) completeForces() {
 	}
 }
 
+// warm pulls each lone qubit towards an even chance, so that the clearest cases settle first.
+func (s *local) warm(heat float64) {
+	least := 0.1 * s.unit * float64(s.shots)
+	for _, q := range s.chances.Lone {
+		p := s.chances.Of[q]
+		s.size[q] += least
+		s.force[q] += heat * s.size[q] * math.Log(p/(1-p))
+	}
+}
+
 // step returns how far to turn an angle under a force, and adjusts its gait.
 func (s *local) step(g *gait, force, size float64) float64 {
-	way := -s.pace.Gain * force / (size + 1e-300)
+	way := -s.pace.Gain * force / (size + tiny)
 	if way > 1 {
 		way = 1
 	} else if way < -1 {
 		way = -1
 	}
 	if way*g.way < 0 {
-		g.stride = max(g.stride*s.pace.Shrink, s.pace.Least)
+		g.stride = max(0.7*g.stride, 0.08)
 	} else if g.stride < 1 {
-		g.stride = min(g.stride*s.pace.Grow, 1)
+		g.stride = min(1.2*g.stride, 1)
 	}
 	g.way = way
 	return s.pace.Rate * g.stride * way
@@ -328,22 +359,38 @@ func (s *local) turnLone() {
 	}
 }
 
-// turnLadder turns each outcome of a ladder by how its force compares with the mean.
+// A pull is the force against one outcome of a ladder, and the size of the forces in it.
+type pull struct{ force, size float64 }
+
+// turnLadder turns each outcome of a ladder by how its force compares with the least of the others'.
 func (s *local) turnLadder(i int) {
 	l, of := s.chances.Ladders[i], s.chances.Of
-	empty := s.chances.Empty(l)
-	var force, size float64
-	for _, q := range l.Bits {
-		force += of[q] * s.force[q]
-		size += of[q] * s.size[q]
-	}
-	for _, q := range l.Bits {
-		of[q] = turnOutcome(of[q], s.step(&s.gaits[q], s.force[q]-force, s.size[q]+size))
-	}
+	first, second := pull{force: math.Inf(1)}, pull{force: math.Inf(1)}
 	if l.MayBeEmpty {
-		empty = turnOutcome(empty, s.step(&s.gaits[s.qubits+i], -force, size))
+		first = pull{}
 	}
-	s.chances.Spread(l, empty, s.floor)
+	for _, q := range l.Bits {
+		if own := (pull{s.force[q], s.size[q]}); own.force < first.force {
+			first, second = own, first
+		} else if own.force < second.force {
+			second = own
+		}
+	}
+	turn := func(g *gait, p float64, own pull) float64 {
+		rival := first
+		if own.force == first.force {
+			rival = second
+		}
+		return turnOutcome(p, s.step(g, own.force-rival.force, own.size+rival.size))
+	}
+	empty := s.chances.Empty(l)
+	if l.MayBeEmpty {
+		empty = turn(&s.gaits[s.qubits+i], empty, pull{})
+	}
+	for _, q := range l.Bits {
+		of[q] = turn(&s.gaits[q], of[q], pull{s.force[q], s.size[q]})
+	}
+	s.chances.Spread(l, empty, s.ladderFloor)
 }
 
 // turnOutcome is [ansatz.Turn], without the work for the many that are turned down to 0.
@@ -363,7 +410,7 @@ func (s *local) movePrices(sawFeasible bool) {
 	shots := float64(s.shots)
 	decay := math.Exp(-s.pace.WeightRate * fall)
 	least, most := s.pace.LeastWeight*s.unit, mostWeight*s.unit
-	move := func(weight, broken float64) float64 {
+	move := func(weight, broken, least float64) float64 {
 		weight *= decay
 		if broken > 0 {
 			weight = min(weight*math.Exp(s.pace.WeightRate*math.Pow(broken/shots, s.pace.Power)), most)
@@ -380,8 +427,9 @@ func (s *local) movePrices(sawFeasible bool) {
 		}
 		if row.equality {
 			miss := clip(p.miss * row.perStep / shots)
-			p.tilt = (1-s.pace.TiltLeak)*p.tilt + s.pace.TiltRate*miss*(p.over+p.under)/2
+			p.tilt = tiltMemory*p.tilt + s.pace.TiltRate*miss*(p.over+p.under)/2
 		}
-		*p = price{over: move(p.over, p.above), under: move(p.under, p.below), tilt: p.tilt}
+		least := least + s.pace.LeastWorth*row.worth
+		*p = price{over: move(p.over, p.above, least), under: move(p.under, p.below, least), tilt: p.tilt}
 	}
 }

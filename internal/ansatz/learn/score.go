@@ -11,21 +11,28 @@ import (
 	"github.com/slackfree/slackfree/penalty"
 )
 
-// A ScorePace holds the constants of score steps on chances.
+// A scorePace holds the constants of score steps on chances.
 type ScorePace struct {
-	Tail                                    int     // how many of the best distinct strings a step follows
-	Rate                                    float64 // the most that an angle turns in a step, in radians
-	Floor                                   float64 // how many bits of a shot stray, once all have settled
-	Stir                                    float64 // the first step's pull of a lone qubit towards an even chance
-	Heat, LoneRate, LoneFloor, Slow, Memory float64
-	Prices                                  loss.Pace
+	Tail int // how many of the best distinct strings a step follows
+	// Rate is the most that an angle turns in a step, in radians. Floor is how many
+	// bits of a shot stray, once all have settled. Ladders have their own of each.
+	Rate, Floor             float64
+	LadderRate, LadderFloor float64
+	Stir                    float64 // the first step's pull of a lone qubit towards an even chance
+	Prices                  loss.Pace
 }
 
 // The paces of score steps.
 var (
-	LongScore    = ScorePace{Tail: 20, Rate: 0.7, LoneRate: 0.7, Floor: 0.5, LoneFloor: 1, Stir: 0.025, Prices: loss.UsualPace}
-	ShortScore   = ScorePace{Tail: 20, Rate: 0.7, LoneRate: 0.7, Floor: 0.5, LoneFloor: 1, Stir: 0.025, Prices: loss.UsualPace}
-	RelaxedScore = ScorePace{Tail: 40, Rate: 0.7, LoneRate: 0.7, Floor: 0.25, LoneFloor: 0.25, Prices: loss.UsualPace}
+	LongScore  = ScorePace{Tail: 20, Rate: 0.7, Floor: 1, LadderRate: 0.7, LadderFloor: 0.5, Stir: 0.025, Prices: loss.UsualPace}
+	ShortScore = ScorePace{
+		Tail: 50, Rate: 0.7, Floor: 1.4, LadderRate: 1.3, LadderFloor: 0.6, Stir: 0.025,
+		Prices: loss.Pace{FirstWeight: 0.65, Jump: 0.12, Lean: 0.24, TiltRate: 0.35, WeightRate: 3, Tolerance: 0.035, Harmonic: true},
+	}
+	RelaxedScore = ScorePace{
+		Tail: 150, Rate: 1.4, Floor: 0.3, LadderRate: 1.3, LadderFloor: 0.6, Stir: 0.2,
+		Prices: loss.Pace{FirstWeight: 0.4, Jump: 0.2, Lean: 0.04, TiltRate: 0.35, WeightRate: 2, Tolerance: 0.05},
+	}
 )
 
 // UsualTail is how many strings a climber follows.
@@ -39,7 +46,7 @@ func ScorePaceFor(steps int, start Start) ScorePace {
 	switch {
 	case steps > fewSteps:
 		return LongScore
-	case start.Prices != nil:
+	case start.Prices != nil && steps < fewSteps/4:
 		return RelaxedScore
 	}
 	return ShortScore
@@ -60,17 +67,15 @@ type score struct {
 	*loss.Ranker
 	pace   ScorePace
 	shares []float64 // by qubit
-	moves  []float64
 }
 
 // NewScore returns a learner that takes the given number of score steps from a start.
 func NewScore(l *penalty.Loss, f ansatz.Family, start Start, pace ScorePace, steps int) Learner {
 	s := &score{
-		independent: newIndependent(f, start.Chances, pace.Floor),
+		independent: newIndependent(f, start.Chances, pace.Floor, pace.LadderFloor),
 		Ranker:      loss.NewRanker(l, pace.Tail, steps),
 		pace:        pace,
 		shares:      make([]float64, l.Qubits()),
-		moves:       make([]float64, l.Qubits()),
 	}
 	var kept []int
 	for _, ladder := range f.Ladders() {
@@ -93,26 +98,21 @@ func (s *score) Learn(ctx context.Context, progress float64, salt uint64) (Lesso
 	}
 	s.countShares(ranking)
 	of := s.chances.Of
-	n := float64(len(of))
-	heat := 1 + s.pace.Heat*(1-progress)
-	slow := 1 + s.pace.Slow*(0.5-progress)
-	s.floor = min(0.25, s.pace.LoneFloor*heat/n)
 	for _, q := range s.chances.Lone {
-		p := s.towards(q, of[q], s.shares[q], s.pace.LoneRate*slow)
+		p := towards(of[q], s.shares[q], s.pace.Rate)
 		p += s.pace.Stir * (1 - progress) * (1 - 2*p) * math.Sqrt(p*(1-p))
 		of[q] = s.bounded(p)
 	}
-	s.floor = min(0.25, s.pace.Floor*heat/n)
 	for _, l := range s.chances.Ladders {
 		empty, emptyShare := s.chances.Empty(l), 1.0
 		for _, q := range l.Bits {
 			emptyShare -= s.shares[q]
-			of[q] = s.towards(q, of[q], s.shares[q], s.pace.Rate*slow)
+			of[q] = towards(of[q], s.shares[q], s.pace.LadderRate)
 		}
 		if l.MayBeEmpty {
-			empty = s.towards(-1, empty, max(emptyShare, 0), s.pace.Rate*slow)
+			empty = towards(empty, max(emptyShare, 0), s.pace.LadderRate)
 		}
-		s.chances.Spread(l, empty, s.floor)
+		s.chances.Spread(l, empty, s.ladderFloor)
 	}
 	return lesson, nil
 }
@@ -129,13 +129,8 @@ func (s *score) countShares(ranking loss.Ranking) {
 }
 
 // towards turns a chance along the slope of the mean log chance of strings that have a 1 with the given share.
-func (s *score) towards(q int, p, share, rate float64) float64 {
-	way := clip((share - p) / math.Sqrt(p*(1-p)+1e-300))
-	if q >= 0 {
-		way += s.pace.Memory * s.moves[q]
-		s.moves[q] = way
-	}
-	return ansatz.Turn(p, rate*way)
+func towards(p, share, rate float64) float64 {
+	return ansatz.Turn(p, rate*clip((share-p)/math.Sqrt(p*(1-p)+tiny)))
 }
 
 func rank(ctx context.Context, r *loss.Ranker, salt uint64) (loss.Ranking, Lesson, error) {
