@@ -1,14 +1,16 @@
 // Command quality measures how good the solver's answers are, and prints
 // Markdown tables.
 //
-// Each figure stands beside the same run without an entangling layer, and beside
-// as many shots of uniformly random bits. Sets of published problems are read
-// from the data folder, and left out if it is not there.
+// Each figure stands beside its controls: the same run without CZ gates, and as
+// many shots of the untrained circuit, random strings and annealing moves as the
+// solver took shots. Sets of published problems are read from the data folder, and
+// left out if it is not there.
 //
-//	go run ./bench/quality [-sets sac94,large] [-seed 1] [-each]
+//	go run ./bench/quality [-sets structured,cb] [-controls untrained,random] [-seed 1] [-each]
 package main
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -19,54 +21,76 @@ import (
 )
 
 type config struct {
-	data      string
-	sets      []string // empty: all
-	seed      uint64
-	each      bool
-	baselines bool
-	quick     bool // only the first problem of each set, with the fast preset
+	data       string
+	structured string   // empty: the structured problems are generated
+	sets       []string // empty: all
+	controls   []control
+	seed       uint64
+	each       bool
+	quick      bool // only the first problem of each set, for a few steps
 }
 
 func main() {
-	var c config
+	c := config{controls: controls}
 	flag.BoolVar(&c.quick, "quick", false, "run only the first problem of each set, briefly")
 	flag.StringVar(&c.data, "data", "../shared", "the `folder` of published problems")
-	flag.Uint64Var(&c.seed, "seed", 1, "the solver's seed")
-	flag.BoolVar(&c.each, "each", false, "print a row for each problem")
-	flag.BoolVar(&c.baselines, "baselines", true, "also run without entanglement, and on random bits")
-	flag.Func("sets", "a comma-separated `list` from: "+strings.Join(setNames(), ", "), func(list string) error {
-		c.sets = strings.Split(list, ",")
-		for _, name := range c.sets {
-			if !slices.Contains(setNames(), name) {
-				return fmt.Errorf("there is no set %q", name)
-			}
-		}
-		return nil
-	})
+	flag.StringVar(&c.structured, "structured", "", "a `folder` of FAMILY_sN.lp and optima.json, in place of the generated problems")
+	flag.Uint64Var(&c.seed, "seed", 1, "the solver's first seed")
+	flag.BoolVar(&c.each, "each", false, "print a row for each run")
+	baselines := flag.Bool("baselines", true, "run the controls")
+	flag.Func("controls", "a comma-separated `list` from: unentangled, untrained, random, annealing (default all)", c.chooseControls)
+	flag.Func("sets", "a comma-separated `list` from: "+strings.Join(names(), ", "), c.chooseSets)
 	flag.Parse()
+	if !*baselines {
+		c.controls = nil
+	}
 	if err := run(context.Background(), os.Stdout, c); err != nil {
 		fmt.Fprintln(os.Stderr, "quality:", err)
 		os.Exit(1)
 	}
 }
 
+func (c *config) chooseControls(list string) error {
+	c.controls = nil
+	for name := range strings.SplitSeq(list, ",") {
+		at := slices.IndexFunc(controls, func(known control) bool { return known.name == name })
+		if at < 0 {
+			return fmt.Errorf("there is no control %q", name)
+		}
+		c.controls = append(c.controls, controls[at])
+	}
+	return nil
+}
+
+func (c *config) chooseSets(list string) error {
+	c.sets = strings.Split(list, ",")
+	for _, name := range c.sets {
+		if !slices.Contains(names(), name) {
+			return fmt.Errorf("there is no set %q", name)
+		}
+	}
+	return nil
+}
+
 func run(ctx context.Context, w io.Writer, c config) error {
 	_, absent := os.Stat(c.data)
-	var heading string
 	var skipped []string
-	for _, s := range sets {
-		switch {
-		case len(c.sets) > 0 && !slices.Contains(c.sets, s.name):
-			continue
-		case s.published && absent != nil:
-			skipped = append(skipped, s.name)
-			continue
-		case s.table != heading:
-			heading = s.table
-			printHeader(w, heading, c)
+	for _, t := range tables {
+		var chosen []set
+		for _, s := range t.sets {
+			switch {
+			case len(c.sets) > 0 && !slices.Contains(c.sets, t.name) && !slices.Contains(c.sets, s.name):
+			case s.published && absent != nil:
+				skipped = append(skipped, s.name)
+			default:
+				chosen = append(chosen, s)
+			}
 		}
-		if err := runSet(ctx, w, s, c); err != nil {
-			return fmt.Errorf("%s: %w", s.name, err)
+		if len(chosen) == 0 {
+			continue
+		}
+		if err := runTable(ctx, w, &t, chosen, c); err != nil {
+			return err
 		}
 	}
 	if len(skipped) > 0 {
@@ -75,29 +99,48 @@ func run(ctx context.Context, w io.Writer, c config) error {
 	return nil
 }
 
-func runSet(ctx context.Context, w io.Writer, s set, c config) error {
-	instances, err := s.load(ctx, c.data)
-	if err != nil {
-		return err
-	}
-	if c.quick {
-		instances = instances[:1]
-	}
-	var trials []trial
-	for _, in := range instances {
-		t, err := runTrial(ctx, s, in, c)
+func runTable(ctx context.Context, w io.Writer, t *table, sets []set, c config) error {
+	printHeader(w, t, c.controls)
+	var all []*trial
+	for _, s := range sets {
+		trials, err := runSet(ctx, w, t, s, c)
 		if err != nil {
-			return fmt.Errorf("%s: %w", in.name, err)
+			return fmt.Errorf("%s: %w", s.name, err)
 		}
-		if trials = append(trials, t); c.each {
-			printRow(w, in.name, trials[len(trials)-1:], c)
-		}
+		printRow(w, cmp.Or(s.title, s.name), s.goal, trials)
+		all = append(all, trials...)
 	}
-	printRow(w, s.title, trials, c)
-	if s.memory {
+	if t.goal != "" && len(sets) == len(t.sets) {
+		printRow(w, "**All**", t.goal, all)
+	}
+	if t.memory {
 		fmt.Fprintf(w, "\nPeak memory of the process so far: %s.\n", peakMemory())
 	}
 	return nil
+}
+
+func runSet(ctx context.Context, w io.Writer, t *table, s set, c config) (trials []*trial, err error) {
+	instances, err := s.load(ctx, c)
+	if err != nil {
+		return nil, err
+	}
+	seeds := uint64(max(t.seeds, 1))
+	if c.quick {
+		instances, seeds = instances[:1], 1
+	}
+	for _, in := range instances {
+		for k := range seeds {
+			one := &trial{instance: in, table: t, set: s, seed: c.seed + k, quick: c.quick}
+			if err := one.run(ctx, c.controls); err != nil {
+				return nil, fmt.Errorf("%s: %w", in.name, err)
+			}
+			trials = append(trials, one)
+			if c.each {
+				printRow(w, in.name, "", []*trial{one})
+			}
+		}
+	}
+	return trials, nil
 }
 
 // peakMemory returns the resident high-water mark, which only Linux tells this way.

@@ -1,40 +1,44 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
 	"strings"
 )
 
-func printHeader(w io.Writer, heading string, c config) {
-	columns := []string{"Set", "Problems", "Qubits", "Circuits", "Shots", "Seconds", "Solver"}
-	if c.baselines {
-		columns = append(columns, "No CZ layer", "Random bits")
+func printHeader(w io.Writer, t *table, beside []control) {
+	columns := []string{"Set", "Runs", "Qubits", "Circuits", "Shots", "Seconds", "Goal", "Solver"}
+	for _, c := range beside {
+		columns = append(columns, c.title)
 	}
-	fmt.Fprintf(w, "\n### %s\n\nEach result is feasible / optimal / mean gap of the feasible. Costs are means per problem.\n\n", heading)
+	fmt.Fprintf(w, "\n### %s\n\nEach result is feasible / optimal / mean gap of the feasible. Costs are means per run.\n\n", t.title)
 	fmt.Fprintf(w, "| %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
 }
 
-func printRow(w io.Writer, title string, trials []trial, c config) {
+func printRow(w io.Writer, title, goal string, trials []*trial) {
 	least, most := math.MaxInt, 0
 	var circuits, shots, seconds float64
-	var solver, product, random tally
-	n := float64(len(trials))
+	tallies := make([]tally, len(trials[0].grades))
+	runs := float64(len(trials))
 	for _, t := range trials {
-		least, most = min(least, t.qubits), max(most, t.qubits)
-		circuits, shots, seconds = circuits+float64(t.circuits)/n, shots+float64(t.shots)/n, seconds+t.seconds/n
-		solver.add(t.solver)
-		product.add(t.product)
-		random.add(t.random)
+		least = min(least, t.result.Qubits)
+		most = max(most, t.result.Qubits)
+		circuits += float64(t.result.Circuits) / runs
+		shots += float64(t.result.Shots) / runs
+		seconds += t.seconds / runs
+		for i, g := range t.grades {
+			tallies[i].add(g)
+		}
 	}
 	qubits := fmt.Sprint(least)
 	if most > least {
 		qubits += fmt.Sprint("–", most)
 	}
-	fmt.Fprintf(w, "| %s | %d | %s | %.0f | %.0fk | %.3f | %v |", title, len(trials), qubits, circuits, shots/1000, seconds, solver)
-	if c.baselines {
-		fmt.Fprintf(w, " %v | %v |", product, random)
+	fmt.Fprintf(w, "| %s | %d | %s | %.0f | %.0fk | %.3f | %s |", title, len(trials), qubits, circuits, shots/1000, seconds, cmp.Or(goal, "–"))
+	for _, t := range tallies {
+		fmt.Fprintf(w, " %v |", t)
 	}
 	fmt.Fprintln(w)
 }
@@ -53,7 +57,8 @@ func (t *tally) add(g grade) {
 		t.optimal++
 	}
 	if !math.IsNaN(g.gap) {
-		t.gaps, t.gap = t.gaps+1, t.gap+g.gap
+		t.gaps++
+		t.gap += g.gap
 	}
 }
 

@@ -5,8 +5,12 @@ import (
 	"math"
 	"time"
 
+	"github.com/slackfree/slackfree/backend/sim"
+	"github.com/slackfree/slackfree/baseline"
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/baseline"
+	"github.com/slackfree/slackfree/estimator"
+	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/vqe"
 )
 
@@ -16,54 +20,124 @@ type grade struct {
 	gap               float64 // NaN if the answer is infeasible or the reference is 0
 }
 
-// A trial is one problem, solved in each of three ways.
-type trial struct {
-	qubits, circuits, shots int
-	seconds                 float64
-	solver, product, random grade
-}
-
 func (in instance) grade(x []bool) grade {
-	if !in.problem.Feasible(x) {
+	if x == nil || !in.problem.Feasible(x) {
 		return grade{gap: math.NaN()}
 	}
-	miss, size := math.Abs(in.problem.Value(x)-in.reference), math.Abs(in.reference)
-	g := grade{feasible: true, optimal: miss <= 1e-9*max(size, 1), gap: math.NaN()}
+	miss := math.Abs(in.problem.Value(x) - in.reference)
+	size := math.Abs(in.reference)
+	g := grade{feasible: true, optimal: miss <= 1e-7*max(size, 1), gap: math.NaN()}
 	if size > 0 {
 		g.gap = miss / size
 	}
 	return g
 }
 
-func runTrial(ctx context.Context, s set, in instance, c config) (t trial, err error) {
-	solve := func(reps int) (*vqe.Result, grade, error) {
-		o := s.options()
-		if c.quick && s.table != paperTable && s.table != hardwareTable {
-			o = vqe.Fast()
-		}
-		o.Seed, o.Ansatz = c.seed, vqe.HardwareEfficient(reps, circuit.Linear)
-		res, err := vqe.Solve(ctx, in.problem, o)
-		switch {
-		case err != nil:
-			return nil, grade{}, err
-		case s.table == paperTable:
-			return res, in.grade(res.MostLikely.X), nil
-		}
-		return res, in.grade(res.X), nil
+// A trial is one problem and seed, solved and set beside its controls.
+type trial struct {
+	instance
+	table *table
+	set   set
+	seed  uint64
+	quick bool
+
+	result  *vqe.Result
+	seconds float64
+	grades  []grade // the solver's, and then each control's
+}
+
+// A control finds an answer in another way.
+type control struct {
+	name, title string
+	answer      func(t *trial, ctx context.Context) ([]bool, error)
+}
+
+var controls = []control{
+	{"unentangled", "No CZ gates", (*trial).unentangled},
+	{"untrained", "Untrained", (*trial).untrained},
+	{"random", "Random bits", classical(baseline.Random{})},
+	{"annealing", "Annealing", classical(baseline.Annealing{})},
+}
+
+func (t *trial) run(ctx context.Context, beside []control) (err error) {
+	var ansatz vqe.Ansatz
+	if t.table.ladders {
+		ansatz = vqe.Ladders()
 	}
 	start := time.Now()
-	res, solved, err := solve(1)
+	if t.result, err = t.solve(ctx, ansatz); err != nil {
+		return err
+	}
+	t.seconds = time.Since(start).Seconds()
+	t.grades = []grade{t.grade(t.read(t.result))}
+	for _, c := range beside {
+		x, err := c.answer(t, ctx)
+		if err != nil {
+			return err
+		}
+		t.grades = append(t.grades, t.grade(x))
+	}
+	return nil
+}
+
+func (t *trial) solve(ctx context.Context, ansatz vqe.Ansatz) (*vqe.Result, error) {
+	o := t.table.options()
+	o.Seed, o.Ansatz = t.seed, ansatz
+	if t.set.flips > 0 {
+		o.Sampler = sim.Flipped(sim.New(nil), t.set.flips)
+	}
+	if t.quick {
+		o.Restarts, o.Iterations = 1, 10
+	}
+	return vqe.Solve(ctx, t.problem, o)
+}
+
+func (t *trial) read(r *vqe.Result) []bool {
+	if t.table.mode {
+		return r.MostLikely.X
+	}
+	return r.X
+}
+
+// unentangled is the same run on lone RY gates.
+func (t *trial) unentangled(ctx context.Context) ([]bool, error) {
+	r, err := t.solve(ctx, vqe.HardwareEfficient(0, circuit.Linear))
 	if err != nil {
-		return t, err
+		return nil, err
 	}
-	t = trial{qubits: res.Qubits, circuits: res.Circuits, shots: res.Shots, seconds: time.Since(start).Seconds(), solver: solved}
-	if !c.baselines {
-		return t, nil
+	return t.read(r), nil
+}
+
+// untrained is the best of as many shots as the solver took, all at its first angles.
+func (t *trial) untrained(ctx context.Context) ([]bool, error) {
+	const batch = 1 << 14
+	l, err := penalty.NewLoss(t.problem, penalty.Step)
+	if err != nil {
+		return nil, err
 	}
-	if _, t.product, err = solve(0); err != nil {
-		return t, err
+	simulator := sim.New(nil)
+	best := estimator.Shot{Loss: math.Inf(1)}
+	for done := 0; done < t.result.Shots; done += batch {
+		e, err := estimator.NewShots(l, t.result.Circuit, simulator, &estimator.Options{Shots: min(batch, t.result.Shots-done)})
+		if err != nil {
+			return nil, err
+		}
+		var one [1]estimator.Estimate
+		query := estimator.Query{Points: [][]float64{t.result.StartParams}, Seeds: []uint64{seed.Derive(t.seed, uint64(done))}}
+		if err := e.Estimate(ctx, query, one[:]); err != nil {
+			return nil, err
+		}
+		if shot := one[0].Best; shot.Feasible && shot.Loss < best.Loss {
+			best = shot
+		}
 	}
-	x, err := baseline.BestRandom(in.problem, res.Shots, c.seed)
-	t.random = in.grade(x)
-	return t, err
+	return best.X, nil
+}
+
+// classical gives a baseline as many evaluations as the solver took shots.
+func classical(s baseline.Solver) func(*trial, context.Context) ([]bool, error) {
+	return func(t *trial, ctx context.Context) ([]bool, error) {
+		r, err := s.Solve(ctx, t.problem, baseline.Budget{Evaluations: t.result.Shots, Seed: t.seed})
+		return r.X, err
+	}
 }

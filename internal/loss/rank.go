@@ -183,6 +183,21 @@ func (r *Ranker) evaluate() (offset float64) {
 	return offset
 }
 
+// Frequencies sets each qubit's share of 1s over all the shots of the batch.
+func (r *Ranker) Frequencies(dst []float64) {
+	clear(dst)
+	var seen float64
+	for block := range r.blocks {
+		seen += r.count(block, math.MaxUint64)
+		for q, mask := range r.blockMasks(block) {
+			dst[q] += r.count(block, mask)
+		}
+	}
+	for q := range dst {
+		dst[q] /= seen
+	}
+}
+
 func (r *Ranker) mean() float64 {
 	values, fines := r.loss, 0.0
 	if r.adaptive {

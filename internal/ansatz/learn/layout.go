@@ -46,7 +46,7 @@ type row struct {
 	lambda           float64               // what breaking it adds to the loss that is reported
 	perStep          float64               // 1 over the mean absolute coefficient
 	jump             float64               // the size that any violation has, beside its own
-	worth float64 // as [worthAlone] gives it, for a mean coefficient
+	worth            float64               // as [worthAlone] gives it, for a mean coefficient
 	equality         bool
 }
 

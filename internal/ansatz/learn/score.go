@@ -65,8 +65,9 @@ func Tail(usual, shots int, share float64) int {
 type score struct {
 	independent
 	*loss.Ranker
-	pace   ScorePace
-	shares []float64 // by qubit
+	pace ScorePace
+	// By qubit, the share of 1s in the best strings and in all shots.
+	best, all []float64
 }
 
 // NewScore returns a learner that takes the given number of score steps from a start.
@@ -75,7 +76,8 @@ func NewScore(l *penalty.Loss, f ansatz.Family, start Start, pace ScorePace, ste
 		independent: newIndependent(f, start.Chances, pace.Floor, pace.LadderFloor),
 		Ranker:      loss.NewRanker(l, pace.Tail, steps),
 		pace:        pace,
-		shares:      make([]float64, l.Qubits()),
+		best:        make([]float64, l.Qubits()),
+		all:         make([]float64, l.Qubits()),
 	}
 	var kept []int
 	for _, ladder := range f.Ladders() {
@@ -97,20 +99,23 @@ func (s *score) Learn(ctx context.Context, progress float64, salt uint64) (Lesso
 		return lesson, err
 	}
 	s.countShares(ranking)
+	s.Frequencies(s.all)
 	of := s.chances.Of
 	for _, q := range s.chances.Lone {
-		p := towards(of[q], s.shares[q], s.pace.Rate)
+		p := towards(of[q], s.best[q], s.all[q], s.pace.Rate)
 		p += s.pace.Stir * (1 - progress) * (1 - 2*p) * math.Sqrt(p*(1-p))
 		of[q] = s.bounded(p)
 	}
 	for _, l := range s.chances.Ladders {
-		empty, emptyShare := s.chances.Empty(l), 1.0
+		empty := s.chances.Empty(l)
+		emptyInBest, emptyInAll := 1.0, 1.0
 		for _, q := range l.Bits {
-			emptyShare -= s.shares[q]
-			of[q] = towards(of[q], s.shares[q], s.pace.LadderRate)
+			emptyInBest -= s.best[q]
+			emptyInAll -= s.all[q]
+			of[q] = towards(of[q], s.best[q], s.all[q], s.pace.LadderRate)
 		}
 		if l.MayBeEmpty {
-			empty = towards(empty, max(emptyShare, 0), s.pace.LadderRate)
+			empty = towards(empty, max(emptyInBest, 0), max(emptyInAll, 0), s.pace.LadderRate)
 		}
 		s.chances.Spread(l, empty, s.ladderFloor)
 	}
@@ -119,18 +124,20 @@ func (s *score) Learn(ctx context.Context, progress float64, salt uint64) (Lesso
 
 // countShares finds the weighted share of the best strings in which each qubit is 1.
 func (s *score) countShares(ranking loss.Ranking) {
-	clear(s.shares)
-	words := backend.Words(len(s.shares))
+	clear(s.best)
+	words := backend.Words(len(s.best))
 	for i, word := range ranking.Strings {
 		for ; word != 0; word &= word - 1 {
-			s.shares[i%words*64+bits.TrailingZeros64(word)] += ranking.Weights[i/words]
+			s.best[i%words*64+bits.TrailingZeros64(word)] += ranking.Weights[i/words]
 		}
 	}
 }
 
-// towards turns a chance along the slope of the mean log chance of strings that have a 1 with the given share.
-func towards(p, share, rate float64) float64 {
-	return ansatz.Turn(p, rate*clip((share-p)/math.Sqrt(p*(1-p)+tiny)))
+// towards turns a chance by how much commoner its outcome is in the best strings
+// than in all shots. Noise adds alike to both, and so cancels.
+func towards(p, inBest, inAll, rate float64) float64 {
+	spread := max(p*(1-p), inAll*(1-inAll))
+	return ansatz.Turn(p, rate*clip((inBest-inAll)/math.Sqrt(spread+tiny)))
 }
 
 func rank(ctx context.Context, r *loss.Ranker, salt uint64) (loss.Ranking, Lesson, error) {
