@@ -16,6 +16,7 @@ type starter struct {
 	*task
 	first []float64 // the angles of restart 0, if they are given
 	rho   float64   // the fitted chance of a 1; 0 for uniformly random angles
+	cold  []float64 // the angles of a cold start, on ladders
 	scale []float64 // as in Run
 }
 
@@ -24,9 +25,13 @@ const fittedFrom = 16
 
 func (t *task) newStarter(first []float64) *starter {
 	s := &starter{task: t, first: first}
-	if _, ok := t.efficient(); !ok {
+	switch ladders := t.ladders(); {
+	case t.family == nil:
 		s.scale = parameterScales(t.circuit, t.loss)
-	} else if t.preset != paper && t.loss.Qubits() > fittedFrom {
+	case len(ladders) > 0:
+		chances := ansatz.Cold(t.problem.Bits(), t.loss.Qubits(), ladders, ansatz.Fitted(t.problem, ladders))
+		s.cold = ansatz.AnglesAt(t.family, chances)
+	case t.preset != paper && t.loss.Qubits() > fittedFrom:
 		s.rho = ansatz.Fitted(t.problem, nil)
 	}
 	return s
@@ -40,6 +45,12 @@ func (s *starter) angles(restart uint64) []float64 {
 	case s.rho > 0:
 		efficient, _ := s.efficient()
 		return efficient.Start(s.problem.Bits(), s.rho, 0.2, random)
+	case s.cold != nil: // uniformly random angles would seldom reach the far end of a ladder
+		angles := slices.Clone(s.cold)
+		for i := range angles {
+			angles[i] += 0.5 * random.NormFloat64()
+		}
+		return angles
 	case isQAOA(s.circuit):
 		return ramp(s.scale, restart, random)
 	}

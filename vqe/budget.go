@@ -88,13 +88,13 @@ func (l *learning) isWideFor(shots int) bool { return shots < 16*l.loss.Qubits()
 // there are beyond those, the longer an improvement can take.
 func patience(qubits, shots int) int {
 	beyond := max(0, float64(qubits)-math.Log2(float64(shots)))
-	return 2 + int(beyond/3)
+	return min(2+int(beyond*2/3), 25)
 }
 
 // scoreWaves returns waves of ever longer restarts, until the budget is spent.
 func (l *learning) scoreWaves() (waves []wave) {
 	qubits, effort := l.loss.Qubits(), l.effort()
-	shots := cmp.Or(l.Shots, 1024)
+	shots := l.scoreShots()
 	left := effort * budget / l.scoreWork(shots)
 	for k := range 2 + int(4*math.Sqrt(effort)) {
 		restarts := min(4<<(k/2), 8)
@@ -113,10 +113,23 @@ func (l *learning) scoreWaves() (waves []wave) {
 	return waves
 }
 
+// scoreShots returns the shots of a score step: fewer where each new one takes a
+// linear program or a rule.
+func (l *learning) scoreShots() int {
+	switch work := loss.ComputeWork(l.problem); {
+	case work > 1e4:
+		return cmp.Or(l.Shots, 128)
+	case work > 2e3:
+		return cmp.Or(l.Shots, 512)
+	}
+	return cmp.Or(l.Shots, 1024)
+}
+
 // scoreWork returns the arithmetic of one score step.
 func (l *learning) scoreWork(shots int) float64 {
 	qubits := float64(l.loss.Qubits())
 	rank := float64(shots) * (8 + 0.02*float64(loss.Terms(l.loss)) + 0.2*float64(len(l.problem.Rows())))
+	rank += float64(shots) * loss.ComputeWork(l.problem) / 3 // most shots repeat an earlier one
 	a, ok := l.efficient()
 	if !ok {
 		return rank + l.drawWork(shots)
@@ -171,7 +184,7 @@ func (l *learning) shortWaves() (waves []wave) {
 		return nil
 	}
 	const restarts = 16
-	shots := cmp.Or(l.Shots, 1024)
+	shots := l.scoreShots()
 	iterations := min(100, 4*l.loss.Qubits())
 	steps := l.effort() * min(2*budget/l.scoreWork(shots), math.Exp2(float64(l.loss.Qubits()))/8)
 	for range min(int(steps)/(restarts*iterations), 100) {

@@ -13,7 +13,7 @@ import (
 // NFT is the sequential method of Nakanishi, Fujii and Todo. The mean loss is a
 // sinusoid in the angle of one rotation, so an iteration fits that from three
 // circuits and moves one parameter to its minimum. Each parameter must turn at
-// most one rotation, which rules out QAOA. Under CVaR the fit is approximate.
+// most one rotation, which rules out QAOA and ladders. Under CVaR the fit is approximate.
 type NFT struct{}
 
 func (NFT) name() string       { return "nft" }
@@ -34,7 +34,7 @@ func axesOf(c *circuit.Circuit) ([]axis, error) {
 	for _, op := range c.Ops() {
 		for _, t := range op.Angle.Terms {
 			if op.Gate == circuit.Evolve || coefs[t.Param] != 0 {
-				return nil, fault.Badf("nft needs each parameter to turn one rotation, but %q turns several; set %s to lbfgs or spsa", c.Params()[t.Param], optimizerSetting)
+				return nil, fault.Badf("nft needs each parameter to turn one rotation, but %q turns several; set %s to lbfgs or spsa, or use the hardware-efficient %s", c.Params()[t.Param], optimizerSetting, ansatzSetting)
 			}
 			coefs[t.Param] = t.Coef
 		}

@@ -3,17 +3,16 @@ package main
 import (
 	"bytes"
 	"context"
+	_ "embed"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"os"
 	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/slackfree/slackfree/bench/internal/problems"
-	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/exact"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/problem/modelfile"
@@ -162,41 +161,77 @@ func knapsacks(count, items int, reference func(context.Context, *problem.Proble
 	})
 }
 
+// provedOptima has the optima that HiGHS proved for the linear families, on the files that -write gives.
+//
+//go:embed optima.json
+var provedOptima []byte
+
 // structured gives the first instances of one of the [families].
 func structured(family string, count int) source {
-	return generated(count, func(ctx context.Context, c config, k int) (in instance, err error) {
-		in.name = fmt.Sprint(family, "_s", k+1)
+	return generated(count, func(_ context.Context, c config, k int) (in instance, err error) {
+		in.name = instanceName(family, k)
 		if c.structured != "" {
-			return in, in.readFrom(c.structured)
+			err = in.readFrom(c.structured)
+			return in, err
 		}
-		d := draft{Rand: seed.Rand(uint64(crc32.ChecksumIEEE([]byte(family))), uint64(k))}
-		families[family](&d)
+		d := newDraft(family, k)
 		if in.problem, err = problem.New(d.Model); err != nil {
 			return in, err
 		}
 		if d.prove != nil {
 			in.reference = d.prove()
-		} else {
-			in.reference, err = prove(ctx, in.problem)
+			return in, nil
 		}
+		err = in.lookUp(provedOptima)
 		return in, err
 	})
 }
 
+func instanceName(family string, k int) string { return fmt.Sprint(family, "_s", k+1) }
+
+// writeStructured writes the first instances of every family to a folder, as LP files.
+func writeStructured(folder string, count int) error {
+	for family := range families {
+		for k := range count {
+			p, err := problem.New(newDraft(family, k).Model)
+			if err != nil {
+				return err
+			}
+			var text bytes.Buffer
+			if err := modelfile.WriteLP(&text, p); err != nil {
+				return err
+			}
+			if err := os.WriteFile(filepath.Join(folder, instanceName(family, k)+".lp"), text.Bytes(), 0o644); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // readFrom takes the problem and its optimum from a folder.
 func (in *instance) readFrom(folder string) error {
-	var optima map[string]float64
-	if err := readJSON(filepath.Join(folder, "optima.json"), &optima); err != nil {
-		return err
-	}
 	read, err := readFile(filepath.Join(folder, in.name+".lp"))
 	if err != nil {
 		return err
 	}
-	optimum, listed := optima[in.name]
-	if !listed {
-		return fmt.Errorf("%s lists no optimum for %s", folder, in.name)
+	in.problem = read[0].Problem
+	optima, err := os.ReadFile(filepath.Join(folder, "optima.json"))
+	if err != nil {
+		return err
 	}
-	in.problem, in.reference = read[0].Problem, optimum
+	return in.lookUp(optima)
+}
+
+// lookUp takes the optimum from a JSON object of names and values.
+func (in *instance) lookUp(text []byte) error {
+	var optima map[string]float64
+	if err := json.Unmarshal(text, &optima); err != nil {
+		return err
+	}
+	var listed bool
+	if in.reference, listed = optima[in.name]; !listed {
+		return fmt.Errorf("optima.json does not list %s", in.name)
+	}
 	return nil
 }

@@ -40,11 +40,18 @@ func main() {
 	baselines := flag.Bool("baselines", true, "run the controls")
 	flag.Func("controls", "a comma-separated `list` from: unentangled, untrained, random, annealing (default all)", c.chooseControls)
 	flag.Func("sets", "a comma-separated `list` from: "+strings.Join(names(), ", "), c.chooseSets)
+	write := flag.String("write", "", "only write the structured problems to this `folder`, as LP files")
 	flag.Parse()
 	if !*baselines {
 		c.controls = nil
 	}
-	if err := run(context.Background(), os.Stdout, c); err != nil {
+	var err error
+	if *write != "" {
+		err = writeStructured(*write, 5)
+	} else {
+		err = run(context.Background(), os.Stdout, c)
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "quality:", err)
 		os.Exit(1)
 	}

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"hash/crc32"
 	"math"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/problem"
 )
 
@@ -12,7 +14,14 @@ import (
 type draft struct {
 	*rand.Rand
 	problem.Model
-	prove func() float64 // gives the optimum; nil leaves that to branch and bound
+	prove func() float64 // gives the optimum; nil if optima.json has it
+}
+
+// newDraft returns the kth instance of a family.
+func newDraft(family string, k int) *draft {
+	d := &draft{Rand: seed.Rand(uint64(crc32.ChecksumIEEE([]byte(family))), uint64(k))}
+	families[family](d)
+	return d
 }
 
 // families generates each structured problem, by its name.
