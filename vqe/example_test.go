@@ -43,3 +43,50 @@ func ExampleSolve_customPenalty() {
 	fmt.Println(r.MostLikely.Values, r.MostLikely.Objective)
 	// Output: [1 0 1] 90
 }
+
+// Ladders keep each "exactly one" row in every shot, so training sees only to the others.
+func ExampleLadders() {
+	// Bit 2*job+machine says that the job runs on that machine.
+	p, err := problem.New(problem.Model{
+		Variables: make([]problem.Variable, 4),
+		Objective: problem.Dot(3, 5, 2, 7),
+		Constraints: []problem.Constraint{
+			problem.Equal("first job", problem.Dot(1, 1, 0, 0), 1),
+			problem.Equal("second job", problem.Dot(0, 0, 1, 1), 1),
+			problem.AtMost("hours", problem.Dot(4, 0, 6, 0), 8),
+		},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := vqe.Solve(context.Background(), p, &vqe.Options{Ansatz: vqe.Ladders(), Top: 2})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%q\n", r.KeptRows)
+	for _, a := range r.Top {
+		fmt.Println(a.Values, a.Objective)
+	}
+	// Output:
+	// ["first job" "second job"]
+	// [0 1 1 0] 7
+	// [1 0 0 1] 10
+}
+
+// Training can begin near a plan that is already known. The result says so.
+func ExampleOptions_near() {
+	p, err := problem.New(problem.Model{
+		Variables:   []problem.Variable{{Name: "north"}, {Name: "south"}, {Name: "east"}},
+		Objective:   problem.Dot(50, 65, 40),
+		Constraints: []problem.Constraint{problem.AtLeast("routes", problem.Dot(6, 8, 4), 10)},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := vqe.Solve(context.Background(), p, &vqe.Options{Near: map[string]float64{"south": 1, "east": 1}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(r.Objective, r.Help)
+	// Output: 90 [the angles started near a known solution]
+}

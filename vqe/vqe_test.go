@@ -93,18 +93,21 @@ func TestOneSetOfDefaultsServesEveryShape(t *testing.T) {
 }
 
 var methods = map[string]vqe.Options{
-	"score":         {},
-	"score, fixed":  {Penalty: penalty.Graded},
-	"score, ring":   {Ansatz: vqe.HardwareEfficient(1, circuit.Circular)},
-	"lbfgs":         {Optimizer: vqe.LBFGS{}},
-	"lbfgs, cvar":   {Optimizer: vqe.LBFGS{}, CVaR: 0.5},
-	"lbfgs, mps":    {Optimizer: vqe.LBFGS{}, Engine: sim.MPS},
-	"lbfgs, shots":  {Optimizer: vqe.LBFGS{}, Shots: 256, Iterations: 15},
-	"spsa":          {Optimizer: vqe.SPSA{}},
-	"spsa, shots":   {Optimizer: vqe.SPSA{}, Shots: 256, CVaR: 0.5},
-	"nft":           {Optimizer: vqe.NFT{}},
-	"nft, observed": {Optimizer: vqe.NFT{}, Estimation: vqe.Observable, Shots: 256},
-	"qaoa":          {Ansatz: vqe.QAOA(3)},
+	"score":          {},
+	"score, fixed":   {Penalty: penalty.Graded},
+	"score, ring":    {Ansatz: vqe.HardwareEfficient(1, circuit.Circular)},
+	"lbfgs":          {Optimizer: vqe.LBFGS{}},
+	"lbfgs, cvar":    {Optimizer: vqe.LBFGS{}, CVaR: 0.5},
+	"lbfgs, mps":     {Optimizer: vqe.LBFGS{}, Engine: sim.MPS},
+	"lbfgs, shots":   {Optimizer: vqe.LBFGS{}, Shots: 256, Iterations: 15},
+	"spsa":           {Optimizer: vqe.SPSA{}},
+	"spsa, shots":    {Optimizer: vqe.SPSA{}, Shots: 256, CVaR: 0.5},
+	"nft":            {Optimizer: vqe.NFT{}},
+	"nft, observed":  {Optimizer: vqe.NFT{}, Estimation: vqe.Observable, Shots: 256},
+	"ladders":        {Ansatz: vqe.Ladders(), Top: 3},
+	"ladders, lbfgs": {Ansatz: vqe.Ladders(), Optimizer: vqe.LBFGS{}},
+	"local":          {Optimizer: vqe.Local{}},
+	"qaoa":           {Ansatz: vqe.QAOA(3)},
 }
 
 func TestEveryMethodLearnsAndRepeats(t *testing.T) {
@@ -151,6 +154,18 @@ func (w *witness) Sample(ctx context.Context, req backend.Request) ([]*backend.C
 		}
 	}
 	return all, err
+}
+
+// shots returns the distinct strings that it gave.
+func (w *witness) shots() (all [][]bool) {
+	for shot := range w.given {
+		var x []bool
+		for word := range strings.FieldsSeq(strings.Trim(shot, "[]")) {
+			x = append(x, word == "true")
+		}
+		all = append(all, x)
+	}
+	return all
 }
 
 func (*witness) Usage() backend.Usage { return backend.Usage{} }
@@ -209,6 +224,8 @@ func TestWithNothingFeasibleTheRowsAreNamed(t *testing.T) {
 func TestContradictoryOptionsAreRefused(t *testing.T) {
 	for want, o := range map[string]vqe.Options{
 		"Options.CVaR": {CVaR: 2}, "Options.Initial": {Initial: []float64{1}}, "Options.SampleOnly": {SampleOnly: true},
+		"Options.Repair": {Repair: true, Optimizer: vqe.SPSA{}}, "Options.Near": {Near: map[string]float64{"nobody": 1}},
+		"no ladders": {Recipe: 1, Ansatz: vqe.Ladders()}, "Options.Start": {Start: vqe.StartLP, Ansatz: vqe.QAOA(1)},
 		"Options.Ansatz": {Optimizer: vqe.Score{}, Ansatz: vqe.QAOA(1)}, "local simulator": {Estimation: vqe.Exact, Sampler: new(witness)},
 	} {
 		_, err := vqe.Solve(t.Context(), knapsack(t, mkp.Options{}), &o)

@@ -91,14 +91,19 @@ func (m Method) checkValues() error {
 	return nil
 }
 
-// checkAnsatz refuses what the ansatz rules out on any problem.
+// checkAnsatz refuses what the ansatz and the optimiser rule out on any problem.
 func (m Method) checkAnsatz() error {
+	qaoa := m.Ansatz == QAOA
+	followsValue := m.Optimizer == "lbfgs" || m.Optimizer == "spsa"
 	switch {
-	case m.Ansatz != QAOA:
-	case m.Layers() == 0:
+	case qaoa && m.Layers() == 0:
 		return fault.Badf("QAOA needs at least one round; set %s to 1 or more", named("reps"))
-	case m.Optimizer != "" && m.Optimizer != "lbfgs" && m.Optimizer != "spsa":
-		return fault.Badf("the %s optimiser cannot train QAOA; change %s, or set %s to lbfgs or spsa", m.Optimizer, named("ansatz"), named("optimizer"))
+	case qaoa && m.Optimizer != "" && !followsValue, m.Ansatz == Ladder && m.QASM == "" && m.Optimizer == "nft":
+		return fault.Badf("the %s optimiser cannot train %s %s; set %s to lbfgs or spsa", m.Optimizer, named("ansatz"), m.Ansatz, named("optimizer"))
+	case qaoa && (m.Start == "lp" || m.StartValues != nil):
+		return fault.Badf("%s cannot set the angles of QAOA; leave it out, or change %s", named("start"), named("ansatz"))
+	case m.Repair && (qaoa || followsValue || m.Optimizer == "nft"):
+		return fault.Badf("%s works only with ladders under the score and local optimisers; leave it out", named("repair"))
 	}
 	return nil
 }
