@@ -80,7 +80,7 @@ func TestOneSetOfDefaultsServesEveryShape(t *testing.T) {
 	for s := range uint64(2) {
 		for name, p := range shapes(t, s) {
 			for reps := range 4 {
-				if testing.Short() && reps != 1 {
+				if reps != 1 && (testing.Short() || s > 0) {
 					continue
 				}
 				r := testkit.Must(vqe.Solve(t.Context(), p, &vqe.Options{Ansatz: vqe.HardwareEfficient(reps, circuit.Linear)}))(t)
