@@ -7,19 +7,20 @@ import (
 	"testing"
 
 	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
 )
 
 func TestPauliFormEqualsTheLoss(t *testing.T) {
 	for trial := range uint64(40) {
-		p := randomProblem(seed.Rand(4, trial), 6, 2)
+		p := randomProblem(t, seed.Rand(4, trial), 6, 2)
 		for _, kind := range append(slices.Clone(exactKinds), penalty.Unbalanced) {
 			l, err := penalty.NewLoss(p, kind)
 			if err != nil || l.Qubits() > 11 {
 				continue
 			}
-			sum, values := must(l.Pauli()), table(l)
+			sum, values := testkit.Must(l.Pauli())(t), table(l)
 			scale := max(slices.Max(values), -slices.Min(values))
 			for index, want := range values {
 				if got := sum.At(bitsOf(index, l.Qubits())); math.Abs(got-want) > 1e-12*scale {
@@ -31,7 +32,7 @@ func TestPauliFormEqualsTheLoss(t *testing.T) {
 }
 
 // wideRow is a step on n variables with weights up to heaviest, a few of them negative.
-func wideRow(n, heaviest int) *penalty.Loss {
+func wideRow(t testing.TB, n, heaviest int) *penalty.Loss {
 	rng := seed.Rand(5, uint64(n))
 	weights, total := make([]float64, n), 0.0
 	for i := range weights {
@@ -40,16 +41,16 @@ func wideRow(n, heaviest int) *penalty.Loss {
 		}
 		total += weights[i]
 	}
-	return must(penalty.NewLoss(model(problem.Dot(weights...), n, problem.AtMost("", problem.Dot(weights...), total*0.45)), nil))
+	return testkit.Must(penalty.NewLoss(model(t, problem.Dot(weights...), n, problem.AtMost("", problem.Dot(weights...), total*0.45)), nil))(t)
 }
 
 func TestDiscardedWeightIsTheMeanSquaredError(t *testing.T) {
-	losses := []*penalty.Loss{wideRow(21, 9), wideRow(12, 9), must(penalty.NewLoss(randomProblem(seed.Rand(6), 8, 5), nil))}
+	losses := []*penalty.Loss{wideRow(t, 21, 9), wideRow(t, 12, 9), testkit.Must(penalty.NewLoss(randomProblem(t, seed.Rand(6), 8, 5), nil))(t)}
 	for i, l := range losses {
 		whole := table(l)
 		kept := make([]float64, len(whole))
 		for _, cut := range []penalty.Truncation{{MaxOrder: 1}, {MaxOrder: 3}, {Tolerance: 0.25}} {
-			e := must(l.Expand(cut))
+			e := testkit.Must(l.Expand(cut))(t)
 			e.Fill(kept)
 			var want float64
 			for x, v := range whole {
@@ -64,9 +65,9 @@ func TestDiscardedWeightIsTheMeanSquaredError(t *testing.T) {
 }
 
 func TestHundredVariableRowBySampling(t *testing.T) {
-	l := wideRow(100, 100)
-	e := must(l.Expand(penalty.Truncation{MaxOrder: 2}))
-	sum := must(e.Pauli())
+	l := wideRow(t, 100, 100)
+	e := testkit.Must(l.Expand(penalty.Truncation{MaxOrder: 2}))(t)
+	sum := testkit.Must(e.Pauli())(t)
 	const samples = 4000
 	rng, x := seed.Rand(7), make([]bool, 100)
 	var mean, square float64
@@ -84,7 +85,7 @@ func TestHundredVariableRowBySampling(t *testing.T) {
 
 func TestLargeExpansionsAreRefused(t *testing.T) {
 	for want, cut := range map[string]penalty.Truncation{"1.3e+30 terms": {}, "4087976 terms": {MaxOrder: 4}} {
-		if _, err := wideRow(100, 100).Expand(cut); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "MaxOrder") {
+		if _, err := wideRow(t, 100, 100).Expand(cut); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "MaxOrder") {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -94,6 +95,6 @@ func TestLargeExpansionsAreRefused(t *testing.T) {
 // with weights up to 100.
 func BenchmarkExpand(b *testing.B) {
 	for b.Loop() {
-		must(wideRow(100, 100).Expand(penalty.Truncation{MaxOrder: 2}))
+		testkit.Must(wideRow(b, 100, 100).Expand(penalty.Truncation{MaxOrder: 2}))(b)
 	}
 }

@@ -9,19 +9,13 @@ import (
 	"testing"
 
 	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
 )
 
 var exactKinds = []penalty.Kind{penalty.Step, penalty.Graded, penalty.Hinge, penalty.Exp, penalty.Sigmoid, penalty.Tanh, penalty.Slack}
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 func bitsOf(index, n int) []bool {
 	x := make([]bool, n)
@@ -37,12 +31,12 @@ func table(l *penalty.Loss) []float64 {
 	return values
 }
 
-func model(objective problem.Expr, n int, rows ...problem.Constraint) *problem.Problem {
-	return must(problem.New(problem.Model{Sense: problem.Maximize, Variables: make([]problem.Variable, n), Objective: objective, Constraints: rows}))
+func model(t testing.TB, objective problem.Expr, n int, rows ...problem.Constraint) *problem.Problem {
+	return testkit.Must(problem.New(problem.Model{Sense: problem.Maximize, Variables: make([]problem.Variable, n), Objective: objective, Constraints: rows}))(t)
 }
 
 // randomProblem mixes every kind of row, with signs, decimals and products.
-func randomProblem(rng *rand.Rand, n, rows int) *problem.Problem {
+func randomProblem(t testing.TB, rng *rand.Rand, n, rows int) *problem.Problem {
 	planted := bitsOf(rng.IntN(1<<n), n)
 	expr := func(divisor float64) (e problem.Expr, atPlanted float64) {
 		var sum int
@@ -66,12 +60,12 @@ func randomProblem(rng *rand.Rand, n, rows int) *problem.Problem {
 			problem.AtMost("", e, v+0.25), problem.AtLeast("", e, v), problem.Equal("", e, v), {Expr: e, Lower: v, Upper: v + 0.5},
 		}[rng.IntN(4)])
 	}
-	return must(problem.New(m))
+	return testkit.Must(problem.New(m))(t)
 }
 
 func TestFormulas(t *testing.T) {
 	// One row, 3a + 5b ≤ 4, so h is −4, −1, 1 and 4, and the scale is 4.
-	p := model(problem.Dot(2, 1), 2, problem.AtMost("r", problem.Dot(3, 5), 4))
+	p := model(t, problem.Dot(2, 1), 2, problem.AtMost("r", problem.Dot(3, 5), 4))
 	for text, want := range map[string]func(h float64) float64{
 		"step":       func(h float64) float64 { return 7 * max(0, h) / math.Abs(h) },
 		"graded":     func(h float64) float64 { return 7 * (1 + h/4) * max(0, h) / math.Abs(h) },
@@ -89,7 +83,7 @@ func TestFormulas(t *testing.T) {
 		if slices.Contains([]string{"exp", "sigmoid", "tanh", "unbalanced"}, text) {
 			w.Lambda2 = new(0.5)
 		}
-		l := must(penalty.NewLoss(p, must(penalty.Parse(text, w))))
+		l := testkit.Must(penalty.NewLoss(p, testkit.Must(penalty.Parse(text, w))(t)))(t)
 		for index, h := range []float64{-4, -1, 1, 4} {
 			x := bitsOf(index, 2)
 			if got, want := l.At(x), want(h)-p.Value(x); math.Abs(got-want) > 1e-12 {
@@ -100,11 +94,11 @@ func TestFormulas(t *testing.T) {
 }
 
 func TestPaperWeightAndSlackLayout(t *testing.T) {
-	p := must(mkp.Instance{Values: []float64{22, 28, 38}, Weights: []float64{4, 3, 8}, Capacities: []float64{2, 6, 5}}.Problem())
-	if lambda, _ := must(penalty.NewLoss(p, nil)).Weights(0); lambda != 3*88 {
+	p := testkit.Must(mkp.Instance{Values: []float64{22, 28, 38}, Weights: []float64{4, 3, 8}, Capacities: []float64{2, 6, 5}}.Problem())(t)
+	if lambda, _ := testkit.Must(penalty.NewLoss(p, nil))(t).Weights(0); lambda != 3*88 {
 		t.Errorf("λ is %v, want 264", lambda)
 	}
-	l := must(penalty.NewLoss(p, penalty.Slack.With(penalty.Weights{Lambda: new(1.0)})))
+	l := testkit.Must(penalty.NewLoss(p, penalty.Slack.With(penalty.Weights{Lambda: new(1.0)})))(t)
 	x := make([]bool, 20)
 	x[10], x[11] = true, true // 2 of capacity_0's slack and 1 of capacity_1's
 	if want := 0.0 + 25 + 25 + 3; l.Qubits() != 20 || penalty.SlackQubits(p) != 11 || l.At(x) != want {
@@ -114,13 +108,13 @@ func TestPaperWeightAndSlackLayout(t *testing.T) {
 
 func TestAutomaticWeightsKeepTheOptimum(t *testing.T) {
 	problems := []*problem.Problem{
-		model(problem.Dot(1000, 1000), 2, problem.AtMost("", problem.Dot(1, 1.001), 2)),
-		model(problem.Dot(5), 1, problem.AtMost("", problem.Dot(3), 2)), // the plain sum would tie
-		model(problem.Expr{}, 2, problem.Equal("", problem.Dot(1, 1), 1)),
+		model(t, problem.Dot(1000, 1000), 2, problem.AtMost("", problem.Dot(1, 1.001), 2)),
+		model(t, problem.Dot(5), 1, problem.AtMost("", problem.Dot(3), 2)), // the plain sum would tie
+		model(t, problem.Expr{}, 2, problem.Equal("", problem.Dot(1, 1), 1)),
 	}
 	handMade := len(problems)
 	for trial := range uint64(200) {
-		problems = append(problems, randomProblem(seed.Rand(2, trial), 5, 2))
+		problems = append(problems, randomProblem(t, seed.Rand(2, trial), 5, 2))
 	}
 	for i, p := range problems {
 		for _, kind := range exactKinds {
@@ -171,9 +165,9 @@ func worstCost(l *penalty.Loss) float64 {
 
 func TestFillAgreesWithAt(t *testing.T) {
 	for trial := range uint64(12) {
-		p := randomProblem(seed.Rand(3, trial), 2+int(trial), 4)
+		p := randomProblem(t, seed.Rand(3, trial), 2+int(trial), 4)
 		for _, s := range []penalty.Scheme{penalty.Graded, penalty.Unbalanced, penalty.Func(math.Sin)} {
-			l := must(penalty.NewLoss(p, s))
+			l := testkit.Must(penalty.NewLoss(p, s))(t)
 			for index, got := range table(l) {
 				if want := l.At(bitsOf(index, l.Qubits())); math.Abs(got-want) > 1e-9 {
 					t.Fatalf("trial %d at %b: got %v, want %v", trial, index, got, want)
@@ -184,9 +178,9 @@ func TestFillAgreesWithAt(t *testing.T) {
 }
 
 func TestDegenerateRows(t *testing.T) {
-	p := model(problem.Dot(1), 1, problem.AtLeast("free", problem.Dot(5), 0), problem.Equal("never", problem.Dot(0), 1))
+	p := model(t, problem.Dot(1), 1, problem.AtLeast("free", problem.Dot(5), 0), problem.Equal("never", problem.Dot(0), 1))
 	for _, text := range []string{"step", "hinge", "50*max(h,0)^2"} {
-		l := must(penalty.NewLoss(p, must(penalty.Parse(text, penalty.Weights{}))))
+		l := testkit.Must(penalty.NewLoss(p, testkit.Must(penalty.Parse(text, penalty.Weights{}))(t)))(t)
 		if len(l.Terms()) != 1 || l.Terms()[0].Row != 1 || len(l.Warnings()) != 1 || !strings.Contains(l.Warnings()[0], `"never" can never hold`) {
 			t.Errorf("%s: terms %+v, warnings %q", text, l.Terms(), l.Warnings())
 		}
@@ -194,7 +188,7 @@ func TestDegenerateRows(t *testing.T) {
 }
 
 func TestFaults(t *testing.T) {
-	p := model(problem.Dot(1, 1), 2, problem.AtMost("room", problem.Dot(900, 700), 1000))
+	p := model(t, problem.Dot(1, 1), 2, problem.AtMost("room", problem.Dot(900, 700), 1000))
 	for _, c := range []struct {
 		text    string
 		weights penalty.Weights
@@ -225,7 +219,7 @@ func FuzzParse(f *testing.F) {
 	for _, text := range []string{"step", "50*max(h,0)^2", "-h**2/(1e-3+abs(h))", "lambda*(h>0)", "min(h"} {
 		f.Add(text)
 	}
-	p := model(problem.Dot(1, 2), 2, problem.AtMost("", problem.Dot(3, 5), 4))
+	p := model(f, problem.Dot(1, 2), 2, problem.AtMost("", problem.Dot(3, 5), 4))
 	f.Fuzz(func(t *testing.T, text string) {
 		s, err := penalty.Parse(text, penalty.Weights{})
 		if err != nil {

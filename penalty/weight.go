@@ -2,9 +2,11 @@ package penalty
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/format"
 	"github.com/slackfree/slackfree/problem"
 )
 
@@ -56,7 +58,11 @@ func computedSpread(p *problem.Problem) (float64, error) {
 		}
 	}
 	results := make([]problem.Computation, samples)
-	if err := p.NewComputer().Compute(context.Background(), strings, results); err != nil {
+	err := p.NewComputer().Compute(context.Background(), strings, results)
+	if errors.Is(err, format.ErrRuleAbsent) { // a stored result's circuit is of use without its loss
+		return 0, nil
+	}
+	if err != nil {
 		return 0, err
 	}
 	least, most := math.Inf(1), math.Inf(-1)

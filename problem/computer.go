@@ -27,6 +27,7 @@ type Computer struct {
 
 	known      map[string]Computation
 	knownBytes int
+	key        []byte
 }
 
 // A Computation is what is computed for one string of bits.
@@ -71,7 +72,7 @@ type completion struct {
 // Limits on a computer's memory.
 const (
 	maxKnownBytes  = 32 << 20
-	maxChunkValues = 1 << 20 // the values of variables in one call of a rule
+	maxChunkValues = 1 << 20 // in all the strings that are computed together
 )
 
 // NewComputer returns a computer that has seen no string.
@@ -108,7 +109,7 @@ func (c *Computer) Compute(ctx context.Context, strings []uint64, dst []Computat
 	if c.knownBytes > maxKnownBytes {
 		c.Forget()
 	}
-	chunk := max(1, maxChunkValues/max(len(c.problem.codes), c.problem.Bits()))
+	chunk := max(1, maxChunkValues/c.valuesPerString())
 	for first := 0; first < len(dst); first += chunk {
 		end := min(first+chunk, len(dst))
 		if err := c.computeChunk(ctx, strings[first*words:end*words], dst[first:end]); err != nil {
@@ -118,40 +119,52 @@ func (c *Computer) Compute(ctx context.Context, strings []uint64, dst []Computat
 	return nil
 }
 
+// valuesPerString returns how many bits or values each string of a chunk is unpacked to.
+func (c *Computer) valuesPerString() int {
+	if len(c.problem.computed.ruled) == 0 {
+		return c.problem.Bits()
+	}
+	return max(len(c.problem.codes), c.problem.Bits())
+}
+
 func (c *Computer) computeChunk(ctx context.Context, strings []uint64, dst []Computation) error {
 	words := len(strings) / len(dst)
-	var key []byte
-	var fresh [][]bool
-	place := map[string]int{} // of each new string in fresh
-	waits := map[int]int{}    // for each position in dst that is not yet known, its place in fresh
+	packed := func(s int) []uint64 { return strings[s*words:][:words] }
+	var waiting []int // the strings that are not yet known
 	for s := range dst {
-		packed := strings[s*words:][:words]
-		key = key[:0]
-		for _, word := range packed {
-			key = binary.LittleEndian.AppendUint64(key, word)
-		}
 		var seen bool
-		if dst[s], seen = c.known[string(key)]; seen {
-			continue
+		if dst[s], seen = c.known[string(c.keyOf(packed(s)))]; !seen {
+			waiting = append(waiting, s)
 		}
-		if _, seen = place[string(key)]; !seen {
-			place[string(key)] = len(fresh)
-			fresh = append(fresh, unpack(packed, c.problem.Bits()))
-		}
-		waits[s] = place[string(key)]
+	}
+	// In this order equal strings meet, and each linear program starts from a similar one.
+	slices.SortFunc(waiting, func(a, b int) int { return slices.Compare(packed(a), packed(b)) })
+	distinct := slices.CompactFunc(slices.Clone(waiting), func(a, b int) bool { return slices.Equal(packed(a), packed(b)) })
+	fresh := make([][]bool, len(distinct))
+	for k, s := range distinct {
+		fresh[k] = unpack(packed(s), c.problem.Bits())
 	}
 	done, err := c.complete(ctx, fresh)
 	if err != nil {
 		return err
 	}
-	for key, k := range place {
-		c.known[key] = done[k].Computation
-		c.knownBytes += 100 + len(key) + 16*cap(done[k].Broken)
+	for k, s := range distinct {
+		c.known[string(c.keyOf(packed(s)))] = done[k].Computation
+		c.knownBytes += 100 + 8*words + 16*cap(done[k].Broken)
 	}
-	for s, k := range waits {
-		dst[s] = done[k].Computation
+	for _, s := range waiting {
+		dst[s] = c.known[string(c.keyOf(packed(s)))]
 	}
 	return nil
+}
+
+// keyOf returns a packed string as bytes, which the next call overwrites.
+func (c *Computer) keyOf(packed []uint64) []byte {
+	c.key = c.key[:0]
+	for _, word := range packed {
+		c.key = binary.LittleEndian.AppendUint64(c.key, word)
+	}
+	return c.key
 }
 
 func unpack(packed []uint64, bits int) []bool {

@@ -4,14 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/big"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/format/modeltest"
 	"github.com/slackfree/slackfree/problem"
 )
 
@@ -30,24 +29,6 @@ func bitsOf(index, n int) []bool {
 		x[i] = index>>i&1 == 1
 	}
 	return x
-}
-
-func rat(f float64) *big.Rat {
-	r, _ := new(big.Rat).SetString(strconv.FormatFloat(f, 'g', -1, 64))
-	return r
-}
-
-// exactly evaluates e in rationals, without the package's own arithmetic.
-func exactly(e problem.Expr, values []float64) *big.Rat {
-	sum := rat(e.Constant)
-	for _, t := range e.Linear {
-		sum.Add(sum, new(big.Rat).Mul(rat(t.Coef), rat(values[t.Var])))
-	}
-	for _, q := range e.Quadratic {
-		product := new(big.Rat).Mul(rat(values[q.I]), rat(values[q.J]))
-		sum.Add(sum, product.Mul(product, rat(q.Coef)))
-	}
-	return sum
 }
 
 func randomModel(rng *rand.Rand) problem.Model {
@@ -80,15 +61,15 @@ func TestEncodingAgreesWithRationals(t *testing.T) {
 		for index := range 1 << p.Bits() {
 			x := bitsOf(index, p.Bits())
 			values := p.Decode(x)
-			want, _ := exactly(m.Objective, values).Float64()
+			want, _ := modeltest.Value(m.Objective, values).Float64()
 			if p.Value(x) != want || math.Abs(p.Objective().At(x)-want) > 1e-9 {
 				t.Fatalf("trial %d: objective %v and %v, want %v", trial, p.Value(x), p.Objective().At(x), want)
 			}
 			for j, c := range m.Constraints {
-				row, v := &p.Rows()[j], exactly(c.Expr, values)
+				row, v := &p.Rows()[j], modeltest.Value(c.Expr, values)
 				g := row.At(x)
-				over := row.HasUpper() && v.Cmp(rat(c.Upper)) > 0
-				under := row.HasLower() && v.Cmp(rat(c.Lower)) < 0
+				over := row.HasUpper() && v.Cmp(modeltest.Rational(c.Upper)) > 0
+				under := row.HasLower() && v.Cmp(modeltest.Rational(c.Lower)) < 0
 				activity, _ := v.Float64()
 				switch holds := !over && !under; {
 				case p.Holds(j, x) != holds, holds && row.Impossible(), !holds && row.Redundant(), g < row.Min, g > row.Max, p.Activity(j, x) != activity:

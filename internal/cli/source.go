@@ -110,7 +110,8 @@ func (a *invocation) loadSource(path string, f *problemFlags) (*source, error) {
 	switch {
 	case f.format == "" && record.Is(data):
 		if s.result, err = record.Decode(name, data); err == nil {
-			s.file = &modelfile.File{Problem: s.result.Problem, Knapsack: s.result.Knapsack, Notes: s.result.ReadAs, Format: "result", Count: 1}
+			s.file = &modelfile.File{Problem: s.result.Problem, Knapsack: s.result.Knapsack, Columns: s.result.Columns,
+				Notes: s.result.ReadAs, Format: "result", Count: 1}
 		}
 	case f.format == "" && isQASM(name, data):
 		s.circuit, err = qasm.Parse(name, data)

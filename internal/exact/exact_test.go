@@ -5,10 +5,14 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/checks/testkit"
+	"github.com/slackfree/slackfree/internal/format/modeltest"
 	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/problem/modelfile"
@@ -103,5 +107,34 @@ func TestPublishedOptima(t *testing.T) {
 		if r := Solve(t.Context(), f.Problem, time.Minute); !r.Proved || r.Objective != want {
 			t.Errorf("%s: got %g (proved: %v), want %g", name, r.Objective, r.Proved, want)
 		}
+	}
+}
+
+func TestAgreesWithEnumerationOnEveryKindOfRow(t *testing.T) {
+	for trial := range uint64(600) {
+		p := build(t, modeltest.Any(seed.Rand(7, trial)))
+		r, err := Within(t.Context(), p, 1e9)
+		if p.Features()&problem.Rules != 0 {
+			if err == nil || r.Found || r.Infeasible || !strings.Contains(err.Error(), "rule") {
+				t.Fatalf("trial %d: a rule gave %+v, %v", trial, r, err)
+			}
+			continue
+		}
+		if err != nil || r.Proved == r.Infeasible || r.Proved && !p.Feasible(r.X) {
+			t.Fatalf("trial %d: got %+v, %v", trial, r, err)
+		}
+		for _, x := range modeltest.Strings(p.Bits()) {
+			if p.Feasible(x) && (r.Infeasible || p.Compare(x, r.X) < 0) {
+				t.Fatalf("trial %d: got %+v, and %v has %g", trial, r, x, p.Value(x))
+			}
+		}
+	}
+}
+
+func TestAGainTooSmallForAFloatStillCounts(t *testing.T) {
+	p := build(t, problem.Model{Sense: problem.Maximize, Variables: make([]problem.Variable, 3), Objective: problem.Dot(4e12, 1e-6, 2e-6),
+		Constraints: []problem.Constraint{problem.AtMost("", problem.Dot(0, 2, 3), 4)}})
+	if r := Solve(t.Context(), p, time.Minute); !r.Proved || !slices.Equal(r.X, []bool{true, false, true}) {
+		t.Errorf("got %+v", r)
 	}
 }

@@ -49,6 +49,9 @@ var (
 	CapacitySetting = fault.Setting{Name: "capacity", Field: "Options.Capacities"}
 )
 
+// ErrRuleAbsent is all that a rule which was read from a file can give.
+var ErrRuleAbsent = fault.Badf("it was given as code, which a file does not hold; run the program that defines it")
+
 // AddTerm adds coef times some variables to e, and keeps no reference to them.
 func AddTerm(e *problem.Expr, vars []int, coef float64) {
 	switch len(vars) {

@@ -9,6 +9,7 @@ type pivotBuffers struct {
 	column      []float64 // any vector with a number for each position
 	overlap     []float64 // of each row of the inverse with inverseRow
 	alpha       []float64 // how much the leaving variable falls as each other rises
+	moving      []int     // the variables whose alpha is set
 	breakpoints []breakpoint
 	flips       []int
 }
@@ -70,9 +71,9 @@ func (s *Solver) pivot(leaving int) (step float64, found bool) {
 		return 0, false
 	}
 
-	for j, a := range s.alpha {
-		if a != 0 && s.position[j] == outside {
-			s.reduced[j] -= step * a
+	for _, j := range s.moving {
+		if s.position[j] == outside {
+			s.reduced[j] -= step * s.alpha[j]
 		}
 	}
 	s.reduced[in] = 0
@@ -92,20 +93,32 @@ func (s *Solver) pivot(leaving int) (step float64, found bool) {
 	return step, true
 }
 
+// cancelled stands for an alpha that has summed to 0, so that it is not listed twice.
+const cancelled = 1e-100
+
 func (s *Solver) computeAlpha(leaving int) {
 	clear(s.column)
 	s.column[leaving] = 1
 	s.factors.solveTransposed(s.inverseRow, s.column)
-	clear(s.alpha)
+	for _, j := range s.moving {
+		s.alpha[j] = 0
+	}
+	alpha, moving := s.alpha, s.moving[:0]
 	for i, times := range s.inverseRow {
 		if math.Abs(times) < negligible {
 			continue
 		}
 		for _, e := range s.rows[i] {
-			s.alpha[e.index] += times * e.value
+			if alpha[e.index] == 0 {
+				moving = append(moving, e.index)
+			}
+			if alpha[e.index] += times * e.value; alpha[e.index] == 0 {
+				alpha[e.index] = cancelled
+			}
 		}
 		s.work += float64(len(s.rows[i]))
 	}
+	s.moving = moving
 }
 
 // moveBasic lowers the basic variables by so many times s.column.
@@ -164,7 +177,7 @@ type breakpoint struct {
 // those that then tie, to within the tolerance, it takes the largest pivot.
 func (s *Solver) chooseEntering(excess float64) (in int, step float64) {
 	sign, left := math.Copysign(1, excess), math.Abs(excess)
-	points := s.findBreakpoints(sign)
+	points := s.findBreakpoints(sign, left)
 	s.flips = s.flips[:0]
 	for ; len(points) > 0; points = popFirst(points) {
 		j := points[0].variable
@@ -186,14 +199,24 @@ func (s *Solver) chooseEntering(excess float64) (in int, step float64) {
 	return in, step
 }
 
-// findBreakpoints returns, as a heap, those of the variables that can lessen an excess of that sign.
-func (s *Solver) findBreakpoints(sign float64) []breakpoint {
+// findBreakpoints returns, as a heap, those of the variables that can lessen an
+// excess of that sign and size. None lies past a variable that could take it all.
+func (s *Solver) findBreakpoints(sign, excess float64) []breakpoint {
 	points := s.breakpoints[:0]
-	for j, a := range s.alpha {
-		a *= sign
-		helps := a > pivotTolerance && s.x[j] < s.upper[j] || a < -pivotTolerance && s.x[j] > s.lower[j]
-		if helps && s.position[j] == outside {
-			points = append(points, breakpoint{max(0, s.reduced[j]/a), j})
+	limit := math.Inf(1)
+	for _, j := range s.moving {
+		a := sign * s.alpha[j]
+		size := math.Abs(a)
+		if math.Abs(s.reduced[j]) > limit*size+10*dualTolerance || size <= pivotTolerance || s.position[j] != outside {
+			continue
+		}
+		if helps := a > 0 && s.x[j] < s.upper[j] || a < 0 && s.x[j] > s.lower[j]; !helps {
+			continue
+		}
+		step := max(0, s.reduced[j]/a)
+		points = append(points, breakpoint{step, j})
+		if size*(s.upper[j]-s.lower[j]) >= excess {
+			limit = min(limit, step+dualTolerance/size)
 		}
 	}
 	s.breakpoints = points

@@ -40,7 +40,7 @@ func ComputeWork(p *problem.Problem) float64 {
 		}
 	}
 	pivots := 4 + jointRows/5
-	work := 500 + 3*terms + 15*pivots*(columns+4*jointRows)
+	work := 500 + 3*terms + 10*pivots*(columns+4*jointRows)
 	if p.Features()&problem.Rules != 0 {
 		work += 30 * float64(len(m.Variables))
 	}

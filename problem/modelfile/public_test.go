@@ -15,7 +15,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/checks/testkit"
+	"github.com/slackfree/slackfree/internal/exact"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/problem/modelfile"
 )
@@ -89,4 +91,31 @@ func TestPeerHiGHSFindsTheListedOptima(t *testing.T) {
 		}
 	}
 	t.Logf("checked %d problems", len(keys))
+}
+
+func TestPeerHiGHSAcceptsTheValuesOfMixedModels(t *testing.T) {
+	cmd := exec.CommandContext(t.Context(), testkit.Python(t), filepath.Join("testdata", "highs_check.py"))
+	answers, ours := map[string]map[string]float64{}, map[string]float64{}
+	for _, name := range []string{"egout", "khb05250", "markshare1", "mas76", "misc03", "pp08a", "rgn", "vpm1"} {
+		text := testkit.Must(textio.Read(name, bytes.NewReader(contents(t, testkit.Path(t, "miplib", name+".mps.gz"))), 1<<24))(t)
+		p := read(t, string(text), nil).Problem
+		r := testkit.Must(exact.Within(t.Context(), p, 3e7))(t)
+		if !r.Found {
+			t.Fatalf("%s: no answer was found", name)
+		}
+		path := filepath.Join(t.TempDir(), name+".mps")
+		testkit.Check(t, os.WriteFile(path, text, 0o600))
+		answers[path], ours[path] = map[string]float64{}, r.Objective
+		for v, value := range p.Decode(r.X) {
+			answers[path][p.Model().Variables[v].Name] = value
+		}
+	}
+	cmd.Stdin = bytes.NewReader(testkit.Must(json.Marshal(answers))(t))
+	var theirs map[string]*float64
+	testkit.Check(t, json.Unmarshal(testkit.Must(cmd.Output())(t), &theirs))
+	for path, want := range ours {
+		if got := theirs[path]; got == nil || math.Abs(*got-want) > 1e-9*math.Abs(want) {
+			t.Errorf("%s: HiGHS has %s, and we have %g", path, testkit.Must(json.Marshal(got))(t), want)
+		}
+	}
 }

@@ -296,3 +296,34 @@ func BenchmarkRead(b *testing.B) {
 		}
 	}
 }
+
+func TestBzip2(t *testing.T) {
+	data := contents(t, "testdata/pair.lp.bz2")
+	if got := optimum(read(t, string(data), nil).Problem); got != 3 {
+		t.Errorf("the optimum is %g", got)
+	}
+	for kind, whole := range map[string]string{"bzip2": string(data), "xz": packed(readings[0].text)} {
+		if _, err := modelfile.Read("in", strings.NewReader(whole[:len(whole)-9]), nil); err == nil || !strings.Contains(err.Error(), kind+" data is damaged") {
+			t.Errorf("%s that is cut short gave %v", kind, err)
+		}
+	}
+}
+
+func TestAnExtensionSettlesWhatTheContentCannot(t *testing.T) {
+	for name, text := range map[string]string{"a.QS.xz": "2 2\n1 1 1\n1 2 -3\n", "a.coo": "0 0 1\n0 1 -6\n", "a.opb": "min: +1 a -6 a b ;\n"} {
+		f, err := modelfile.Read(name, strings.NewReader(text), nil)
+		if err != nil || optimum(f.Problem) != -5 {
+			t.Errorf("%s gave %v", name, err)
+		}
+		if _, err := modelfile.Read("a.txt", strings.NewReader(text), nil); err == nil {
+			t.Errorf("the content of %s was enough", name)
+		}
+	}
+}
+
+func TestATableKeepsItsHeadingsAndUnits(t *testing.T) {
+	f := read(t, "Item,Profit,Weight\na,$7,4 kg\nb,$4,2 kg\nCapacity,,5 kg\n", nil)
+	if got := fmt.Sprint(f.Columns); got != "[{Profit $} {Weight kg}]" {
+		t.Errorf("the columns are %s", got)
+	}
+}

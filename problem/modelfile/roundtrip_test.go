@@ -2,12 +2,20 @@ package modelfile_test
 
 import (
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/checks/testkit"
+	"github.com/slackfree/slackfree/internal/format/modeltest"
+	"github.com/slackfree/slackfree/internal/format/qubo"
+	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
+	"github.com/slackfree/slackfree/problem/modelfile"
 )
 
 func randomModel(rng *rand.Rand) problem.Model {
@@ -63,5 +71,53 @@ func TestWrittenProblemsReadBack(t *testing.T) {
 		if text := asJSON(t, p); asJSON(t, read(t, text, nil).Problem) != text {
 			t.Fatalf("this changes when it is read and written:\n%s", text)
 		}
+	}
+}
+
+func TestEveryKindOfRowReadsBack(t *testing.T) {
+	for trial := range uint64(300) {
+		generate := []func(*rand.Rand) problem.Model{modeltest.Logical, modeltest.Mixed}[trial%2]
+		p := testkit.Must(problem.New(generate(seed.Rand(1, trial))))(t)
+		texts := []string{asJSON(t, p)}
+		if !slices.ContainsFunc(p.Model().Constraints, func(c problem.Constraint) bool { return len(c.When) > 1 }) {
+			texts = append(texts, asLP(t, p))
+		} else if modelfile.WriteLP(io.Discard, p) == nil {
+			t.Fatal("a row with several conditions was written as LP")
+		}
+		for _, text := range texts {
+			back := read(t, text, nil).Problem
+			for _, x := range modeltest.Strings(p.Bits()) {
+				if back.Feasible(x) != p.Feasible(x) || p.Feasible(x) && math.Abs(back.Value(x)-p.Value(x)) > 1e-9 {
+					t.Fatalf("%s\nreads back as\n%s", text, asJSON(t, back))
+				}
+			}
+		}
+	}
+}
+
+func TestOurQUBOReadsBack(t *testing.T) {
+	p := read(t, `{"items": ["a \"b\"", "vartype=SPIN", "c"], "values": [7, 4.5, 5], "weights": [4, 2, 3], "capacities": [5]}`, nil).Problem
+	l := testkit.Must(penalty.NewLoss(p, penalty.Slack))(t)
+	var text strings.Builder
+	testkit.Check(t, qubo.Write(&text, l))
+	back := read(t, text.String(), nil).Problem
+	if back.Bits() != l.Qubits() || back.BitName(0) != p.BitName(0) || back.BitName(1) != p.BitName(1) {
+		t.Fatalf("read as %s", asJSON(t, back))
+	}
+	for _, x := range modeltest.Strings(l.Qubits()) {
+		if back.Value(x) != l.At(x) {
+			t.Fatalf("at %v the QUBO is %g and the loss %g", x, back.Value(x), l.At(x))
+		}
+	}
+}
+
+func TestARuleReadsBackAsItsNameAlone(t *testing.T) {
+	p := testkit.Must(problem.New(modeltest.Ruled(seed.Rand(2))))(t)
+	back := read(t, asJSON(t, p), nil).Problem
+	if _, err := back.Evaluate(t.Context(), nil); err == nil || !strings.Contains(err.Error(), `rule "cost"`) || asJSON(t, back) != asJSON(t, p) {
+		t.Errorf("got %v from %s", err, asJSON(t, back))
+	}
+	if _, err := penalty.NewLoss(back, nil); err != nil || modelfile.WriteLP(io.Discard, p) == nil {
+		t.Errorf("its loss gave %v, or it was written as LP", err)
 	}
 }

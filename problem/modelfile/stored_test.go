@@ -36,3 +36,11 @@ func TestKnapsackVersion1Opens(t *testing.T) {
 		t.Errorf("read as %+v", k)
 	}
 }
+
+func TestGeneralVersion1WithLogicAndContinuousVariablesKeepsItsBytes(t *testing.T) {
+	text := string(contents(t, "testdata/v1-rich.json"))
+	// South and rail are open, and no van is used.
+	if p := read(t, text, nil).Problem; p.Bits() != 5 || optimum(p) != 9.25 || asJSON(t, p) != text {
+		t.Errorf("the optimum is %g, and it is written as\n%s", optimum(p), asJSON(t, p))
+	}
+}

@@ -10,6 +10,7 @@ import (
 	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/format"
+	"github.com/slackfree/slackfree/internal/format/mip"
 	"github.com/slackfree/slackfree/problem"
 )
 
@@ -99,6 +100,8 @@ func readVariable(item textio.Value, path string) (v problem.Variable, err error
 	if err := cmp.Or(nameErr, kindErr, lowerErr, upperErr, valueErr); err != nil {
 		return v, err
 	}
+	lower = mip.Widen(lower, mip.InfiniteBound)
+	upper = mip.Widen(upper, mip.InfiniteBound)
 	switch kind = strings.ToLower(strings.TrimSpace(kind)); {
 	case (kind == "" || kind == "binary") && (lower == 0 || !o.has("lower")) && (upper == 1 || !o.has("upper")) && !o.has("value"):
 		return problem.Variable{Name: name}, nil
@@ -280,9 +283,7 @@ func readRule(o object) (*problem.Rule, error) {
 	if name == "" {
 		return nil, err
 	}
-	absent := func(context.Context, [][]float64, []float64) error {
-		return fault.Badf("it was given as code, which a file does not hold; run the program that defines it")
-	}
+	absent := func(context.Context, [][]float64, []float64) error { return format.ErrRuleAbsent }
 	return &problem.Rule{Name: name, Evaluate: absent}, nil
 }
 

@@ -29,7 +29,7 @@ func (b *Builder) addSwitches() {
 	}
 	for _, set := range b.Constraints {
 		for k, member := range set.Expr.Linear {
-			if set.SOS != 0 && b.Columns[member.Var].continuous() {
+			if c := b.Columns[member.Var]; set.SOS != 0 && c.continuous() && c.Lower != c.Upper {
 				set.Expr.Linear[k].Var = switchOf(member.Var)
 			}
 		}

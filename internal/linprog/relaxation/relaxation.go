@@ -17,6 +17,9 @@ type Relaxation struct {
 	linprog.Program
 	// Constant is the cost when every column is 0.
 	Constant float64
+	// Sources gives, for each row that is a problem's row over bits in that row's own
+	// whole numbers, its index there. It is −1 for a row with continuous variables.
+	Sources []int
 	// Conditional are the linear indicator rows, which the program leaves out.
 	Conditional []Conditional
 }
@@ -57,17 +60,18 @@ func Of(p *problem.Problem) *Relaxation {
 		case len(c.Expr.Quadratic)+len(c.Expr.Higher) == 0 && c.Expr.Rule == nil && slices.ContainsFunc(c.Expr.Linear, isContinuous):
 			if when, possible := condition(p, c.When); possible {
 				mixed := sum.of(c.Expr)
-				r.add(linprog.Row{Terms: mixed.terms, Lower: c.Lower - mixed.constant, Upper: c.Upper - mixed.constant}, when)
+				r.add(linprog.Row{Terms: mixed.terms, Lower: c.Lower - mixed.constant, Upper: c.Upper - mixed.constant}, when, -1)
 			}
 		case len(row.Linear) == row.Terms() && row.Computed == nil && !row.Rounded && !row.Redundant():
-			r.add(overBits(row), row.When)
+			r.add(overBits(row), row.When, j)
 		}
 	}
 	return r
 }
 
-func (r *Relaxation) add(row linprog.Row, when []problem.BitLiteral) {
+func (r *Relaxation) add(row linprog.Row, when []problem.BitLiteral, source int) {
 	if len(when) == 0 {
+		r.Sources = append(r.Sources, source)
 		r.Rows = append(r.Rows, row)
 	} else {
 		r.Conditional = append(r.Conditional, Conditional{row, when})
