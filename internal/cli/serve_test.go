@@ -20,7 +20,7 @@ type servedMessage struct {
 	Document struct {
 		Best     struct{ Objective float64 }
 		KeptRows []string `json:"kept_rows"`
-		Data     []byte
+		Batches  []struct{ Data []byte }
 	}
 }
 
@@ -80,14 +80,39 @@ func TestServeRunsCommandsWithRules(t *testing.T) {
 	}
 }
 
-func TestASessionHasOneSetOfCaps(t *testing.T) {
+// flips returns a request to flip each of the qubits, in a circuit of its own.
+func flips(qubits ...int) map[string]any {
+	var batches []serve.Batch
+	for _, q := range qubits {
+		text := fmt.Sprintf(`include "stdgates.inc"; qubit[3] q; x q[%d];`, q)
+		batches = append(batches, serve.Batch{Circuit: text, Params: [][]float64{{}}, Shots: 2})
+	}
+	return map[string]any{"command": "shots", "batches": batches}
+}
+
+func TestASessionRefusesARequestWholeAtItsCap(t *testing.T) {
 	ask := startServing(t)
-	ask(map[string]any{"command": "session", "settings": map[string]any{"backend": "ibm:emulator", "noise": false, "max_jobs": 1}})
-	shots := map[string]any{"command": "shots", "shots": 2, "params": [][]float64{{}}, "circuit": `include "stdgates.inc"; qubit[3] q; x q[1];`}
-	if got := ask(shots); string(got.Document.Data) != "\x02\x02" {
+	ask(map[string]any{"command": "session", "settings": map[string]any{"backend": "ibm:emulator", "noise": false, "max_jobs": 3}})
+	if got := ask(flips(1, 2)); fmt.Sprint(got.Document.Batches) != "[{[2 2]} {[4 4]}]" {
 		t.Errorf("got %+v", got)
 	}
-	if got := ask(shots).Error; !strings.Contains(got.Message, "cap") {
+	if got := ask(flips(0, 1)).Error; !strings.Contains(got.Message, "nothing was submitted") {
+		t.Errorf("got %+v", got)
+	}
+	if got := ask(flips(0)); fmt.Sprint(got.Document.Batches) != "[{[1 1]}]" {
+		t.Errorf("the last job gave %+v", got)
+	}
+}
+
+func TestARetriedRequestPaysForNoBatchTwice(t *testing.T) {
+	ask := startServing(t)
+	ask(map[string]any{"command": "session", "settings": map[string]any{"backend": "ibm:emulator", "noise": false, "max_jobs": 2, "no_wait": true}})
+	for range 2 {
+		if got := ask(flips(1, 2)).Error; got.Exit != exitWaiting {
+			t.Fatalf("got %+v", got)
+		}
+	}
+	if got := ask(flips(1, 2)); fmt.Sprint(got.Document.Batches) != "[{[2 2]} {[4 4]}]" {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -42,11 +42,11 @@ func (c *sampleCommand) serveShots(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	c.caller.ServeShots(serve.Session{
-		Sampler: s,
+	c.caller.ServeShots(&serve.Session{
+		Session: s,
 		Parse:   c.parse,
 		Seed:    c.seed,
-		Spent:   func() any { return spentOn(s.Sampler()) },
+		Account: func() any { return spentOn(s.Sampler()) },
 		Explain: c.failureOf,
 	})
 	return s.Finish(nil)

@@ -86,7 +86,7 @@ def solve(
     """Trains a circuit for a problem, and reads the answer from its shots.
 
     Check `feasible`: a run that saw nothing feasible still returns. So does one that
-    is interrupted after its first shots, with the stop_reason "interrupted".
+    is interrupted after its first shots: see `interrupted`.
 
     Args:
         problem: A path, a dict in one of the JSON forms, or a PuLP, Pyomo or dimod model.
@@ -109,6 +109,7 @@ def solve(
     result = None if outcome.document is None else Result(outcome.document, request.names)
     if isinstance(outcome.error, KeyboardInterrupt) and result is not None and result.objective is not None:
         log.warning("interrupted; this is the best so far")
+        result.interrupted = True
         return result
     if isinstance(outcome.error, Error):
         outcome.error.result = result

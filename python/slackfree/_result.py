@@ -17,6 +17,9 @@ class Result:
     After dry_run=True it has only the fields of the price.
     """
 
+    interrupted = False
+    """Whether Ctrl-C came during the solve, which then returned its best so far."""
+
     def __init__(self, document: dict[str, Any], names: Names = SAME_NAMES) -> None:
         self._document = document
         self._names = names

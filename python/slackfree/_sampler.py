@@ -56,7 +56,6 @@ class Sampler(BaseSamplerV2):
         """The jobs, shots and cost of all calls so far."""
         self._owner = os.getpid()
         self._lock = threading.Lock()
-        self._requests = 0
         self._server: Server | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -73,7 +72,7 @@ class Sampler(BaseSamplerV2):
             self._begin()
         with self._lock:
             try:
-                return Job(PrimitiveResult([self._run_pub(pub) for pub in coerced], metadata={"version": 2}))
+                return Job(self._run_pubs(coerced))
             except Error as error:
                 return Job(error)
 
@@ -102,36 +101,50 @@ class Sampler(BaseSamplerV2):
             raise Error("this sampler is closed; make a new one")
         return self._server.call(request, handlers).checked()
 
-    def _run_pub(self, pub: Any) -> Any:
-        circuit = pub.circuit
-        bits = self._sample(pub) if pub.size else np.zeros((0, pub.shots, circuit.num_clbits), bool)
-        shots = bits.shape[1]
-        registers = {}
-        for register in circuit.cregs:
-            columns = [circuit.find_bit(bit).index for bit in register]
-            own = bits[:, :, columns].reshape(*pub.shape, shots, len(columns))
-            registers[register.name] = BitArray.from_bool_array(own, order="little")
-        metadata = {"shots": shots, "circuit_metadata": circuit.metadata, "slackfree": self.spent}
-        return SamplerPubResult(DataBin(**registers, shape=pub.shape), metadata=metadata)
-
-    def _sample(self, pub: Any) -> Any:
-        """Returns the classical bits by row of values, shot and bit."""
-        circuit = pub.circuit
-        program = write_program(circuit)
-        if "measure" not in program.text:
-            return np.zeros((pub.size, pub.shots, circuit.num_clbits), bool)
-        parameters = list(circuit.parameters)
-        values = pub.parameter_values.as_array(parameters).reshape(pub.size, len(parameters))
-        request = {"circuit": program.text, "params": program.rows(parameters, values), "shots": pub.shots}
-        reply = self._call({"command": "shots", "number": self._requests, **request})
-        self._requests += 1
+    def _run_pubs(self, pubs: list[Any]) -> Any:
+        batches = [batch_of(pub) for pub in pubs]
+        reply = self._call({"command": "shots", "batches": [batch for batch in batches if batch]})
         self.spent = reply["spent"]
+        answers = iter(reply["batches"])
+        results = []
+        for pub, batch in zip(pubs, batches):
+            width = pub.circuit.num_clbits
+            bits = unpack(next(answers), width) if batch else np.zeros((pub.size, pub.shots, width), bool)
+            results.append(result_of(pub, bits))
+        return PrimitiveResult(results, metadata={"version": 2, "slackfree": self.spent})
 
-        packed = np.frombuffer(base64.b64decode(reply["data"]), np.uint8).reshape(sum(reply["shots"]), -1)
-        bits = np.unpackbits(packed[:, ::-1], axis=1, count=circuit.num_clbits, bitorder="little").view(bool)
-        # A device may return fewer shots for some row, and an array needs the same number for all.
-        rows = np.split(bits, np.cumsum(reply["shots"])[:-1])
-        return np.stack([row[: min(reply["shots"])] for row in rows])
+
+def batch_of(pub: Any) -> dict[str, Any] | None:
+    """Returns None for a pub that measures nothing."""
+    program = write_program(pub.circuit)
+    if pub.size == 0 or "measure" not in program.text:
+        return None
+    parameters = list(pub.circuit.parameters)
+    values = pub.parameter_values.as_array(parameters).reshape(pub.size, len(parameters))
+    return {"circuit": program.text, "params": program.rows(parameters, values), "shots": pub.shots}
+
+
+def unpack(answer: dict[str, Any], width: int) -> Any:
+    """Returns the classical bits by row of values, shot and bit."""
+    shots = answer["shots"]
+    packed = np.frombuffer(base64.b64decode(answer["data"]), np.uint8).reshape(sum(shots), -1)
+    bits = np.unpackbits(packed[:, ::-1], axis=1, count=width, bitorder="little").view(bool)
+    # A device may return fewer shots for some row, and an array needs the same number for all.
+    fewest = min(shots)
+    return np.stack([row[:fewest] for row in np.split(bits, np.cumsum(shots)[:-1])])
+
+
+def result_of(pub: Any, bits: Any) -> Any:
+    """Splits the bits into the circuit's registers."""
+    circuit = pub.circuit
+    shots = bits.shape[1]
+    registers = {}
+    for register in circuit.cregs:
+        columns = [circuit.find_bit(bit).index for bit in register]
+        own = bits[:, :, columns].reshape(*pub.shape, shots, len(columns))
+        registers[register.name] = BitArray.from_bool_array(own, order="little")
+    metadata = {"shots": shots, "circuit_metadata": circuit.metadata}
+    return SamplerPubResult(DataBin(**registers, shape=pub.shape), metadata=metadata)
 
 
 class Job(BasePrimitiveJob):

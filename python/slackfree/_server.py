@@ -78,25 +78,30 @@ class Server:
         line = to_json({"protocol": PROTOCOL, **request})
         try:
             self._send(line)
-            raised: BaseException | None = None
-            while True:
-                message: Message = {}
-                try:
-                    message = self._receive()
-                    if message["type"] in ("result", "error"):
-                        break
-                    self._handle(message, handlers)
-                except BaseException as error:
-                    if not self.usable or raised is not None and isinstance(error, KeyboardInterrupt):
-                        raise
-                    raised = raised or error
-                    self._cancel(message)
+            return self._converse(handlers)
         except BaseException:
             self.close(patience=0)
             raise
-        if raised is None and message["type"] == "error":
-            raised = exception_for(message["error"])
-        return Outcome(message["document"], raised)
+
+    def _converse(self, handlers: Handlers) -> Outcome:
+        raised: BaseException | None = None
+        while True:
+            message: Message = {}
+            try:
+                message = self._peek()
+                self._handle(message, handlers)
+            except BaseException as error:
+                if not self.usable or raised is not None and isinstance(error, KeyboardInterrupt):
+                    raise
+                raised = raised or error
+                self._cancel(message)
+            if not message:
+                continue
+            del self._unread[: self._unread.index(b"\n") + 1]
+            if message["type"] == "result":
+                return Outcome(message["document"], raised)
+            if message["type"] == "error":
+                return Outcome(message["document"], raised or exception_for(message["error"]))
 
     def _handle(self, message: Message, handlers: Handlers) -> None:
         handler = handlers.get(message["type"])
@@ -115,16 +120,15 @@ class Server:
             while unsent:
                 unsent = unsent[self._to.write(unsent) :]
 
-    def _receive(self) -> Message:
+    def _peek(self) -> Message:
+        """Returns the next message, and leaves it unread, so that Ctrl-C cannot lose it."""
         searched = 0
         while (end := self._unread.find(b"\n", searched)) < 0:
             searched = len(self._unread)
             self._unread += self._from.read(1 << 16)
             if len(self._unread) == searched:
                 raise Error(f"the slackfree program ended with status {self._process.wait()}")
-        line = self._unread[:end]
-        del self._unread[: end + 1]
-        message: Message = json.loads(line)
+        message: Message = json.loads(self._unread[:end])
         return message
 
     def close(self, patience: float = 5) -> None:

@@ -1,5 +1,6 @@
 """Threads, forks, interrupts and kills."""
 
+import itertools
 import multiprocessing
 import os
 import signal
@@ -69,7 +70,7 @@ def test_an_interrupt_keeps_the_best_so_far_and_leaves_no_process() -> None:
     problem: dict[str, Any] = {"values": sizes[::-1], "weights": sizes, "capacities": [1500]}
     before = set(servers_of(os.getpid()))
     r = slackfree.solve(problem, restarts=2000, iterations=500, progress=interrupt)
-    assert r.stop_reason == "interrupted" and r.feasible
+    assert r.stop_reason == "interrupted" and r.interrupted and r.feasible
     assert set(servers_of(os.getpid())) <= before
     assert angles(1)
 
@@ -103,3 +104,16 @@ def test_a_killed_script_pays_for_nothing_twice(service: Service, script: str) -
     with service.script(script) as second:
         assert second.communicate()[0] == "5\n"
     assert service.jobs() == 5
+
+
+def test_an_interrupt_inside_a_rule_keeps_the_best_so_far() -> None:
+    calls = itertools.count()
+
+    def rule(values: dict[str, float]) -> float:
+        if next(calls) == 20_000:
+            signal.raise_signal(signal.SIGINT)
+        return sum(values.values()) - 20
+
+    problem = {"sense": "max", "variables": [f"x{i}" for i in range(60)], "objective": {"linear": list(range(60))}}
+    r = slackfree.solve(problem, constraints=[rule], shots=512)
+    assert r.interrupted and r.objective is not None

@@ -41,11 +41,8 @@ type Request struct {
 	// OwnShots says that the caller runs the circuits.
 	OwnShots bool `json:"own_shots"`
 
-	// These make up the command "shots". See [Call.ServeShots].
-	Circuit string      `json:"circuit"`
-	Params  [][]float64 `json:"params"`
-	Shots   int         `json:"shots"`
-	Number  uint64      `json:"number"`
+	// Batches is all that the command "shots" has. See [Call.ServeShots].
+	Batches []Batch `json:"batches"`
 }
 
 // A Failure is how a command went wrong, here and under --json.
