@@ -109,6 +109,9 @@ func (c *evalCommand) print(l *penalty.Loss, m settings.Method, estimates []esti
 		}
 	}
 	if !c.json {
+		if head.remoteSpent != nil && head.Emulated {
+			fmt.Fprintln(c.stdout, "\nThese shots came from the emulator, and not from a device.")
+		}
 		return nil
 	}
 	if c.brief {

@@ -7,6 +7,7 @@ import (
 	"github.com/slackfree/slackfree/estimator"
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/experiment/figure"
+	"github.com/slackfree/slackfree/problem"
 )
 
 // Preview simulates a short ladder for a result's circuit, and returns its
@@ -18,7 +19,7 @@ func Preview(ctx context.Context, r *record.Result, workers int) []figure.Figure
 		settled         = 0.99
 	)
 	l, err := r.Settings.Loss(r.Problem)
-	if err != nil || l.Qubits() > maxQubits {
+	if err != nil || l.Qubits() > maxQubits || r.Problem.Features()&(problem.ComputedValues|problem.Rules) != 0 {
 		return nil
 	}
 	p := Point{Loss: l, Params: r.Params}

@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/slackfree/slackfree/internal/app/record"
@@ -17,6 +16,7 @@ import (
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/experiment/figure"
 	"github.com/slackfree/slackfree/penalty"
+	"github.com/slackfree/slackfree/problem/modelfile"
 	"github.com/slackfree/slackfree/qasm"
 )
 
@@ -52,21 +52,20 @@ func (r *Report) AddResult(path string, res *record.Result, more ...figure.Figur
 }
 
 func (s *section) addAnswer(res *record.Result, names []string) {
-	value, weight := sheetHeadings(res)
 	verdict := res.Verdict(res.Best)
-	if value != "" {
-		verdict = strings.Replace(verdict, "objective", value, 1)
+	if len(res.Columns) > 0 && res.Columns[0].Heading != "" {
+		verdict = strings.Replace(verdict, "objective", heading(res.Columns[0]), 1)
 	}
 	s.Leads = []string{"Best shot: " + verdict + "."}
 	if res.Knapsack != nil {
 		packing := titled("The answer", res.Packing())
-		if weight != "" {
-			packing.Header[1] = "load: " + weight
+		if len(res.Columns) == 2 && res.Columns[1].Heading != "" {
+			packing.Header[1] = "load: " + heading(res.Columns[1])
 		}
 		s.Tables = tables(packing)
 	} else {
 		s.Answer = assignment(res)
-		s.Tables = tables(titled("Rows at the answer", res.Loads()))
+		s.Tables = tables(titled("Rows at the answer", renamed(res.Loads(), res, names)))
 	}
 	for _, side := range sides {
 		s.addPictures(side.chart(res, names))
@@ -95,18 +94,12 @@ func assignment(res *record.Result) *list {
 	return l
 }
 
-var sheetNote = regexp.MustCompile(`values from (".*?")(?: and weights from (".*?"))?(?:,| and \d|$)`)
-
-// sheetHeadings returns the headings of an item table's columns, which hold its
-// units. A result keeps them only in its note on how the table was read.
-func sheetHeadings(res *record.Result) (value, weight string) {
-	for _, note := range res.ReadAs {
-		if found := sheetNote.FindStringSubmatch(note); found != nil {
-			value, _ = strconv.Unquote(found[1]) // a heading that is not there stays empty
-			weight, _ = strconv.Unquote(found[2])
-		}
+// heading words a column of an item table with its unit.
+func heading(c modelfile.Column) string {
+	if strings.Contains(c.Heading, c.Unit) {
+		return c.Heading
 	}
-	return value, weight
+	return fmt.Sprintf("%s (%s)", c.Heading, c.Unit)
 }
 
 // rowNames returns what to call each row. A knapsack's rows were not named by the user.
@@ -117,6 +110,9 @@ func rowNames(res *record.Result) []string {
 		in := res.Knapsack
 		if in == nil {
 			names[j] = rows[j].Name
+			if j+1 < len(res.Columns) && res.Columns[j+1].Heading == rows[j].Name {
+				names[j] = heading(res.Columns[j+1])
+			}
 			continue
 		}
 		switch item := j - len(in.Capacities); {

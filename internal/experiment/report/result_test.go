@@ -37,7 +37,7 @@ func shows(t *testing.T, r *Report, phrases ...string) string {
 	return page
 }
 
-const sheet = "Item,Value (€),Weight (kg)\ntent,120,4.5\nstove,45,1.2\nlamp,25,0.9\n"
+const sheet = "Item,Value (€),Weight\ntent,120,4.5 kg\nstove,45,1.2 kg\nlamp,25,0.9 kg\n"
 
 func TestAResultKeepsTheSheetsWords(t *testing.T) {
 	r := solved(t, "items.csv", sheet, &modelfile.Options{Capacities: []float64{5, 1}}, app.Request{Settings: settings.Method{Seed: 7}})

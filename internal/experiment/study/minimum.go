@@ -5,15 +5,17 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/penalty"
+	"github.com/slackfree/slackfree/problem"
 )
 
 // minimum returns the problem's bits at the loss's minimum, or nil if there are
-// too many to list. Of equal losses it prefers an infeasible string, since an
+// too many to list, or each takes a linear program.
+// Of equal losses it prefers an infeasible string, since an
 // optimiser may end at either.
 func minimum(l *penalty.Loss) []bool {
 	const maxBits = 16
 	p := l.Problem()
-	if p.Bits() > maxBits || p.Bits() == 0 {
+	if p.Bits() > maxBits || p.Bits() == 0 || p.Features()&problem.ComputedValues != 0 {
 		return nil
 	}
 	terms := make([]func([]bool) float64, len(l.Terms()))
