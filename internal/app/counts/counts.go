@@ -69,7 +69,7 @@ func decode(doc json.RawMessage, bits int, order string) (f *File, err error) {
 	switch {
 	case fields["results"] != nil && fields["backend_name"] != nil:
 		f.Counts, err = decodeQiskit(fields["results"], bits)
-	case fields["results"] != nil || fields["__type__"] != nil:
+	case fields["results"] != nil || fields["__type__"] != nil || fields["schema_version"] != nil:
 		f.Counts, err = ibm.DecodeCounts(doc)
 	case fields["cirq_type"] != nil:
 		f.Counts, err = decodeCirq(doc)

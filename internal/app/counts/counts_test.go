@@ -2,11 +2,13 @@ package counts
 
 import (
 	"maps"
+	"os"
 	"os/exec"
 	"strings"
 	"testing"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/backend/ibm"
 	"github.com/slackfree/slackfree/estimator"
 	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/internal/fault"
@@ -100,6 +102,15 @@ func TestWhatQiskitAndCirqSave(t *testing.T) {
 	}
 	if len(lines) != 5 {
 		t.Errorf("got %s", out)
+	}
+}
+
+func TestTheResultOfAnIBMExecutorJobIsRead(t *testing.T) {
+	body := testkit.Must(os.ReadFile(testkit.Path(t, "clouds", "clients", "executor.result.json")))(t)
+	want := testkit.Must(ibm.DecodeCounts(body))(t)
+	f := testkit.Must(Read("result.json", body, want[0].Bits(), "cirq"))(t)
+	if f.Keyed || !maps.Equal(f.Counts[0].Map(), want[0].Map()) {
+		t.Errorf("got %v, want %v", f.Counts[0].Map(), want[0].Map())
 	}
 }
 

@@ -19,13 +19,16 @@ func (r *Result) Summary() string {
 	if r.Solves != nil {
 		return fmt.Sprintf("Each line is the best shot of %s on %s.", wording.Count(r.Repeats, "run"), where)
 	}
-	angles := "the given angles"
-	if r.RandomParams {
-		angles = "random angles"
+	var angles string
+	switch {
+	case r.RandomParams:
+		angles = ", at random angles"
+	case r.Settings != nil: // the first release did not record where they came from
+		angles = ", at the given angles"
 	}
 	text := "The exact loss is not known, so errors are measured from the mean of all the shots."
 	if r.Exact != nil {
-		text = fmt.Sprintf("The exact loss is %s, at %s.", wording.Rough(*r.Exact), angles)
+		text = fmt.Sprintf("The exact loss is %s%s.", wording.Rough(*r.Exact), angles)
 	}
 	if !r.Subsampled {
 		return text + fmt.Sprintf(" Each level is %s on %s.", wording.Count(r.Repeats, "separate sample"), where)

@@ -11,7 +11,7 @@ import (
 )
 
 // baselines are the classical methods that a spec can name.
-var baselines = []baseline.Solver{baseline.Random{}, baseline.Annealing{}}
+var baselines = []baseline.Solver{baseline.Random{}, baseline.Annealing{}, baseline.Exact{}}
 
 func baselineNames() (names []string) {
 	for _, solver := range baselines {

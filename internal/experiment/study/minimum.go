@@ -10,8 +10,7 @@ import (
 
 // minimum returns the problem's bits at the loss's minimum, or nil if there are
 // too many to list, or each takes a linear program.
-// Of equal losses it prefers an infeasible string, since an
-// optimiser may end at either.
+// Of equal losses it prefers an infeasible string, since an optimiser may end at either.
 func minimum(l *penalty.Loss) []bool {
 	const maxBits = 16
 	p := l.Problem()

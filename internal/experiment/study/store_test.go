@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/checks/testkit"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -62,6 +63,21 @@ func TestAStudyKeepsItsRecipe(t *testing.T) {
 	fresh.records[s.Tasks[0].ID] = released.records[s.Tasks[0].ID]
 	if groups := fresh.Summary(false).Groups; len(groups) != 3 || !strings.HasSuffix(groups[0].Label, "recipe=1") {
 		t.Errorf("two recipes are averaged: %+v", groups)
+	}
+}
+
+// The first release finished one task of four jobs, and paid for two of the next.
+func TestAHalfPaidStudyOfTheFirstReleaseGoesOn(t *testing.T) {
+	s, dir := copyOf(t, "v1-half-paid")
+	b := app.Backend{StateDir: filepath.Join(dir, "state"), Seed: 1}
+	b.Chip.Configuration = testkit.Must(os.ReadFile(filepath.Join("testdata", "line.json")))(t)
+	r := testkit.Must(Prepare(s, Options{Dir: dir, Backend: b}))(t)
+	if price := testkit.Must(r.Quote(t.Context()))(t); price.Jobs != 2 || price.Replayed != 2 {
+		t.Errorf("going on would cost %+v", price)
+	}
+	testkit.Check(t, r.Do(t.Context()))
+	if got := testkit.Must(Open(dir))(t).Summary(false); got.Done != 2 || got.Jobs != 8 || len(got.Groups) != 1 {
+		t.Errorf("got %+v", got)
 	}
 }
 

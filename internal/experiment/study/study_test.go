@@ -154,6 +154,13 @@ func TestARivalGetsAsManyEvaluationsAsItsRunTookShots(t *testing.T) {
 	}
 }
 
+func TestABaselineCanHaveABudgetOfItsOwn(t *testing.T) {
+	s := runAll(t, parse(t, "instances: {generate: {count: 3, items: 6}}\nmethods: {baseline: [random, exact], evaluations: [1, 1000000]}")).Summary(false)
+	if one, search := s.Groups[0], s.Groups[3]; one.Shots != 1 || one.Best.Optimal.Value != 0 || search.Best.Optimal.Value != 1 {
+		t.Errorf("got %+v", s.Tables())
+	}
+}
+
 func TestNoiseMakesAnswersWorse(t *testing.T) {
 	s := runAll(t, parse(t, "instances: {generate: {count: 4, items: 8}}\nshots: 64\niterations: 30\nrestarts: 1\nnoise: [0, 0.5]")).Summary(false)
 	clean, coin := s.Groups[0].MostLikely.Feasible.Value, s.Groups[1].MostLikely.Feasible.Value
