@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"slices"
-
 	"github.com/spf13/pflag"
 
 	"github.com/slackfree/slackfree/internal/base/config"
@@ -47,9 +45,10 @@ func (a *invocation) applyKeywordDefaults() error {
 	if a.keywords == nil {
 		return nil
 	}
-	a.json, a.quiet = true, true
-	shapesAnother := slices.ContainsFunc([]string{"ansatz", "reps", "entanglement"}, a.given) || a.has("preset", "paper")
-	if a.flags.Lookup("ansatz") == nil || shapesAnother {
+	a.json = true
+	a.quiet = true
+	needsLayers := a.given("reps") || a.given("entanglement") || a.has("preset", "paper") || a.has("optimizer", "nft")
+	if a.flags.Lookup("ansatz") == nil || a.given("ansatz") || needsLayers {
 		return nil
 	}
 	return a.flags.Set("ansatz", "auto")
