@@ -4,25 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
-	"path/filepath"
-	"runtime"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-	"github.com/spf13/viper"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/base/config"
-	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
 )
-
-const maxConfigBytes = 1 << 20
 
 // guardFlags stand between a run and the user's money. Where one of them is in
 // doubt the command stops, and for any other flag it warns.
@@ -179,171 +169,4 @@ func (a *invocation) unused(reason string, names ...string) {
 			a.warnf("%s has no effect %s", fault.Setting{Name: name}, reason)
 		}
 	}
-}
-
-const variablePrefix = "SLACKFREE_"
-
-// variableOf returns the variable that stands for a setting.
-func variableOf(name string) string {
-	return variablePrefix + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
-}
-
-// otherVariables are those, besides the vendors', that stand for no flag.
-var otherVariables = []string{
-	"binary",  // the Python package's
-	"options", // AMPL's
-	"ci-tools", "peers-python", "dimod-python", "test-chromium", "test-slurm",
-}
-
-// readVariables returns what the environment offers, and complains of
-// variables that look like ours and are not.
-func (a *invocation) readVariables(flags []string) (map[string]offer, error) {
-	env := viper.New()
-	env.SetEnvPrefix("slackfree")
-	env.SetEnvKeyReplacer(strings.NewReplacer("-", "_"))
-	env.AutomaticEnv()
-	offers := map[string]offer{}
-	for _, name := range flags {
-		if text := env.GetString(name); text != "" {
-			offers[name] = offer{rank: byVariable, file: variableOf(name), value: &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: text}}
-		}
-	}
-	known := slices.Concat(flags, otherVariables)
-	for _, variable := range app.Variables() {
-		known = append(known, config.Fold(strings.TrimPrefix(variable, variablePrefix)))
-	}
-	for _, entry := range os.Environ() {
-		variable, value, _ := strings.Cut(entry, "=")
-		name, ours := strings.CutPrefix(config.Fold(variable), "slackfree")
-		if !ours || value == "" {
-			continue
-		}
-		name = strings.TrimLeft(name, "-")
-		wellSpelt := variable == variableOf(name) || variable == "slackfree_options" || runtime.GOOS == "windows"
-		if wellSpelt && slices.Contains(known, name) {
-			continue
-		}
-		nearest := fault.Nearest(name, known)
-		if slices.Contains(guardFlags, nearest) && (fault.Close(name, nearest) || strings.HasPrefix(name, "max")) {
-			return nil, &fault.Error{Setting: nearest, Msg: fmt.Sprintf("%s is unknown, so it would limit nothing; rename it %s, or unset it", variable, variableOf(nearest))}
-		}
-		a.warnf("%s is unknown, and has no effect; the nearest is %s", variable, variableOf(nearest))
-	}
-	return offers, nil
-}
-
-// readConfig returns what the config file offers.
-func (a *invocation) readConfig(takesList map[string]bool) (map[string]offer, error) {
-	if a.config == "" {
-		return nil, nil
-	}
-	text, err := a.readText(a.config, maxConfigBytes)
-	if err != nil {
-		return nil, err
-	}
-	top, err := parseConfig(a.config, text)
-	if err != nil || top == nil {
-		return nil, err
-	}
-	entries, err := config.Entries(a.config, top, slices.Sorted(maps.Keys(takesList)), nil)
-	offers := map[string]offer{}
-	for _, e := range entries {
-		if e.Key == "config" {
-			return nil, fault.Atf(a.config, e.Line, "one config file cannot name another; copy its entries here")
-		}
-		if e.Value.Kind == yaml.MappingNode && !takesList[e.Key] {
-			return nil, fault.Atf(a.config, e.Line, "the file has no sections; move the entries of %q to its top level", e.Key)
-		}
-		offers[e.Key] = offer{rank: byConfig, file: a.config, line: e.Line, value: e.Value}
-	}
-	return offers, err
-}
-
-// parseConfig reads a file of the kind that its name says, or else YAML.
-func parseConfig(path string, text []byte) (*yaml.Node, error) {
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".json":
-		if _, err := textio.ParseJSON(path, text); err != nil {
-			return nil, err
-		}
-	case ".toml":
-		// Viper's own reading would fold the case of the names of rows.
-		decoder, err := viper.NewCodecRegistry().Decoder("toml")
-		if err != nil {
-			return nil, err
-		}
-		values := map[string]any{}
-		if err := decoder.Decode(text, values); err != nil {
-			return nil, fault.Atf(path, 0, "not valid TOML (%v); give one name and value per entry", err)
-		}
-		top := new(yaml.Node)
-		return top, top.Encode(values)
-	}
-	return config.Parse(path, text)
-}
-
-// visitFlags visits the flags of cmd and of every command under it.
-func visitFlags(cmd *cobra.Command, visit func(*pflag.Flag)) {
-	cmd.LocalFlags().VisitAll(visit)
-	for _, sub := range cmd.Commands() {
-		visitFlags(sub, visit)
-	}
-}
-
-// repeats reports whether a flag gathers its values in a list.
-func repeats(f *pflag.Flag) bool {
-	kind := f.Value.Type()
-	return strings.HasSuffix(kind, "Slice") || strings.HasSuffix(kind, "Array")
-}
-
-// checkValues makes every flag of one value read it by the rules of package config.
-func (a *invocation) checkValues(root *cobra.Command) {
-	visitFlags(root, func(f *pflag.Flag) {
-		if !repeats(f) {
-			f.Value = checkedValue{Value: f.Value, flag: f, invocation: a}
-		}
-	})
-}
-
-type checkedValue struct {
-	pflag.Value
-	flag       *pflag.Flag
-	invocation *invocation
-}
-
-func (v checkedValue) Set(text string) error {
-	earlier := v.String()
-	if err := v.read(text); err != nil {
-		return err
-	}
-	switch {
-	case !v.flag.Changed || v.String() == earlier:
-	case slices.Contains(guardFlags, v.flag.Name):
-		return fmt.Errorf("it is given as %s too; keep one", earlier)
-	default:
-		v.invocation.warnf("--%s is given twice, so %s is used and %s is not", v.flag.Name, v, earlier)
-	}
-	return nil
-}
-
-func (v checkedValue) read(text string) error {
-	switch v.Type() {
-	case "bool":
-		on, err := config.Switch(text)
-		if err != nil {
-			return err
-		}
-		text = strconv.FormatBool(on)
-	case "int", "int64", "uint64":
-		if v.Value.Set(config.Decimal(text)) != nil {
-			return errors.New("give a whole number in its range, in plain digits")
-		}
-		return nil
-	case "float64":
-		if _, err := config.Real(text); err != nil {
-			return err
-		}
-		text = strings.TrimSpace(text)
-	}
-	return v.Value.Set(text)
 }
