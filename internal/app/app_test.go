@@ -157,9 +157,9 @@ func TestASessionHasOneSetOfCapsAndReplaysOnlyUnderAName(t *testing.T) {
 		b := Backend{Name: "ibm:emulator", StateDir: dir, Run: name, Noiseless: true, Caps: Caps{MaxJobs: 3}}
 		s := testkit.Must(Open(t.Context(), b, Task{}, heard.frontend()))(t)
 		for range 3 {
-			testkit.Must(s.Sample(t.Context(), req))(t)
+			testkit.Must(s.SampleAll(t.Context(), []backend.Request{req}))(t)
 		}
-		if _, err := s.Sample(t.Context(), req); !errors.Is(err, backend.ErrCap) {
+		if _, err := s.SampleAll(t.Context(), []backend.Request{req}); !errors.Is(err, backend.ErrCap) {
 			t.Errorf("a fourth job gave %v", err)
 		}
 		testkit.Check(t, s.Finish(nil))

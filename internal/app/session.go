@@ -46,7 +46,7 @@ type Session struct {
 	run     *cloud.Run
 	adopted bool // the run was begun under another name: see alike.go
 
-	turn    sync.Mutex // held by Sample, so that a price is that of the request which follows
+	turn    sync.Mutex // held by SampleAll, so that a price is that of the requests which follow
 	unasked Cost       // approved since consent was last given
 	owed    *Cost      // what needs consent before the first new job, if the run comes to one
 
@@ -168,21 +168,34 @@ func (s *Session) TruncationError() *float64 {
 	return &lost
 }
 
-// Sample approves one request and runs it. The user is asked whenever the
-// requests since the last consent come to a large sum.
-func (s *Session) Sample(ctx context.Context, req backend.Request) ([]*backend.Counts, error) {
-	if err := req.Check(); err != nil {
-		return nil, err
+// SampleAll approves requests as a whole, so that a cap refuses them before any is
+// paid for, and then runs them in order. Beside an error, it returns the counts of
+// those that were done. The user is asked whenever the requests since the last
+// consent come to a large sum.
+func (s *Session) SampleAll(ctx context.Context, requests []backend.Request) (done [][]*backend.Counts, err error) {
+	var batches []vqe.Batch
+	for _, req := range requests {
+		if err := req.Check(); err != nil {
+			return nil, err
+		}
+		batches = append(batches, vqe.Batch{Request: req, Times: 1})
 	}
 	s.turn.Lock()
 	defer s.turn.Unlock()
-	if err := s.Approve(ctx, Once(req)); err != nil {
+	if err := s.Approve(ctx, func() ([]vqe.Batch, error) { return batches, nil }); err != nil {
 		return nil, err
 	}
 	if err := s.collectOwed(ctx, backend.Usage{}); err != nil { // the run would ask only once
 		return nil, err
 	}
-	return s.sampler.Sample(ctx, req)
+	for _, req := range requests {
+		counts, err := s.sampler.Sample(ctx, req)
+		if err != nil {
+			return done, err
+		}
+		done = append(done, counts)
+	}
+	return done, nil
 }
 
 // Once returns the plan of a single request.
