@@ -3,6 +3,7 @@ package vqe
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/slackfree/slackfree/internal/ansatz"
 	"github.com/slackfree/slackfree/internal/ansatz/learn"
 	"github.com/slackfree/slackfree/internal/ansatz/shots"
+	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/loss"
@@ -134,14 +136,18 @@ func (l *learning) restart(ctx context.Context, m *meter, s backend.Sampler, _ i
 		out.Iterations++
 		m.offer(l.shot(learner.Best()))
 		if goal := l.shot(learner.Goal()); m.goal.X == nil || l.surpasses(goal, m.goal) {
-			m.goal, m.goal.X = goal, slices.Clone(learner.Goal().X)
+			goal.X = slices.Clone(learner.Goal().X)
+			m.goal = goal
 			improvedAt = out.Iterations
 		}
 		m.report(value)
 		stalled := m.wave.patience > 0 && out.Iterations-improvedAt >= m.wave.patience && (m.goal.Feasible || !l.adapts())
 		out.Converged = out.Iterations < m.wave.iterations && (stalled || m.run.unbeatable(m.best))
 	}
-	out.Params = slices.Clone(learner.Angles())
+	out.Params = m.start
+	if !errors.Is(err, errAbandoned) { // or else the learner is still in use
+		out.Params = slices.Clone(learner.Angles())
+	}
 	if errors.Is(err, learn.ErrOverflow) {
 		err = fault.Badf("%w; scale the objective down, or set a smaller %s", err, fault.Setting{Name: "lambda", Field: "Weights.Lambda"})
 	}
@@ -155,21 +161,59 @@ func (l *learning) step(ctx context.Context, m *meter, s backend.Sampler, learne
 	}
 	stream := seed.Derive(m.seed(), uint64(k), 0)
 	var masks []uint64
-	if l.draws {
-		masks = learner.Draw(m.wave.shots, stream)
-		m.count(1, m.wave.shots)
-	} else {
+	fill := func() { masks = learner.Draw(m.wave.shots, stream) }
+	if !l.draws {
 		counts, err := l.measure(ctx, m, s, learner.Angles(), stream)
 		if err != nil {
 			return 0, err
 		}
-		learner.Load(counts)
+		fill = func() { learner.Load(counts) }
 	}
-	lesson, err := learner.Learn(ctx, float64(k)/float64(m.wave.iterations), seed.Derive(stream))
-	if err == nil && l.draws && m.podium.mayAdmit(lesson.Cheapest) {
-		err = m.podium.offerMasks(ctx, masks, m.wave.shots)
+	var lesson learn.Lesson
+	work := func() (err error) {
+		fill()
+		lesson, err = learner.Learn(ctx, float64(k)/float64(m.wave.iterations), seed.Derive(stream))
+		return err
+	}
+	if l.bytes(m.wave) > slowBytes {
+		err = abandonable(ctx, work)
+	} else {
+		err = work()
+	}
+	if err != nil {
+		return 0, err
+	}
+	if l.draws {
+		m.count(1, m.wave.shots)
+		if m.podium.mayAdmit(lesson.Cheapest) {
+			err = m.podium.offerMasks(ctx, masks, m.wave.shots)
+		}
 	}
 	return lesson.Value, err
+}
+
+// slowBytes is the memory of a step that takes too long to wait for after an interrupt.
+const slowBytes = 64 << 20
+
+var errAbandoned = errors.New("a step was abandoned")
+
+// abandonable returns as soon as ctx ends, and then leaves the work to finish unseen.
+func abandonable(ctx context.Context, work func() error) error {
+	var panics parallel.Relay
+	var err error
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		defer panics.Catch()
+		err = work()
+	}()
+	select {
+	case <-done:
+		panics.Raise()
+		return err
+	case <-ctx.Done():
+		return fmt.Errorf("%w: %w", errAbandoned, ctx.Err())
+	}
 }
 
 // measure takes a circuit's shots from a backend, and repairs them if that is asked for.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/estimator"
 	"github.com/slackfree/slackfree/internal/base/seed"
 )
@@ -56,8 +57,15 @@ func (r *readout) finish(timed context.Context, cause error) (*Result, error) {
 	return res, nil
 }
 
-// grace is how long the local simulator may take over the read-out of an interrupted run.
-const grace = 900 * time.Millisecond
+// grace returns how long the local simulator may take over the read-out of an
+// interrupted run. A family's few shots are quick unless the machine is busy, so
+// they are worth waiting for. Any other circuit may take minutes.
+func (r *readout) grace() time.Duration {
+	if r.family != nil && r.exact == nil && r.Engine != sim.Statevector {
+		return 3 * time.Second
+	}
+	return 800 * time.Millisecond
+}
 
 // readoutContext returns the context of the read-out. On the local simulator
 // it outlives the caller's a little, so that an interrupted run has an answer.
@@ -69,7 +77,7 @@ func (r *readout) readoutContext() (context.Context, context.CancelFunc) {
 	release := context.AfterFunc(r.caller, func() {
 		select {
 		case <-ctx.Done():
-		case <-time.After(grace):
+		case <-time.After(r.grace()):
 			cancel()
 		}
 	})

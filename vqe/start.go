@@ -39,7 +39,7 @@ func (t *task) chooseStart() error {
 		_, err := t.knownBits()
 		return err
 	case t.Start == StartLP:
-		if !t.hasLinearCost() {
+		if cost := t.loss.Cost(); len(cost.Quadratic) > 0 || cost.Features()&^problem.ComputedValues != 0 {
 			return fault.Badf("%s lp needs a linear objective; use cold, or start near a solution", startSetting)
 		}
 	case t.Start != StartCold && t.method.adapts() && t.wantsRelaxation():

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/internal/linprog"
+	"github.com/slackfree/slackfree/internal/linprog/relaxation"
 	"github.com/slackfree/slackfree/problem"
 )
 
@@ -21,46 +22,30 @@ type Relaxation struct {
 // relaxWork bounds the multiply-adds of a relaxation, to several seconds' worth.
 const relaxWork = 1e10
 
-// Relax solves the linear relaxation of p, whose cost must be linear. It leaves out
-// the rows that are not. It returns nil if it finds no optimum.
+// Relax solves the linear relaxation of p, which leaves out whatever is not
+// linear. It returns nil if it finds no optimum.
 func Relax(ctx context.Context, p *problem.Problem) *Relaxation {
-	cost := p.Cost().Linear
-	program := linprog.Program{Cost: cost, Lower: make([]float64, len(cost)), Upper: slices.Repeat([]float64{1}, len(cost))}
-	for j := range p.Rows() {
-		program.Rows = append(program.Rows, relaxedRow(&p.Rows()[j]))
-	}
-	solver := linprog.New(program)
+	program := relaxation.Of(p)
+	solver := linprog.New(program.Program)
 	if solver.Solve(ctx, relaxWork) != linprog.Optimal {
 		return nil
 	}
-	r := &Relaxation{X: make([]float64, len(cost)), Reduced: slices.Clone(cost), Prices: make([]float64, len(program.Rows))}
+	reduced := slices.Clone(program.Cost)
+	prices := make([]float64, len(p.Rows()))
+	for i, row := range program.Rows {
+		price := -solver.Dual(i)
+		for _, t := range row.Terms {
+			reduced[t.Column] += price * t.Coef
+		}
+		if j := program.Sources[i]; j >= 0 {
+			prices[j] = price
+		}
+	}
+	r := &Relaxation{X: make([]float64, p.Bits()), Reduced: reduced[:p.Bits()], Prices: prices}
 	for q := range r.X {
 		r.X[q] = solver.Value(q)
 	}
-	for j, row := range program.Rows {
-		r.Prices[j] = -solver.Dual(j)
-		for _, t := range row.Terms {
-			r.Reduced[t.Column] += r.Prices[j] * t.Coef
-		}
-	}
 	return r
-}
-
-func relaxedRow(row *problem.Row) linprog.Row {
-	relaxed := linprog.Row{Lower: math.Inf(-1), Upper: math.Inf(1)}
-	if !IsLinear(&row.Form) {
-		return relaxed
-	}
-	for _, t := range row.Linear {
-		relaxed.Terms = append(relaxed.Terms, linprog.Term{Column: t.Bit, Coef: float64(t.Coef)})
-	}
-	if row.HasLower() {
-		relaxed.Lower = float64(row.Lower)
-	}
-	if row.HasUpper() {
-		relaxed.Upper = float64(row.Upper)
-	}
-	return relaxed
 }
 
 var Doubt = 0.15
