@@ -1,8 +1,6 @@
 """Measures what the package adds to a solve, and its Sampler against Aer's: python python/speed.py"""
 
-import json
 import statistics
-import subprocess
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -12,7 +10,6 @@ from qiskit.circuit.library import real_amplitudes
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
 import slackfree
-from slackfree._binary import binary
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "knapsack.json"
 
@@ -23,24 +20,13 @@ def milliseconds(work: Callable[[], object], times: int) -> float:
         start = time.perf_counter()
         work()
         taken.append(1000 * (time.perf_counter() - start))
-    return statistics.median(taken)
-
-
-def command(*args: str | Path) -> bytes:
-    return subprocess.check_output([binary(), *args])
+    return statistics.mean(taken)
 
 
 def solves() -> None:
-    result = slackfree.solve(EXAMPLE)
-    text = json.dumps(result.to_dict())
-    call = milliseconds(lambda: slackfree.solve(EXAMPLE), 60)
-    process = milliseconds(lambda: command("solve", EXAMPLE, "--ansatz=auto", "--json", "-q"), 60)
-    start = milliseconds(lambda: command("version"), 60)
-    # A call that does next to no work costs what the package adds to any.
-    empty = milliseconds(lambda: slackfree.export(EXAMPLE, "json"), 60)
-    reading = milliseconds(lambda: json.loads(text), 60)
-    print(f"solve from Python {call:.1f} ms; as a command {process:.1f} ms, of which {start:.1f} ms is its start")
-    print(f"a call that solves nothing {empty:.1f} ms; reading the result {reading:.1f} ms")
+    slackfree.solve(EXAMPLE)
+    print(f"a solve of the example: {milliseconds(lambda: slackfree.solve(EXAMPLE), 100):.1f} ms")
+    print("for the solve itself, run: go test -run NONE -bench TheSolveItself ./internal/app/serve")
 
 
 def samplers() -> None:

@@ -77,7 +77,7 @@ other gates that the service compiles. IonQ places circuits itself.`,
 	c.settings.add(cmd)
 	c.backend.add(cmd)
 	f := cmd.Flags()
-	f.StringVar(&c.to, "to", "qasm3", orList(exportFormats)+"; the name of --out may say it instead")
+	f.StringVar(&c.to, "to", "qasm3", wording.Or(exportFormats)+"; the name of --out may say it instead")
 	f.StringVar(&c.params, "params", "", "bind the angles in this `FILE`: a JSON array or a result")
 	f.StringArrayVar(&c.inputs, "input", nil, "bind one input, as `NAME=VALUE`; may repeat")
 	f.StringVarP(&c.out, "out", "o", "", "write to this `FILE` in place of standard output")
@@ -95,7 +95,7 @@ func (c *exportCommand) chooseFormat() error {
 		}
 	}
 	if !slices.Contains(exportFormats, c.to) {
-		return fault.Badf("%s %q is unknown; use %s", fault.Setting{Name: "to"}, c.to, orList(exportFormats))
+		return fault.Badf("%s %q is unknown; use %s", fault.Setting{Name: "to"}, c.to, wording.Or(exportFormats))
 	}
 	return checkKind("out", c.out, exportExtensions[c.to]...)
 }
@@ -207,7 +207,7 @@ func (c *exportCommand) exportCircuit(ctx context.Context, src *source, m settin
 
 func (c *exportCommand) exportModel(src *source, m settings.Method) ([]byte, error) {
 	if src.file == nil {
-		return nil, fault.Atf(src.name, 0, "a circuit has no %s form; give a problem, or use --to %s", c.to, orList(circuitFormats))
+		return nil, fault.Atf(src.name, 0, "a circuit has no %s form; give a problem, or use --to %s", c.to, wording.Or(circuitFormats))
 	}
 	p := src.file.Problem
 	var out bytes.Buffer

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/slackfree/slackfree/internal/base/atomicfile"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -99,7 +100,7 @@ func checkKind(flag, path string, extensions ...string) error {
 		return nil
 	}
 	return fault.Badf("%s writes a %s file, and %s is named as another kind; end the name with %s",
-		fault.Setting{Name: flag}, extensions[0], path, orList(extensions))
+		fault.Setting{Name: flag}, extensions[0], path, wording.Or(extensions))
 }
 
 // reads declares inputs that the command reads without [invocation.open].

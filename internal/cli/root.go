@@ -15,6 +15,7 @@ import (
 
 	"github.com/slackfree/slackfree/internal/app/serve"
 	"github.com/slackfree/slackfree/internal/base/config"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -155,9 +156,9 @@ func needSubcommand(cmd *cobra.Command, args []string) error {
 		names = append(names, sub.Name())
 	}
 	if len(args) > 0 {
-		return fault.Badf("%s has no %q; use %s", cmd.Name(), args[0], orList(names))
+		return fault.Badf("%s has no %q; use %s", cmd.Name(), args[0], wording.Or(names))
 	}
-	return fault.Badf("%s needs a subcommand; use %s", cmd.Name(), orList(names))
+	return fault.Badf("%s needs a subcommand; use %s", cmd.Name(), wording.Or(names))
 }
 
 // choices makes the shell complete a flag's value from a fixed list.

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slackfree/slackfree/internal/app/serve"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/problem/modelfile"
 )
@@ -42,7 +43,7 @@ var servedCommands = map[string]bool{
 func handle(ctx context.Context, call *serve.Call) serve.Outcome {
 	takesSource, known := servedCommands[call.Command]
 	if !known {
-		text := fmt.Sprintf("the command %q is unknown; use %s", call.Command, orList(slices.Sorted(maps.Keys(servedCommands))))
+		text := fmt.Sprintf("the command %q is unknown; use %s", call.Command, wording.Or(slices.Sorted(maps.Keys(servedCommands))))
 		return serve.Outcome{Failure: &serve.Failure{Message: text, Exit: exitBadInput}}
 	}
 	args := []string{call.Command}
