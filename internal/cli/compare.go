@@ -99,6 +99,7 @@ func (c *compareCommand) run(ctx context.Context, path string) error {
 	c.warn(r.Warnings)
 	r.Warnings = c.warnings()
 	r.Release = currentVersion().Version
+	r.Knapsack = src.file.Knapsack
 	return c.publish(r, src.name)
 }
 
@@ -122,7 +123,7 @@ func (c *compareCommand) publish(r *compare.Result, name string) error {
 		return errors.Join(err, printErr)
 	}
 	fmt.Fprintln(c.stdout, printable(r.Summary()))
-	for _, t := range r.Tables() {
+	for _, t := range append(r.Tables(), r.RowsTable()) {
 		printSection(c.stdout, shortened(t))
 	}
 	return err
@@ -201,11 +202,8 @@ func (c *compareCommand) solves(ctx context.Context, src *source) (_ *compare.Re
 	if err != nil {
 		return nil, err
 	}
-	r.Backend, r.Emulated, r.Settings = c.backend.name, isEmulated(s.sampler), &m
+	r.Backend = c.backend.name
+	r.Bill = compare.BillOf(s.sampler)
+	r.Settings = &m
 	return r, nil
-}
-
-func isEmulated(s backend.Sampler) bool {
-	remote, ok := backend.RemoteOf(s)
-	return ok && remote.Usage().Emulated
 }

@@ -20,15 +20,14 @@ type ladder struct {
 	src    *source
 	method settings.Method
 	point  compare.Point // without Params, if counts came with no angles
-	random bool          // its angles are
+	random bool          // the angles were drawn, and not given
 	exact  *estimator.Estimate
-
-	emulated bool // its shots were
+	bill   compare.Bill
 }
 
 func (c *compareCommand) ladder(ctx context.Context, src *source) (*compare.Result, error) {
 	c.unused("without --solve", "flips", "optimizer", "iterations", "reference", "reference-time")
-	l := &ladder{compareCommand: c, src: src}
+	l := &ladder{compareCommand: c, src: src, bill: compare.BillOf(nil)}
 	if err := l.findPoint(); err != nil {
 		return nil, err
 	}
@@ -47,7 +46,9 @@ func (c *compareCommand) ladder(ctx context.Context, src *source) (*compare.Resu
 	if err != nil {
 		return nil, err
 	}
-	r.Backend, r.Emulated, r.Settings = c.backend.name, l.emulated, &l.method
+	r.Backend = c.backend.name
+	r.Bill = l.bill
+	r.Settings = &l.method
 	r.Params, r.RandomParams = l.point.Params, l.random
 	if c.counts.path != "" {
 		r.Backend = compare.Counts
@@ -179,6 +180,6 @@ func (l *ladder) fromBackend(ctx context.Context) (_ compare.Source, err error) 
 	if err != nil {
 		return nil, err
 	}
-	l.emulated = isEmulated(s.sampler)
+	l.bill = compare.BillOf(s.sampler)
 	return compare.Pooled(l.point.Loss, all[0])
 }

@@ -12,9 +12,11 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/mkp"
 )
 
 // Version is the format that this release writes. Fields may be added within a version.
@@ -22,13 +24,13 @@ const Version = 1
 
 // A Result is one comparison.
 type Result struct {
-	Version  int    `json:"version"`
-	Kind     string `json:"kind"` // always "comparison"
-	Name     string `json:"name"`
-	Backend  string `json:"backend"`
-	Emulated bool   `json:"emulated"`
-	Qubits   int    `json:"qubits"`
-	Repeats  int    `json:"repeats"`
+	Version int    `json:"version"`
+	Kind    string `json:"kind"` // always "comparison"
+	Name    string `json:"name"`
+	Backend string `json:"backend"`
+	Qubits  int    `json:"qubits"`
+	Repeats int    `json:"repeats"`
+	Bill
 
 	// Without an exact value, errors are measured from the mean of the pool.
 	Exact *float64 `json:"exact"`
@@ -48,8 +50,28 @@ type Result struct {
 	Settings *settings.Method `json:"settings,omitempty"`
 	Release  string           `json:"release,omitempty"`
 
+	Knapsack *mkp.Instance `json:"knapsack,omitempty"` // if the problem is one; it says what its rows are
+
 	Solves   []Solves `json:"solves,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
+}
+
+// A Bill is what a comparison's shots cost.
+type Bill struct {
+	Jobs       int      `json:"jobs"`
+	QPUSeconds float64  `json:"qpu_seconds"`
+	USD        *float64 `json:"usd"`      // nil if no price is known
+	Emulated   bool     `json:"emulated"` // some shot came from our emulator
+}
+
+// BillOf returns what a backend has charged so far. One that is not remote, or is nil, is free.
+func BillOf(s backend.Sampler) Bill {
+	remote, ok := backend.RemoteOf(s)
+	if !ok {
+		return Bill{USD: new(0.0)}
+	}
+	u := remote.Usage()
+	return Bill{Jobs: u.Jobs, QPUSeconds: u.QPUSeconds, USD: app.CostOf(u).USD.Number(), Emulated: u.Emulated}
 }
 
 // Errors describes repeated estimates of one loss.

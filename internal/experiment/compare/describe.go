@@ -44,12 +44,12 @@ func (r *Result) Summary() string {
 // Counts is the Backend of a comparison whose shots were measured elsewhere.
 const Counts = "counts"
 
-// Tables returns the comparison's figures for people.
+// Tables returns the comparison's main figures for people.
 func (r *Result) Tables() []wording.Table {
 	if r.Solves != nil {
 		return []wording.Table{r.solvesTable()}
 	}
-	return []wording.Table{r.ladderTable(), r.stagesTable(), r.rowsTable()}
+	return []wording.Table{r.ladderTable(), r.stagesTable()}
 }
 
 func (r *Result) solvesTable() wording.Table {
@@ -95,7 +95,8 @@ func (r *Result) stagesTable() wording.Table {
 	return t
 }
 
-func (r *Result) rowsTable() wording.Table {
+// RowsTable gives each row's chance of being violated, exactly and at each level.
+func (r *Result) RowsTable() wording.Table {
 	t := wording.Table{Title: "Chance that each row is violated", Header: []string{"row", "exact"}}
 	for _, l := range r.Levels {
 		t.Header = append(t.Header, fmt.Sprintf("at %d", l.Shots))

@@ -15,6 +15,7 @@ import (
 	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/experiment/figure"
+	"github.com/slackfree/slackfree/mkp"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem/modelfile"
 	"github.com/slackfree/slackfree/qasm"
@@ -102,27 +103,33 @@ func heading(c modelfile.Column) string {
 	return fmt.Sprintf("%s (%s)", c.Heading, c.Unit)
 }
 
-// rowNames returns what to call each row. A knapsack's rows were not named by the user.
+// rowNames returns what to call each row.
 func rowNames(res *record.Result) []string {
+	if res.Knapsack != nil {
+		return knapsackRows(res.Knapsack)
+	}
 	rows := res.Problem.Rows()
 	names := make([]string, len(rows))
 	for j := range rows {
-		in := res.Knapsack
-		if in == nil {
-			names[j] = rows[j].Name
-			if j+1 < len(res.Columns) && res.Columns[j+1].Heading == rows[j].Name {
-				names[j] = heading(res.Columns[j+1])
-			}
-			continue
+		names[j] = rows[j].Name
+		if j+1 < len(res.Columns) && res.Columns[j+1].Heading == rows[j].Name {
+			names[j] = heading(res.Columns[j+1])
 		}
-		switch item := j - len(in.Capacities); {
-		case item < 0:
-			names[j] = fmt.Sprint("knapsack ", j)
-		case len(in.Items) > 0:
-			names[j] = in.Items[item] + ", at most once"
-		default:
-			names[j] = fmt.Sprintf("item %d, at most once", item)
+	}
+	return names
+}
+
+// knapsackRows says what each row of a knapsack is, since the user did not name them.
+func knapsackRows(in *mkp.Instance) (names []string) {
+	for k := range in.Capacities {
+		names = append(names, fmt.Sprint("knapsack ", k))
+	}
+	for l := range in.Values {
+		item := fmt.Sprint("item ", l)
+		if l < len(in.Items) {
+			item = in.Items[l]
 		}
+		names = append(names, item+", at most once")
 	}
 	return names
 }
