@@ -112,7 +112,12 @@ func (e vectorEngine) Price(p *Plan, job Job, _ float64) Cost {
 	if e.single(p, job) {
 		c = Cost{Time: p.fusion().Time(statevec.Single), Bytes: p.TableBytes()}
 	}
-	c.Time += math.Ldexp(1, p.qubits) + 15*job.shots()
+	// Nanoseconds for each amplitude that is read, each shot, and each byte that is touched for the first time.
+	const perAmplitude, perShot, perFreshByte = 1, 15, 0.6
+	c.Time += math.Ldexp(perAmplitude, p.qubits) + perShot*job.shots()
+	if p.fusion() != nil {
+		c.Time += perFreshByte * c.Bytes
+	}
 	if job.Task != Counts && !p.reads.Complete(p.qubits) {
 		c.Bytes += math.Ldexp(8, slices.Max(append([]int{0}, p.reads...))+1) // the chances of the measured qubits
 	}

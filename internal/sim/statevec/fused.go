@@ -71,7 +71,7 @@ func (f *Fusion) SingleError() (sum float64) {
 // Time returns the rough nanoseconds that a mode takes on one core.
 func (f *Fusion) Time(mode Mode) (total float64) {
 	// Nanoseconds for each byte of live amplitudes, and for preparing a move.
-	const moving, copying, setUp = 0.035, 0.15, 1500
+	const moving, copying, setUp = 0.035, 0.22, 1500
 	live := func(qubits int) float64 { return math.Ldexp(float64(amplitudeBytes[mode]), count(qubits)) }
 	for _, p := range f.passes[mode]() {
 		if count(p.tile) < f.n {
