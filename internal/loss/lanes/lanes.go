@@ -26,39 +26,36 @@ func Add(dst []int32, masks []uint64, stride int, terms []Term) {
 }
 
 // addPlain visits only the rarer value of each bit, since trained bits are nearly
-// constant across shots. It takes two shots of a mask at a time, whether or not there
-// are two, since a branch that is hard to predict costs more.
+// constant across shots.
 func addPlain(dst []int32, masks []uint64, stride int, terms []Term) {
 	var common int32
 	for _, t := range terms {
-		at, coef := int(t.Bit), t.Coef
-		var flip uint64
-		if bits.OnesCount64(masks[at]) > 32 {
-			common += coef
-			flip, coef = ^flip, -coef
-		}
-		for rest := dst; len(rest) >= 64; rest, at = rest[64:], at+stride {
-			lanes := (*[64]int32)(rest)
-			for word := masks[at] ^ flip; ; {
-				word = addFirst(lanes, addFirst(lanes, word, coef), coef)
-				if word == 0 {
-					break
-				}
-			}
+		if bits.OnesCount64(masks[t.Bit]) > 32 {
+			common += t.Coef
+			addWhere(dst, masks[t.Bit:], stride, math.MaxUint64, -t.Coef)
+		} else {
+			addWhere(dst, masks[t.Bit:], stride, 0, t.Coef)
 		}
 	}
-	for s := range dst {
-		dst[s] += common
+	for ; len(dst) >= 4; dst = dst[4:] {
+		dst[0] += common
+		dst[1] += common
+		dst[2] += common
+		dst[3] += common
 	}
 }
 
-// addFirst adds coef to the first lane of a mask, if it has one, and returns the others.
-func addFirst(lanes *[64]int32, mask uint64, coef int32) uint64 {
-	if mask == 0 {
-		coef = 0
+// addWhere adds coef to the lanes in which a bit's masks differ from usual. It takes
+// the first lane of a block even if there is none, as a branch would be hard to predict.
+func addWhere(dst []int32, masks []uint64, stride int, usual uint64, coef int32) {
+	for block := range len(dst) / 64 {
+		lanes := (*[64]int32)(dst[64*block : 64*block+64])
+		word := masks[block*stride] ^ usual
+		lanes[bits.TrailingZeros64(word|1<<63)&63] += coef & int32(int64(word|-word)>>63)
+		for word &= word - 1; word != 0; word &= word - 1 {
+			lanes[bits.TrailingZeros64(word)&63] += coef
+		}
 	}
-	lanes[bits.TrailingZeros64(mask|1<<63)&63] += coef
-	return mask & (mask - 1)
 }
 
 // A Price is what a row adds to a shot's loss at the value g. If g lies v > 0
@@ -73,25 +70,5 @@ func Charge(loss []float64, above, below []uint64, g []int32, lower, upper int32
 	loss, above, below = loss[:len(g)], above[:words], below[:words]
 	if !chargeVector(loss, above, below, g, lower, upper, p) {
 		ChargePlain(loss, above, below, g, lower, upper, p)
-	}
-}
-
-// ChargePlain is [Charge] in plain Go, for lanes of either width.
-func ChargePlain[T int32 | int64](loss []float64, above, below []uint64, g []T, lower, upper T, p Price) {
-	for w := range len(g) / 64 {
-		values, losses := (*[64]T)(g[64*w:]), (*[64]float64)(loss[64*w:])
-		var over, under uint64
-		for s, value := range values {
-			// Signs select here, as no branch could be predicted.
-			room, spare := int64(upper-value), int64(value-lower)
-			over = over>>1 | uint64(room)&(1<<63)
-			under = under>>1 | uint64(spare)&(1<<63)
-			least := min(room, spare)
-			// The conversions forbid fused multiply-adds, which round differently.
-			fine := p.Jump - float64(p.Slope*float64(least))
-			fine = math.Float64frombits(math.Float64bits(fine) & uint64(least>>63))
-			losses[s] += float64(p.Tilt*float64(value)) + fine
-		}
-		above[w], below[w] = over, under
 	}
 }

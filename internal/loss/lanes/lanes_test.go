@@ -54,7 +54,8 @@ func TestChargeAgreesWithOneShotAtATime(t *testing.T) {
 			above, below := make([]uint64, words+1), make([]uint64, words+1)
 			wantLoss, wantAbove, wantBelow := slices.Clone(loss), slices.Clone(above), slices.Clone(below)
 			for s := range g {
-				g[s], loss[s] = r.Int32N(25)-12, r.NormFloat64()
+				spread := []int32{3, 3, 12, 90}[(words+s/64)%4] // so that only some blocks fit a table
+				g[s], loss[s] = r.Int32N(2*spread+1)-spread, r.NormFloat64()
 				price := float64(p.Tilt * float64(g[s]))
 				if v := max(g[s]-upper, lower-g[s]); v > 0 {
 					price += float64(p.Slope*float64(v)) + p.Jump

@@ -35,6 +35,7 @@ type sampler struct {
 	window   []lanes
 	register []lanes
 	random   generator
+	forest   *forest // made when it is first needed
 }
 
 func newSampler(n, reps int) sampler {
@@ -57,6 +58,9 @@ func (p *sampler) set(start []float64, turns []turn) {
 		}
 		return
 	}
+	if p.forest != nil {
+		p.forest.grown = false
+	}
 	for i, w := range start {
 		for k := range p.start[i] {
 			p.start[i][k] = float32(w)
@@ -73,12 +77,26 @@ func (p *sampler) draw(masks []uint64, stream uint64, block int) {
 		active().drawProduct(masks, p.limits, &p.random)
 		return
 	}
+	if p.reps == 1 && active().drawShallow == nil {
+		p.grownForest().draw(masks, &p.random)
+		return
+	}
 	copy(p.window, p.start)
 	if p.reps == 1 {
 		active().drawShallow(masks, p.gates, p.window, &p.random)
 		return
 	}
 	active().drawDeep(masks, p.gates, p.window, p.register, &p.random)
+}
+
+func (p *sampler) grownForest() *forest {
+	if p.forest == nil {
+		p.forest = new(forest)
+	}
+	if !p.forest.grown {
+		p.forest.grow(p.gates, p.start[0][0], p.start[1][0])
+	}
+	return p.forest
 }
 
 // streams is the number of generators that share a block.

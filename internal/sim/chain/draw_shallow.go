@@ -5,190 +5,178 @@ import (
 	"math/bits"
 )
 
-// The plain kernel for one CZ layer gives the very shots of the vector kernels,
-// without most of their arithmetic.
+// A forest is the plain kernel for one CZ layer. It gives the very shots of the
+// vector kernels, without most of their arithmetic.
 //
 // A window soon forgets the outcomes behind it. So a shot whose last few outcomes
-// were the likelier ones is calm: its window is nearly that of the lead, the string
-// of likelier outcomes, and one comparison usually shows that it follows the lead
-// again. Only the other shots have windows of their own. Each window carries a bound
-// on how far it points from the one that a vector kernel would hold, and where
-// that bound leaves an outcome in doubt, the shot is replayed as such a kernel does it.
-
-const (
-	// roundingAngle bounds how far one step in single precision turns a window that keeps its norm.
-	roundingAngle = 1e-6
-	// widestDoubt is the angle up to which errors grow in proportion.
-	widestDoubt = 1e-2
-)
-
-// A guess is a vector of about unit length, within an angle of doubt of a shot's window.
-type guess struct{ u, v, doubt float64 }
-
-func (w guess) weight() float64 { return w.u*w.u + w.v*w.v }
-
-// A shallowStep is the gates that measure one qubit.
-type shallowStep struct {
-	rows       [2][4]float64 // by outcome, the matrix that gives the next window
-	uu, vv, uv float64       // the weight of a 1, as a quadratic form
-	stretch    float64       // how an angle between windows grows, times the outcome's chance
-}
-
-func (s *shallowStep) set(gates []float32) {
-	c0, s0 := float64(gates[0]), float64(gates[1])
-	c1, s1 := float64(gates[2]), float64(gates[3])
-	s.rows[0][0], s.rows[0][1] = c0*c1, -c0*s1
-	s.rows[0][2], s.rows[0][3] = s0*c1, s0*s1
-	s.rows[1][0], s.rows[1][1] = c0*s1, c0*c1
-	s.rows[1][2], s.rows[1][3] = s0*s1, -s0*c1
-	s.uu, s.vv = s1*s1, c1*c1
-	s.uv = 2 * s1 * c1 * (c0*c0 - s0*s0)
-	s.stretch = 1.1 * math.Abs(2*s1*c1*c0*s0)
-}
-
-// one returns the part of w's weight that gives a 1.
-func (s *shallowStep) one(w guess) float64 { return (s.uu*w.u+s.uv*w.v)*w.u + s.vv*w.v*w.v }
-
-// follow returns the window after an outcome, not yet rescaled.
-func (s *shallowStep) follow(w guess, outcome uint64) (next guess) {
-	m := &s.rows[outcome&1]
-	return guess{m[0]*w.u + m[1]*w.v, m[2]*w.u + m[3]*w.v, w.doubt*s.stretch + roundingAngle}
-}
-
-// rescaled completes follow, given the weight before it.
-func (w guess) rescaled(before float64) guess {
-	weight := w.weight()
-	scale := math.Float64frombits(rootMagic64 - math.Float64bits(weight)>>1)
-	return guess{w.u * scale, w.v * scale, w.doubt * (before / weight)}
-}
-
-// A replay is a shot's window in single precision, before some qubit.
-type replay struct {
-	u, v  float32
-	qubit int
-}
-
-// decide brings the replay of a shot up to qubit q, and returns that qubit's outcome.
-func (r *replay) decide(masks []uint64, gates []float32, shot, q int, uniform uint32) uint64 {
-	for r.qubit < q {
-		r.u, r.v = r.branch(gates, masks[r.qubit]>>shot&1)
-		r.qubit++
-		r.rescale(len(masks))
-	}
-	u0, v0 := r.branch(gates, 0)
-	u1, v1 := r.branch(gates, 1)
-	return decide(float32(u0*u0)+float32(v0*v0), float32(u1*u1)+float32(v1*v1), uniform)
-}
-
-func (r *replay) branch(gates []float32, outcome uint64) (u, v float32) {
-	g := gates[4*r.qubit:][:4]
-	weights := [3]float32{-g[3], g[2], g[3]} // of v and u for a 0, and from the second on for a 1
-	a, b := float32(weights[outcome+1]*r.u), float32(weights[outcome]*r.v)
-	return g[0] * (a + b), g[1] * (a - b)
-}
-
-func (r *replay) rescale(qubits int) {
-	if (qubits-r.qubit)%rescaleEvery == 0 {
-		scale := rescale(float32(r.u*r.u) + float32(r.v*r.v))
-		r.u, r.v = r.u*scale, r.v*scale
-	}
-}
-
-func (r *replay) guess() guess {
-	u, v := float64(r.u), float64(r.v)
-	norm := math.Sqrt(u*u + v*v)
-	return guess{u / norm, v / norm, 0}
-}
-
-// A shallowBlock is the shots of one block. A set of them is a mask of slots, in
-// which the even shots come first and then the odd ones.
-type shallowBlock struct {
-	masks []uint64
+// were the likelier ones is calm: its window is nearly that of the lead, the string of
+// likelier outcomes, and one comparison usually shows that it follows the lead again.
+// The other shots walk a tree that branches off the lead, until they are calm again.
+// The trees grow as shots need them, and serve all blocks at the same angles.
+//
+// Each window carries a bound on how far it points from the one that a vector
+// kernel would hold. Where that leaves an outcome in doubt, the shot is replayed.
+type forest struct {
+	grown bool // for the current angles
 	gates []float32
+	start replay
+	steps []shallowStep
+	leads []lead
+	nodes []node // the lead's before each qubit and after the last, then the trees'
 
-	step    shallowStep
+	// The current block. A set of its shots is a mask of slots, in which the even
+	// shots come first and then the odd ones.
 	uniform [BlockShots]uint32
-	guesses [BlockShots]guess // by slot
+	at      [BlockShots]int32 // by slot, the node of a shot that is not calm
 	replays [BlockShots]replay
+}
+
+// A node is a window that shots may share.
+type node struct {
+	guess
+	one, zero uint32   // its [shallowStep.bounds]
+	next      [2]int32 // by outcome; 0 until a shot has needed it
+}
+
+// A lead is what calm shots do at one qubit.
+type lead struct {
+	mask uint64 // the likelier outcome, in every bit
+	edge uint32 // a uniform number that is further than this from one end of its range gives that outcome
+	next [2]int32
 }
 
 func shotIn(slot int) int { return (slot<<1 | slot>>5) & 63 }
 
-// drawShallowGo draws a block with one CZ layer. All its shots start from the same window.
-func drawShallowGo(masks []uint64, gates []float32, window []lanes, g *generator) {
-	b := shallowBlock{masks: masks, gates: gates}
-	start := replay{u: window[0][0], v: window[1][0]}
-	start.rescale(len(masks))
-	for k := range b.replays {
-		b.replays[k] = start
+// grow follows the lead from the window before the first qubit.
+func (f *forest) grow(gates []float32, u, v float32) {
+	n := len(gates) / 4
+	if f.nodes == nil {
+		f.steps, f.leads = make([]shallowStep, n), make([]lead, n)
+		f.nodes = make([]node, 0, 1024+32*n)
 	}
-	calm := 0.06 / float64(max(len(masks), 60)) // an angle that makes few shots need a replay
-	lead := start.guess()
+	f.grown, f.gates = true, gates
+	f.start = replay{u: u, v: v}
+	f.start.rescale(n)
+	calm := 0.01 / float64(max(n, 60)) // an angle that makes few shots need a replay
+	w := f.start.guess()
+	f.nodes = f.nodes[:0]
+	for q := range n {
+		f.steps[q].set(gates[4*q:])
+		here := &f.nodes[f.add(q, w)]
+		l := lead{edge: here.zero}
+		if uint64(here.one)+uint64(here.zero) > 1<<31 {
+			l = lead{mask: math.MaxUint64, edge: 1<<31 - here.one}
+		}
+		if w = f.steps[q].follow(w, l.mask); w.doubt < widestDoubt/2 {
+			l.next[l.mask&1] = int32(q + 1)
+		} else { // no shot stays calm without a check
+			l.edge, w.doubt = 1<<31, 0
+		}
+		w.doubt = max(w.doubt, calm)
+		f.leads[q], here.next = l, l.next
+	}
+	f.nodes = append(f.nodes, node{guess: w})
+}
+
+// add makes a node for a window before qubit q.
+func (f *forest) add(q int, w guess) int32 {
+	f.nodes = append(f.nodes, node{})
+	n := &f.nodes[len(f.nodes)-1]
+	n.guess = w
+	n.one, n.zero = f.steps[q].bounds(w)
+	return int32(len(f.nodes) - 1)
+}
+
+// follow returns the node after an outcome of qubit q, which is the lead's if that is near enough.
+func (f *forest) follow(q int, from int32, outcome uint64) int32 {
+	w := f.steps[q].follow(f.nodes[from].guess, outcome)
+	next := int32(q + 1)
+	if lead := &f.nodes[next]; q+1 < len(f.steps) && !(math.Abs(w.u*lead.v-w.v*lead.u)+w.doubt < lead.doubt) {
+		next = f.add(q+1, w)
+	}
+	f.nodes[from].next[outcome&1] = next
+	return next
+}
+
+// fell makes room by dropping all trees. The shots that are astray before qubit q keep their windows.
+func (f *forest) fell(q int, astray uint64) {
+	var windows [BlockShots]guess
+	for slot := range windows {
+		if astray>>slot&1 == 1 {
+			windows[slot] = f.nodes[f.at[slot]].guess
+		}
+	}
+	f.nodes = f.nodes[:len(f.leads)+1]
+	for i, l := range f.leads {
+		f.nodes[i].next = l.next
+	}
+	for ; astray != 0; astray &= astray - 1 {
+		slot := bits.TrailingZeros64(astray)
+		f.at[slot] = f.add(q, windows[slot])
+	}
+}
+
+// draw draws a block.
+func (f *forest) draw(masks []uint64, g *generator) {
+	for k := range f.replays {
+		f.replays[k] = f.start
+	}
 	var astray uint64 // the shots that are not calm
 	for q := range masks {
-		b.step.set(gates[4*q:])
-		p := b.step.one(lead) / lead.weight()
-		likelier := math.Float64bits(0.5-p) >> 63
-		next := b.step.follow(lead, likelier).rescaled(lead.weight())
-		// A calm shot within this much of one end of the range may take the other outcome.
-		edge := math.Abs(float64(likelier)-p) + lead.doubt + 2*roundingAngle
-		if !(next.doubt < widestDoubt/2) { // none stays calm without a check
-			edge, next.doubt = 1, 0
+		if len(f.nodes)+2*BlockShots > cap(f.nodes) {
+			f.fell(q, astray)
 		}
-		next.doubt = max(next.doubt, calm)
-		g.fill(&b.uniform)
-		near := b.near(-likelier, edge)
+		g.fill(&f.uniform)
+		near := f.near(&f.leads[q])
 		for rest := near &^ astray; rest != 0; rest &= rest - 1 {
-			b.guesses[bits.TrailingZeros64(rest)&63] = lead
+			f.at[bits.TrailingZeros64(rest)&63] = int32(q)
 		}
-		masks[q] = -likelier
-		astray = b.decide(q, astray|near, next)
-		lead = next
+		astray = f.decide(masks, q, astray|near)
 	}
 }
 
-// near returns the shots whose uniform number, as [decide] takes it, is within
-// edge of 0, or of 1 if flip is all ones. It compares two in each word.
-func (b *shallowBlock) near(flip uint64, edge float64) (slots uint64) {
+// near returns the shots whose uniform number, as [decide] takes it, is within the
+// lead's edge. It compares two in each word.
+func (f *forest) near(l *lead) (slots uint64) {
 	const twice, top = 1<<32 + 1, 1 << 31
-	limit := twice * (top + uint64(min(int64(edge*top)+2, top-1)))
-	for k := 0; k < BlockShots; k += 4 {
-		u := (*[4]uint32)(b.uniform[k:])
-		first := limit - (uint64(u[0])|uint64(u[1])<<32^flip)&^(twice*top)
-		second := limit - (uint64(u[2])|uint64(u[3])<<32^flip)&^(twice*top)
-		slots = slots>>2 | first&(twice*top)>>1 | second&(twice*top)
+	// A sum carries into the top bit of its half if the number is at least top − headroom.
+	headroom := twice * uint64(min(l.edge+1, top))
+	if l.mask == 0 {
+		headroom = twice*top - headroom
 	}
-	return slots
+	above := func(u []uint32) uint64 {
+		return ((uint64(u[0])|uint64(u[1])<<32)&^(twice*top) + headroom) & (twice * top)
+	}
+	for k := 0; k < BlockShots; k += 8 {
+		u := (*[8]uint32)(f.uniform[k:])
+		slots = slots>>4 | above(u[0:])>>3 | above(u[2:])>>2 | above(u[4:])>>1 | above(u[6:])
+	}
+	return slots ^ ^l.mask
 }
 
-// decide draws qubit q for some shots from their own windows, and corrects its
-// mask. It returns those whose windows are then too far from the lead's to be calm.
-func (b *shallowBlock) decide(q int, slots uint64, lead guess) (astray uint64) {
-	const unequalLengths = 1.1 // bounds what rescaled leaves of two vectors' lengths
-	mask := b.masks[q]
-	likelier := mask & 1
+// decide sets the mask of qubit q, in which all but the given shots follow the lead.
+// It returns those that are not calm afterwards.
+func (f *forest) decide(masks []uint64, q int, slots uint64) (astray uint64) {
+	likelier := f.leads[q].mask
+	var changed uint64
 	for ; slots != 0; slots &= slots - 1 {
 		slot := bits.TrailingZeros64(slots) & 63
-		k, w := shotIn(slot), b.guesses[slot]
-		weight := w.weight()
-		one := b.step.one(w)
-		gap := float64(int32(b.uniform[k]&oddRange))*0x1p-31*weight - one
-		outcome := math.Float64bits(gap) >> 63
-		// The root of a chance changes by no more than the angle does.
-		margin := 5*(one*(weight-one)+w.doubt)*w.doubt*w.doubt + 100*roundingAngle*roundingAngle
-		if !(gap*gap > margin && w.doubt < widestDoubt) {
-			outcome = b.replays[k].decide(b.masks, b.gates, k, q, b.uniform[k])
-			w, weight = b.replays[k].guess(), 1
+		k, from := shotIn(slot), f.at[slot]
+		n, uniform := &f.nodes[from], f.uniform[k]&oddRange
+		outcome := (uint64(uniform) - uint64(n.one)) >> 63
+		if uniform-n.one < n.zero-n.one {
+			outcome = f.replays[k].decide(masks, f.gates, k, q, uniform)
+			from = f.add(q, f.replays[k].guess())
+			n = &f.nodes[from]
 		}
-		mask ^= (outcome ^ likelier) << k
-		w = b.step.follow(w, outcome).rescaled(weight)
-		b.guesses[slot] = w
-		room := lead.doubt - w.doubt
-		sine := unequalLengths * (w.u*lead.v - w.v*lead.u)
-		// Both must be above 0, and so have no sign, for the shot to be calm.
-		signs := math.Float64bits(room-sine) | math.Float64bits(room+sine)
-		astray |= signs >> 63 << slot
+		next := n.next[outcome&1]
+		if next == 0 {
+			next = f.follow(q, from, outcome)
+		}
+		f.at[slot] = next
+		changed |= (outcome ^ likelier) & 1 << k
+		astray |= uint64(q+1-int(next)) >> 63 << slot
 	}
-	b.masks[q] = mask
+	masks[q] = likelier ^ changed
 	return astray
 }

@@ -6,7 +6,7 @@ import "github.com/slackfree/slackfree/internal/base/cpu"
 // shots; sums in double precision may differ in their last bits.
 type kernels struct {
 	drawProduct func(masks []uint64, limits []int32, g *generator)
-	drawShallow func(masks []uint64, gates []float32, window []lanes, g *generator)
+	drawShallow func(masks []uint64, gates []float32, window []lanes, g *generator) // nil in plain Go, which has a [forest]
 	drawDeep    func(masks []uint64, gates []float32, window, register []lanes, g *generator)
 
 	carry   func(dst, src []batch, scale *batch, amplitudes []float64, outcomes uint64)
@@ -25,7 +25,7 @@ func active() *kernels { return sets[cpu.Active()] }
 
 func plainKernels() *kernels {
 	k := &kernels{
-		drawProduct: drawProductGo, drawShallow: drawShallowGo, drawDeep: drawDeepGo,
+		drawProduct: drawProductGo, drawDeep: drawDeepGo,
 		carry: carryGo, collect: collectGo,
 		forwardShallow: forwardShallowGo, backwardShallow: backwardShallowGo,
 		columns: [2]int{plainColumns, plainColumns},
