@@ -149,7 +149,7 @@ func (r *Run) Quote(ctx context.Context, req backend.Request) (u backend.Usage, 
 // submits nothing.
 func (r *Run) Forecast(ctx context.Context, batches []backend.Batch) (f backend.Forecast, err error) {
 	err = r.exclusive(ctx, func() error {
-		seq := r.next
+		seq := r.next // the place of the next job
 		spent := r.journal.Spent()
 		for _, b := range batches {
 			tasks, err := r.splitBatch(ctx, b)

@@ -68,7 +68,7 @@ func withFiled(d Driver, path, tag string, orCopy bool, use func(*service, *jour
 		return fault.Badf("the job is %s's, at %s, and the settings point to %s at %s; restore those that it was submitted with",
 			j.Vendor, cmp.Or(j.Service, own), id.Vendor, cmp.Or(id.Site, own))
 	}
-	if locked, err := journal.Reopen(&journal.Run{Path: path}); err == nil {
+	if locked, err := journal.Reopen(path); err == nil {
 		j = locked
 	} else if !orCopy || !errors.Is(err, ErrLocked) {
 		return err

@@ -49,7 +49,8 @@ func (c *Client) bearer(ctx context.Context, stale string) (string, error) {
 	}
 	c.http.Hide(grant.Token)
 	lifetime := time.Duration(cmp.Or(grant.Seconds, 3600)) * time.Second
-	c.token, c.renewAt = grant.Token, now.Add(lifetime/5*4)
+	c.token = grant.Token
+	c.renewAt = now.Add(lifetime / 5 * 4)
 	return c.token, nil
 }
 

@@ -163,7 +163,9 @@ const useless = 0.5
 const pulseSeconds, pairSeconds, readoutSeconds = 20e-9, 40e-9, 500e-9
 
 func newChip(a architecture, m metrics) (*device.Device, error) {
-	pulses, readouts, pairs := a.Gates["prx"].loci(1), a.Gates["measure"].loci(1), a.Gates["cz"].loci(2)
+	pulses := a.Gates["prx"].loci(1)
+	readouts := a.Gates["measure"].loci(1)
+	pairs := a.Gates["cz"].loci(2)
 	if len(pulses) == 0 || len(readouts) == 0 {
 		return nil, errors.New("it has no qubit QBn with the gates prx and measure")
 	}

@@ -77,7 +77,9 @@ func Folder(dir string) string { return filepath.Join(dir, "jobs") }
 // describes. With fresh it always starts one. If dir is empty, the journal
 // lives in memory.
 func Open(dir, name string, h Header, fresh bool) (*Journal, error) {
-	h.Version, h.Nonce, h.Created = Version, strings.ToLower(rand.Text()[:16]), time.Now().UTC()
+	h.Version = Version
+	h.Nonce = strings.ToLower(rand.Text()[:16])
+	h.Created = time.Now().UTC()
 	j := &Journal{Run: &Run{Pins: map[string]json.RawMessage{}}, header: h, pins: map[string]json.RawMessage{}}
 	if dir == "" {
 		return j, nil
@@ -103,14 +105,13 @@ func Open(dir, name string, h Header, fresh bool) (*Journal, error) {
 	return j, nil
 }
 
-// Reopen locks and reads again the journal of a run that [List] returned.
-func Reopen(run *Run) (*Journal, error) {
-	j := &Journal{pins: map[string]json.RawMessage{}}
-	err := j.acquire(filepath.Join(filepath.Dir(run.Path), run.Name()))
-	if err != nil {
+// Reopen locks and reads the journal at a path, such as one that [List] gave.
+func Reopen(path string) (*Journal, error) {
+	j := &Journal{Run: &Run{Path: path}, pins: map[string]json.RawMessage{}}
+	if err := j.acquire(filepath.Join(filepath.Dir(path), j.Name())); err != nil {
 		return nil, err
 	}
-	if err := j.load(run.Path); err != nil {
+	if err := j.load(path); err != nil {
 		return nil, errors.Join(err, j.Close())
 	}
 	return j, nil
@@ -331,6 +332,7 @@ func (j *Journal) Close() error {
 	if j.lock != nil {
 		err = errors.Join(err, j.lock.Unlock())
 	}
-	j.file, j.lock, j.broken = nil, nil, errors.New("the backend is closed")
+	j.file, j.lock = nil, nil
+	j.broken = errors.New("the backend is closed")
 	return err
 }
