@@ -127,7 +127,9 @@ func (e *Evaluator) sweepForward(s *State) {
 			e.moments.joint[(t-s.reps)*lags+d] = e.chanceOfOne(step.monomials, src.from(d))
 		}
 		for c := range e.components {
-			in, a, b := src.row(c, lags), zero.row(c, lags), one.row(c, lags)
+			in := src.row(c, lags)
+			a := zero.row(c, lags)
+			b := one.row(c, lags)
 			a[0], b[0] = in[0], in[0]
 			for d := 1; d < lags; d++ {
 				a[d], b[d] = in[d-1], in[d-1]
@@ -149,7 +151,9 @@ func (e *Evaluator) sweepBack(s *State, grad []float64) {
 	clear(dual.data)
 	for t := s.n + s.reps - 1; t >= 0; t-- {
 		for c := range e.components {
-			out, a, b := dual.row(c, lags), zero.row(c, lags), one.row(c, lags)
+			out := dual.row(c, lags)
+			a := zero.row(c, lags)
+			b := one.row(c, lags)
 			a[lags-1], b[lags-1] = 0, 0
 			for d := 1; d < lags; d++ {
 				a[d-1], b[d-1] = out[d], out[d]

@@ -32,7 +32,9 @@ func newForm(row Row, qubits int) (*form, error) {
 		}
 		if a != 0 {
 			f.qubits, f.coefs = append(f.qubits, q), append(f.coefs, a)
-			f.least, f.span, f.unit = f.least+min(a, 0), f.span+abs(a), gcd(f.unit, abs(a))
+			f.least += min(a, 0)
+			f.span += abs(a)
+			f.unit = gcd(f.unit, abs(a))
 		}
 	}
 	f.unit = max(f.unit, 1)

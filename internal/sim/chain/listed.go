@@ -16,7 +16,9 @@ type listedSums struct {
 func newListedSums(f *form, limit int64, budget *int64) *listedSums {
 	l := &listedSums{form: f, widths: make([]int64, len(f.coefs)+1)}
 	l.widths[0] = 1
-	list, spare, reach := []int64{0}, []int64(nil), int64(0)
+	list := []int64{0}
+	var spare []int64
+	var reach int64
 	limit = min(limit, *budget)
 	for k, a := range f.coefs {
 		reach += abs(a)
@@ -93,7 +95,9 @@ func (l *listedSums) forward(e *Evaluator, s stepper, k int, dst, src table) {
 func (l *listedSums) backward(e *Evaluator, s stepper, k int, dst, dual, src table) {
 	stay, move := e.outcomes(src.stride)
 	for c := range s.components {
-		out, a, b := dual.row(c, dual.stride), stay.row(c, src.stride), move.row(c, src.stride)
+		out := dual.row(c, dual.stride)
+		a := stay.row(c, src.stride)
+		b := move.row(c, src.stride)
 		for i := range a {
 			a[i], b[i] = out[l.stay[k][i]], out[l.move[k][i]]
 		}

@@ -29,8 +29,11 @@ func (s *State) shallowMarginals(dst []float64) {
 	}
 	left := turn{c: 1}
 	for q := range s.n {
-		first, last, right := s.turns[2*q], s.turns[2*q+3], s.turns[2*q+2]
-		l0, l1, r0, r1 := left.c*left.c, left.s*left.s, right.c*right.c, right.s*right.s
+		first := s.turns[2*q]
+		last := s.turns[2*q+3]
+		right := s.turns[2*q+2]
+		l0, l1 := left.c*left.c, left.s*left.s
+		r0, r1 := right.c*right.c, right.s*right.s
 		even, odd := last.s*first.c+last.c*first.s, last.s*first.c-last.c*first.s
 		dst[q] = (l0*r0+l1*r1)*even*even + (l0*r1+l1*r0)*odd*odd
 		left = first

@@ -131,7 +131,9 @@ func (r *rangedSums) forward(e *Evaluator, s stepper, k int, dst, src table) {
 	stay, move := e.outcomes(merged)
 	for c := range s.components {
 		in := src.row(c, src.stride)
-		slope, value, live := in[slopeColumn], in[valueColumn], in[merged:]
+		slope := in[slopeColumn]
+		value := in[valueColumn]
+		live := in[merged:]
 		r.low.absorb(stay.row(c, merged), slope, value, live[:low], h.first)
 		r.high.absorb(move.row(c, merged), slope, value+float64(h.by)*slope, live[high:], h.first+int64(high+h.by))
 	}
@@ -161,7 +163,9 @@ func (t *tail) absorb(dst []float64, slope, value float64, departing []float64, 
 	if t.value != 0 || t.slope != 0 {
 		beyond := float64(u - t.edge)
 		for _, m := range departing {
-			mass, moment, beyond = mass+m, moment+m*beyond, beyond+1
+			mass += m
+			moment += m * beyond
+			beyond++
 		}
 	}
 	dst[slopeColumn], dst[valueColumn] = slope+t.slope*mass, value+t.value*mass+t.slope*moment

@@ -19,8 +19,9 @@ type walk struct {
 // run reports whether the walk saw every string that reaches the floor.
 func (w *walk) run() bool {
 	s := w.s
-	// For each qubit: its register, the logarithm of its prefix's probability, and the outcomes tried.
-	registers, logs, tried := make([]float64, s.n*2*s.dim), make([]float64, s.n+1), make([]uint8, s.n)
+	registers := make([]float64, s.n*2*s.dim) // one for each qubit
+	logs := make([]float64, s.n+1)            // of the probability of each prefix
+	tried := make([]uint8, s.n)               // how many of each qubit's outcomes
 	window := make([]float64, s.dim)
 	advance(registers[:2*s.dim], s.start, s.step(s.reps))
 	for q := 0; q >= 0; {

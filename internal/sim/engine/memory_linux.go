@@ -10,11 +10,20 @@ import (
 	"strings"
 )
 
+// groupNames says where a version of control groups keeps its figures: a folder,
+// two files in each group, and the key of the idle file cache in memory.stat.
+type groupNames struct{ mount, limit, usage, cache string }
+
+var (
+	groupsV1 = groupNames{"sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"}
+	groupsV2 = groupNames{"sys/fs/cgroup", "memory.max", "memory.current", "inactive_file"}
+)
+
 func systemMemory() (float64, bool) { return linuxMemory(os.DirFS("/")) }
 
 // linuxMemory returns the least of what the machine has available, and what the
-// process's address space and each control group above it have left.
-// Idle file cache counts as free.
+// process's address space and each control group above it have left. Idle
+// file cache counts as free.
 func linuxMemory(root fs.FS) (bytes float64, ok bool) {
 	bytes = math.Inf(1)
 	if kib, ok := number(root, "proc/meminfo", "MemAvailable:"); ok {
@@ -30,16 +39,16 @@ func linuxMemory(root fs.FS) (bytes float64, ok bool) {
 		if len(fields) < 3 {
 			continue
 		}
-		mount, limitFile, usageFile, cacheKey := "sys/fs/cgroup", "memory.max", "memory.current", "inactive_file"
+		names := groupsV2
 		if slices.Contains(strings.Split(fields[1], ","), "memory") {
-			mount, limitFile, usageFile, cacheKey = "sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"
+			names = groupsV1
 		} else if fields[1] != "" {
 			continue
 		}
 		for group := path.Join("/", fields[2]); ; group = path.Dir(group) {
-			if limit, ok := number(root, path.Join(mount, group, limitFile), ""); ok {
-				used, _ := number(root, path.Join(mount, group, usageFile), "")
-				cache, _ := number(root, path.Join(mount, group, "memory.stat"), cacheKey)
+			if limit, ok := number(root, path.Join(names.mount, group, names.limit), ""); ok {
+				used, _ := number(root, path.Join(names.mount, group, names.usage), "")
+				cache, _ := number(root, path.Join(names.mount, group, "memory.stat"), names.cache)
 				bytes = min(bytes, max(0, limit-max(0, used-cache)))
 			}
 			if group == "/" {

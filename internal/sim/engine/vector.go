@@ -76,7 +76,9 @@ func (p *Plan) VectorCost(gradient bool) Cost {
 	}
 	states := 1.0
 	if gradient {
-		states, perAmplitude, c.Time = 2, gradientTimes*perAmplitude, gradientTimes*c.Time
+		states = 2
+		perAmplitude *= gradientTimes
+		c.Time *= gradientTimes
 	}
 	if p.layers == nil {
 		c.Bytes = (2*states + float64(len(p.diagonals))) * p.TableBytes()

@@ -77,9 +77,13 @@ func (c *cut) pays() bool {
 
 // factors returns what a CZ layer multiplies one side by in each branch b.
 func (c *cut) factors(high bool) [][]float64 {
-	shift, size, forms := 0, 1<<c.low, c.v
+	shift := 0
+	size := 1 << c.low
+	forms := c.v
 	if high {
-		shift, size, forms = c.low, 1<<(c.n-c.low), c.u
+		shift = c.low
+		size = 1 << (c.n - c.low)
+		forms = c.u
 	}
 	factors := make([][]float64, c.branches())
 	for b := range factors {

@@ -64,7 +64,9 @@ func newDense(p *program, workers int) *dense {
 	d.block, d.tile = min(d.size, 1<<blockQubits), min(d.size, 1<<tileQubits)
 	d.parts = min(max(d.size>>partQubits, 1), mostParts)
 	d.pool = newPool(workers, d.parts)
-	d.forwardTask, d.backwardTask, d.measureTask = d.forwardPart, d.backwardPart, d.measurePart
+	d.forwardTask = d.forwardPart
+	d.backwardTask = d.backwardPart
+	d.measureTask = d.measurePart
 	return d
 }
 

@@ -62,7 +62,8 @@ func (g *diagonal) apply(s *scratch, start int, blocks ...[2][]float64) {
 			}
 		}
 	}
-	cos, sin, z := g.cos, g.sin, complex(1, 0)
+	cos, sin := g.cos, g.sin
+	z := complex(1, 0)
 	for high := start & st.phases.qubits; high != 0; high &= high - 1 {
 		z *= g.factor[lowest(high)]
 	}

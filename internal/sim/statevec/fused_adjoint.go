@@ -161,7 +161,8 @@ func (d *fused) backwardPart(worker, part int) {
 }
 
 func (d *fused) backwardTile(worker, number int, sums []gates.Pair) {
-	p, r, spare := &d.tiling, &d.rooms[worker], &d.spare[worker]
+	p := &d.tiling
+	r, spare := &d.rooms[worker], &d.spare[worker]
 	start := p.start(number)
 	outside := p.places(start)
 	psi := gather(p, d.psi, r.tile, start, p.after)

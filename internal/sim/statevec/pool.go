@@ -45,7 +45,9 @@ func (p *pool) run(ctx context.Context, parts int, t task) error {
 		}
 		return nil
 	}
-	p.ctx, p.task, p.parts = ctx, t, parts
+	p.ctx = ctx
+	p.task = t
+	p.parts = parts
 	p.next.Store(0)
 	p.joined.Store(0)
 	p.done.Add(helpers)
