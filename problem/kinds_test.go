@@ -168,7 +168,7 @@ func TestARulesFailureComesBack(t *testing.T) {
 		`rule "mine": EOF`:           func(context.Context, [][]float64, []float64) error { return io.EOF },
 		`rule "mine" panicked: EOF`:  func(context.Context, [][]float64, []float64) error { panic(io.EOF) },
 		`rule "mine" panicked: oops`: func(context.Context, [][]float64, []float64) error { panic("oops") },
-		`rule "mine" gave NaN`:       func(_ context.Context, _ [][]float64, dst []float64) error { dst[0] = math.NaN(); return nil },
+		`rule "mine" gave NaN`:       func(ctx context.Context, _ [][]float64, dst []float64) error { dst[0] = math.NaN(); return ctx.Err() },
 	} {
 		p := ruled(t, evaluate)
 		_, err := p.Evaluate(t.Context(), nil)

@@ -15,7 +15,8 @@ def objective(path: str, values: dict[str, float]) -> float | None:
     solver.setOptionValue("output_flag", False)
     solver.readModel(path)
     model = solver.getLp()
-    for column, (name, lower, upper) in enumerate(zip(model.col_names_, model.col_lower_, model.col_upper_, strict=True)):
+    columns = zip(model.col_names_, model.col_lower_, model.col_upper_, strict=True)
+    for column, (name, lower, upper) in enumerate(columns):
         if not lower <= values[name] <= upper:
             return None
         solver.changeColBounds(column, values[name], values[name])
