@@ -38,7 +38,9 @@ func (l *learning) plan() schedule {
 		s.waves = l.scoreWaves()
 	case l.loss.Qubits() >= wideFrom:
 		s.waves = contest(l.localWaves(), l.scoreWaves())
-		s.waves[1].restarts = 2
+		s.waves[1].restarts = 2 // score steps are slow at this width, and seldom win
+	case l.Shots > 0 && l.prefersLocal(l.Shots):
+		s.waves = contest(l.localWaves(), l.scoreWaves())
 	default:
 		s.waves = contest(l.scoreWaves(), l.localWaves())
 	}
@@ -53,6 +55,13 @@ func (l *learning) suitsLocal() bool {
 	efficient, _ := l.efficient()
 	free := l.recipe.structured && l.Optimizer == nil && l.adapts() && l.CVaR == 0 && efficient.Reps <= 1
 	return free && l.Initial == nil && !l.WarmStart && l.hasShortRows() && l.checkLocal() == nil
+}
+
+// prefersLocal reports whether local steps get further than score steps in a few
+// circuits. They do on inequalities, if there are too few shots for a ranking to
+// show each bit's effect.
+func (l *learning) prefersLocal(shots int) bool {
+	return l.suitsLocal() && l.shape().equalities == 0 && shots < 16*l.loss.Qubits()
 }
 
 // contest tries the first wave of each of two optimisers, and gives the rest to whichever leads.
@@ -70,7 +79,7 @@ func (l *learning) planDevice() wave {
 	if !l.recipe.structured {
 		return w
 	}
-	if l.Optimizer == (Local{}) || l.suitsLocal() && l.shape().equalities == 0 && l.isWideFor(cmp.Or(l.Shots, w.shots)) {
+	if l.Optimizer == (Local{}) || l.prefersLocal(cmp.Or(l.Shots, w.shots)) {
 		w.optimizer = Local{}
 	}
 	if l.Start == StartLP && l.isKnapsack() {
@@ -79,9 +88,6 @@ func (l *learning) planDevice() wave {
 	w.patience = patience(l.loss.Qubits(), cmp.Or(l.Shots, w.shots))
 	return w
 }
-
-// isWideFor reports whether a circuit has too few shots for ranking them to tell each bit's effect.
-func (l *learning) isWideFor(shots int) bool { return shots < 16*l.loss.Qubits() }
 
 // patience returns how many circuits without a better answer show that none is
 // likely to come. One circuit's shots cover about log₂(shots) bits; the more bits

@@ -41,6 +41,7 @@ func goldenProblems(t *testing.T) map[string]*problem.Problem {
 	problems := shapes(t, 7)
 	problems["small"] = knapsack(t, mkp.Options{Items: 4, Knapsacks: 2, Seed: 3})
 	problems["wide"] = knapsack(t, mkp.Options{Items: 25, Knapsacks: 3, Seed: 5})
+	problems["cover"] = cover(t, 64)
 	return problems
 }
 
@@ -90,13 +91,37 @@ func (run goldenRun) solve(t *testing.T, p *problem.Problem, recipe int) golden 
 	return g
 }
 
-func TestReleasedRunsRepeat(t *testing.T) {
+// secondRuns are what recipe 2 adds or changes on a device, and one run of each new kind on the simulator.
+func secondRuns() map[string]goldenRun {
+	ladders := vqe.Ladders()
+	return map[string]goldenRun{
+		"cold":          {"small", true, vqe.Options{Seed: 1}},
+		"relaxed":       {"packing", true, vqe.Options{Seed: 2}},
+		"near":          {"covering", true, vqe.Options{Seed: 3, Shots: 64, Near: map[string]float64{"x3": 1, "x9": 1}}},
+		"ladders":       {"one-hot", true, vqe.Options{Seed: 4, Shots: 128, Ansatz: ladders}},
+		"may be empty":  {"small", true, vqe.Options{Seed: 5, Shots: 32, Ansatz: ladders, Iterations: 61}},
+		"local":         {"cover", true, vqe.Options{Seed: 6, Shots: 64, Iterations: 12}},
+		"local ladders": {"one-hot", true, vqe.Options{Seed: 7, Shots: 32, Ansatz: ladders, Optimizer: vqe.Local{}, Restarts: 2, Iterations: 61}},
+		"spsa ladders":  {"one-hot", true, vqe.Options{Seed: 8, Shots: 64, Ansatz: ladders, Optimizer: vqe.SPSA{}}},
+		"contest":       {"cover", false, *vqe.Fast()},
+	}
+}
+
+func TestTheFirstRecipeRepeatsItsReleasedRuns(t *testing.T) {
+	checkGolden(t, "testdata/v1_golden.json", 1, goldenRuns())
+}
+
+func TestTheSecondRecipeRepeatsItsRuns(t *testing.T) {
+	checkGolden(t, "testdata/v2_golden.json", 2, secondRuns())
+}
+
+func checkGolden(t *testing.T, file string, recipe int, runs map[string]goldenRun) {
 	var released map[string]golden
-	testkit.Check(t, json.Unmarshal(testkit.Must(os.ReadFile("testdata/v1_golden.json"))(t), &released))
+	testkit.Check(t, json.Unmarshal(testkit.Must(os.ReadFile(file))(t), &released))
 	problems := goldenProblems(t)
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-9 } // as a journal compares angles
-	for name, run := range goldenRuns() {
-		got, want := run.solve(t, problems[run.problem], 1), released[name]
+	for name, run := range runs {
+		got, want := run.solve(t, problems[run.problem], recipe), released[name]
 		if !floats.EqualFunc(got.Requests, want.Requests, near) {
 			t.Errorf("%s: the requests' angles sum to\n%v, not\n%v", name, got.Requests, want.Requests)
 		}

@@ -100,23 +100,22 @@ func (l *learning) layeredAngles(stream uint64) []float64 {
 }
 
 func (l *learning) newLearner(m *meter) (learn.Learner, error) {
-	w, start := m.wave, l.origin.Start
-	if efficient, ok := l.efficient(); ok && w.optimizer == (Score{}) && start.Chances == nil {
-		return learn.NewClimber(l.loss, efficient, l.layeredAngles(m.stream), learn.Tail(learn.UsualTail, w.shots, l.CVaR), w.iterations)
-	}
+	w := m.wave
+	r := learn.Restart{Start: l.origin.Start, Steps: w.iterations, Shots: w.shots, TailShare: l.CVaR, Stream: m.stream}
+	efficient, layered := l.efficient()
 	switch {
-	case start.Chances != nil:
+	case r.Chances != nil:
+	case layered && w.optimizer == (Score{}):
+		return learn.NewClimber(l.loss, efficient, l.layeredAngles(m.stream), r)
 	case m.index == 0 && l.origin.angles != nil:
-		start.Chances = l.family.Chances(l.origin.angles)
+		r.Chances = l.family.Chances(l.origin.angles)
 	default:
-		start.Chances = l.cold
+		r.Chances = l.cold
 	}
 	if w.optimizer == (Local{}) {
-		return learn.NewLocal(l.loss, l.family, start, learn.LocalPaceFor(w.iterations, m.stream)), nil
+		return learn.NewLocal(l.loss, l.family, r), nil
 	}
-	pace := learn.ScorePaceFor(w.iterations, start)
-	pace.Tail = learn.Tail(pace.Tail, w.shots, l.CVaR)
-	return learn.NewScore(l.loss, l.family, start, pace, w.iterations), nil
+	return learn.NewScore(l.loss, l.family, r), nil
 }
 
 func (l *learning) restart(ctx context.Context, m *meter, s backend.Sampler, _ int) (Outcome, error) {

@@ -44,11 +44,11 @@ func (t *task) hasLinearCost() bool {
 	return cost.Features() == 0 && len(cost.Quadratic) == 0
 }
 
-// isKnapsack reports whether the problem is a few long inequalities on more bits
+// isKnapsack reports whether the problem is only long inequalities, on more bits
 // than a circuit's shots could cover. Its relaxation is then close to whole.
 func (t *task) isKnapsack() bool {
 	s, bits := t.shape(), t.problem.Bits()
-	few := s.rows > 0 && 3*s.rows <= bits
+	few := s.rows > 0 && s.rows <= bits
 	long := 2*s.terms >= s.rows*bits
 	return bits > fittedFrom && few && long && s.linear && s.equalities == 0 && len(t.ladders()) == 0 && t.hasLinearCost()
 }

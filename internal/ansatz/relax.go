@@ -48,18 +48,17 @@ func Relax(ctx context.Context, p *problem.Problem) *Relaxation {
 	return r
 }
 
-var Doubt = 0.15
-
 // Chances returns a start near the relaxation. A bit strays from its value there
 // the more often, the less that costs. Qubits beyond the bits are at ½.
 func (r *Relaxation) Chances(qubits int) []float64 {
+	const doubt = 0.15 // the share of a typical reduced cost that makes straying e times rarer
 	var typical float64
 	for _, d := range r.Reduced {
 		typical += math.Abs(d) / float64(len(r.Reduced))
 	}
 	chances := slices.Repeat([]float64{0.5}, qubits)
 	for q, x := range r.X {
-		stray := 0.5 * math.Exp(-math.Abs(r.Reduced[q])/max(Doubt*typical, math.SmallestNonzeroFloat64))
+		stray := 0.5 * math.Exp(-math.Abs(r.Reduced[q])/max(doubt*typical, math.SmallestNonzeroFloat64))
 		chances[q] = min(max(x, stray), 1-stray)
 	}
 	return chances

@@ -50,47 +50,6 @@ type row struct {
 	equality         bool
 }
 
-// A price is what the adaptive penalty charges for a row, and what the shots
-// since it last moved did to the row.
-type price struct {
-	over, under  float64 // the weights of the two sides
-	tilt         float64 // for each mean coefficient of an equality's sum
-	above, below float64 // how many shots broke each side
-	miss         float64 // by how much in all, with signs
-}
-
-// charge returns what a sum of g costs, without the tilt.
-func (r *row) charge(p *price, g int64) float64 {
-	if r.penalty != nil {
-		return r.penalty(g)
-	}
-	return r.adaptiveCharge(p, g)
-}
-
-func (r *row) adaptiveCharge(p *price, g int64) float64 {
-	if g > r.upper {
-		return p.over * (r.jump + float64(g-r.upper)*r.perStep)
-	}
-	if g < r.lower {
-		return p.under * (r.jump + float64(r.lower-g)*r.perStep)
-	}
-	return 0
-}
-
-// gain returns what adding coef to each shot's sum would cost, over all shots.
-func (r *row) gain(p *price, levels []level, coef int64) (total float64) {
-	if r.penalty != nil {
-		for _, l := range levels {
-			total += l.count * (r.penalty(l.sum+coef) - l.charge)
-		}
-		return total
-	}
-	for _, l := range levels {
-		total += l.count * (r.adaptiveCharge(p, l.sum+coef) - l.charge)
-	}
-	return total
-}
-
 func newLayout(l *penalty.Loss, ladders []ansatz.Ladder, jump float64) *layout {
 	out := &layout{qubits: l.Qubits(), columns: make([][]term, l.Qubits()), group: make([]int, l.Qubits())}
 	for q := range out.group {
@@ -153,38 +112,6 @@ func tightened(row *problem.Row) *problem.Row {
 		out.Lower = out.Min + worst
 	}
 	return out
-}
-
-// worthAlone returns the price of one step of a row's sum at which, were there no
-// other row, the cheapest bits would keep it.
-func worthAlone(row *problem.Row, cost []float64) float64 {
-	var sum int64 // at the cheapest bits
-	for _, t := range row.Linear {
-		if cost[t.Bit] < 0 {
-			sum += t.Coef
-		}
-	}
-	miss := min(max(sum, row.Lower), row.Upper) - sum
-	type remedy struct{ price, steps float64 }
-	var remedies []remedy
-	for _, t := range row.Linear {
-		change := float64(t.Coef) * math.Copysign(1, float64(miss))
-		if cost[t.Bit] < 0 {
-			change = -change
-		}
-		if change > 0 {
-			remedies = append(remedies, remedy{math.Abs(cost[t.Bit]) / change, change})
-		}
-	}
-	slices.SortFunc(remedies, func(a, b remedy) int { return cmp.Compare(a.price, b.price) })
-	price, left := 0.0, math.Abs(float64(miss))
-	for _, r := range remedies {
-		if left > 0 {
-			price = r.price
-			left -= r.steps
-		}
-	}
-	return price
 }
 
 func boundedRow(j int, source *problem.Row, priced bool) row {

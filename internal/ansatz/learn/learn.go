@@ -53,6 +53,14 @@ type Start struct {
 	Prices  []float64 // as in [ansatz.Relaxation]; nil if they are not known
 }
 
+// A Restart is what a learner must know of its task in advance.
+type Restart struct {
+	Start
+	Steps, Shots int
+	TailShare    float64 // of the shots, for score steps to follow; 0 leaves that to them
+	Stream       uint64  // tells it from the other restarts
+}
+
 // ErrOverflow says that a loss is not a finite number.
 var ErrOverflow = errors.New("the loss overflows")
 

@@ -34,8 +34,9 @@ func randomProblem(tb testing.TB, bits, rows int, random *rand.Rand) *problem.Pr
 	return testkit.Must(problem.New(m))(tb)
 }
 
-func coldStart(l *penalty.Loss, f ansatz.Family) Start {
-	return Start{Chances: ansatz.Cold(l.Problem().Bits(), l.Qubits(), f.Ladders(), 0.3)}
+func cold(l *penalty.Loss, f ansatz.Family) Restart {
+	chances := ansatz.Cold(l.Problem().Bits(), l.Qubits(), f.Ladders(), 0.3)
+	return Restart{Start: Start{Chances: chances}, Steps: 10, Shots: 128}
 }
 
 // slowCharge is what the rows charge for one string.
@@ -60,7 +61,7 @@ func TestAForceIsWhatSettingAQubitAddsToTheCharges(t *testing.T) {
 		scheme := []penalty.Scheme{penalty.Adaptive, penalty.Adaptive, penalty.Hinge, penalty.Slack}[trial%4]
 		l := testkit.Must(penalty.NewLoss(randomProblem(t, 12, 5, random), scheme))(t)
 		ladders := ansatz.NewLadders(l.Problem(), l.Qubits())
-		s := NewLocal(l, ladders, coldStart(l, ladders), ManySteps).(*local)
+		s := NewLocal(l, ladders, cold(l, ladders)).(*local)
 		for range 4 { // the sums carry over from one block to the next
 			shots := 1 + random.IntN(64)
 			for q := range s.chances.Lone {
@@ -124,8 +125,8 @@ func TestATightenedRowKeepsTheSameStrings(t *testing.T) {
 func learners(l *penalty.Loss) map[string]Learner {
 	ladders := ansatz.NewLadders(l.Problem(), l.Qubits())
 	return map[string]Learner{
-		"local": NewLocal(l, ladders, coldStart(l, ladders), FewSteps),
-		"score": NewScore(l, ladders, coldStart(l, ladders), ShortScore, 10),
+		"local": NewLocal(l, ladders, cold(l, ladders)),
+		"score": NewScore(l, ladders, cold(l, ladders)),
 	}
 }
 

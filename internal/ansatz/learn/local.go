@@ -11,54 +11,6 @@ import (
 	"github.com/slackfree/slackfree/penalty"
 )
 
-// A LocalPace holds the constants of local steps. Weights are in units of the
-// cost's mean absolute coefficient, and violations in units of a row's.
-type LocalPace struct {
-	Floor float64 // how many bits of a shot stray, once all have settled
-	Rate  float64 // the most that an angle turns in a step, in radians
-	Gain  float64 // an angle turns fully once 1/Gain of the forces on it are unopposed
-	Heat  float64 // the first step's pull of a lone qubit towards an even chance
-	Jump  float64 // the size that any violation has, beside its own
-
-	// A row's weight starts at FirstWeight, and never falls below LeastWeight. Each
-	// is raised by a share of what the row would be worth if it were the only one.
-	FirstWeight, FirstWorth float64
-	LeastWeight, LeastWorth float64
-	// A side that a share f of the shots broke has its weight multiplied by
-	// exp(WeightRate·(f^Power − fall)). The fall is Relief after a feasible shot, or else Leak.
-	WeightRate, Power, Relief, Leak float64
-	TiltRate                        float64
-}
-
-// The paces of local steps.
-var (
-	// ManySteps suits thousands of circuits of a few shots each.
-	ManySteps = LocalPace{
-		Floor: 1, Rate: 1.1, Gain: 4.2, Jump: 1,
-		FirstWeight: 0.1, LeastWeight: 0.005, WeightRate: 0.15, Power: 2, Relief: 1.1, Leak: 0.003, TiltRate: 0.11,
-	}
-	// FewSteps suits the few dozen circuits of a device.
-	FewSteps = LocalPace{
-		Floor: 1.15, Rate: 1, Gain: 5, Heat: 0.09, Jump: 0.1,
-		FirstWeight: 0.05, FirstWorth: 0.35, LeastWeight: 0.05, LeastWorth: 0.47,
-		WeightRate: 0.35, Power: 1, Relief: 1.05, Leak: 0.01, TiltRate: 0.2,
-	}
-)
-
-// LocalPaceFor returns the pace that suits so many steps. Every other long restart
-// raises a weight only when nearly all shots break its row, which suits some
-// problems much better and others worse.
-func LocalPaceFor(steps int, restart uint64) LocalPace {
-	if steps <= fewSteps {
-		return FewSteps
-	}
-	pace := ManySteps
-	if restart%2 == 0 {
-		pace.Power = 8
-	}
-	return pace
-}
-
 const (
 	mostWeight = 1e7
 	tiltMemory = 0.99 // the share of a tilt that outlasts a step
@@ -70,7 +22,7 @@ type local struct {
 	independent
 	*forces
 	source *penalty.Loss
-	pace   LocalPace
+	pace   localPace
 
 	masks []uint64
 	shots int
@@ -84,12 +36,13 @@ type local struct {
 // all the qubits of a row would swing together.
 type gait struct{ stride, way float64 }
 
-// NewLocal returns a learner that takes local steps from a start. The loss's
+// NewLocal returns a learner that takes local steps. The loss's
 // rows must be linear, and its cost at most quadratic.
-func NewLocal(l *penalty.Loss, f ansatz.Family, start Start, pace LocalPace) Learner {
+func NewLocal(l *penalty.Loss, f ansatz.Family, r Restart) Learner {
+	pace := r.localPace()
 	s := &local{
-		independent: newIndependent(f, start.Chances, pace.Floor, pace.Floor),
-		forces:      newForces(newLayout(l, f.Ladders(), pace.Jump)),
+		independent: newIndependent(f, r.Chances, pace.floor, pace.floor),
+		forces:      newForces(newLayout(l, f.Ladders(), pace.jump)),
 		source:      l,
 		pace:        pace,
 		gaits:       make([]gait, l.Qubits()+len(f.Ladders())),
@@ -103,26 +56,17 @@ func NewLocal(l *penalty.Loss, f ansatz.Family, start Start, pace LocalPace) Lea
 		if !row.priced || row.penalty != nil {
 			continue
 		}
-		weight := pace.FirstWeight*s.unit + pace.FirstWorth*row.worth
+		weight := pace.firstWeight*s.unit + pace.firstWorth*row.worth
 		if row.lambda != l.AutomaticWeight() {
 			weight = row.lambda // the caller's own weight is where the row starts
 		}
 		p := price{over: weight, under: weight}
-		if start.Prices != nil {
-			p.startAt(start.Prices[row.source]/row.perStep, row.equality)
+		if r.Prices != nil {
+			p.startAt(r.Prices[row.source]/row.perStep, row.equality)
 		}
 		s.prices[j] = p
 	}
 	return s
-}
-
-// startAt makes a price at least what the relaxation says that the row is worth.
-func (p *price) startAt(worth float64, equality bool) {
-	if equality {
-		p.tilt = worth
-		return
-	}
-	p.over, p.under = max(p.over, worth), max(p.under, -worth)
 }
 
 func (s *local) Draw(shots int, seed uint64) []uint64 {
@@ -162,20 +106,6 @@ func (s *local) resize(shots int) {
 // firstShots returns the mask of a block's first n shots, or of all.
 func firstShots(n int) uint64 { return math.MaxUint64 >> max(0, 64-n) }
 
-func (s *local) Best() loss.Shot {
-	if s.best.X != nil {
-		return s.best
-	}
-	return s.lowest
-}
-
-func (s *local) Goal() loss.Shot {
-	if s.source.Kind() == penalty.Adaptive {
-		return s.Best()
-	}
-	return s.lowest
-}
-
 func (s *local) Learn(ctx context.Context, progress float64, _ uint64) (Lesson, error) {
 	s.reset()
 	lesson := Lesson{Cheapest: math.Inf(1)}
@@ -194,7 +124,7 @@ func (s *local) Learn(ctx context.Context, progress float64, _ uint64) (Lesson, 
 		return lesson, ErrOverflow
 	}
 	s.completeForces()
-	if heat := s.pace.Heat * (1 - progress/coldFrom); heat > 0 {
+	if heat := s.pace.heat * (1 - progress/coldFrom); heat > 0 {
 		s.warm(heat)
 	}
 	s.turnLone()
@@ -205,78 +135,6 @@ func (s *local) Learn(ctx context.Context, progress float64, _ uint64) (Lesson, 
 		s.movePrices(!math.IsInf(lesson.Cheapest, 1))
 	}
 	return lesson, nil
-}
-
-// judge keeps the block's best shots if they beat those so far. It returns the
-// sum of the block's costs, and the least that is feasible.
-func (s *local) judge() (total, cheapest float64) {
-	b := &s.block
-	costs := s.costs()
-	cheapest = math.Inf(1)
-	wantsLowest := s.best.X == nil || s.source.Kind() != penalty.Adaptive
-	for shot := range bits.OnesCount64(b.live) {
-		cost := costs.at(shot)
-		total += cost
-		feasible := b.broken>>shot&1 == 0
-		if feasible {
-			cheapest = min(cheapest, cost)
-		}
-		if feasible && (s.best.X == nil || s.clearlyBelow(cost, s.best.Cost)) {
-			if found := s.unpack(shot); found.Feasible && (s.best.X == nil || found.Cost < s.best.Cost) {
-				keep(&s.best, found)
-			}
-		}
-		if wantsLowest && (s.lowest.X == nil || s.clearlyBelow(cost+b.fines.at(shot), s.lowest.Loss)) {
-			if found := s.unpack(shot); s.lowest.X == nil || found.Loss < s.lowest.Loss {
-				keep(&s.lowest, found)
-			}
-		}
-	}
-	return total, cheapest
-}
-
-// clearlyBelow reports whether a is below b by more than the rounding of a sum in another order.
-func (s *local) clearlyBelow(a, b float64) bool { return a < b-s.source.Cost().Step/4 }
-
-// costs returns the cost of each shot of the block.
-func (s *local) costs() (costs lanes) {
-	masks, live := s.block.masks, s.block.live
-	costs.common = s.source.Cost().Constant
-	for q, mask := range masks {
-		if mask == 0 {
-			continue
-		}
-		costs.add(s.cost[q], mask, live)
-		if s.partners == nil {
-			continue
-		}
-		for _, p := range s.partners[q] {
-			if both := mask & masks[p.qubit]; both != 0 && p.qubit > q {
-				costs.add(p.coef, both, live)
-			}
-		}
-	}
-	return costs
-}
-
-// unpack describes a shot of the block. The next call overwrites its bits.
-func (s *local) unpack(shot int) loss.Shot {
-	x := s.candidate
-	for q, mask := range s.block.masks {
-		x[q] = mask>>shot&1 == 1
-	}
-	cost := s.source.Cost().At(x)
-	feasible := s.block.broken>>shot&1 == 0 && s.source.Problem().Feasible(x)
-	found := loss.Shot{X: x, Cost: cost, Loss: cost + s.block.fines.at(shot), Feasible: feasible}
-	if feasible && s.source.Kind() == penalty.Adaptive {
-		found.Loss = cost
-	}
-	return found
-}
-
-func keep(dst *loss.Shot, from loss.Shot) {
-	from.X = append(dst.X[:0], from.X...)
-	*dst = from
 }
 
 // completeForces adds the cost and the tilts to the rows' forces.
@@ -333,7 +191,7 @@ func (s *local) warm(heat float64) {
 
 // step returns how far to turn an angle under a force, and adjusts its gait.
 func (s *local) step(g *gait, force, size float64) float64 {
-	way := -s.pace.Gain * force / (size + tiny)
+	way := -s.pace.gain * force / (size + tiny)
 	if way > 1 {
 		way = 1
 	} else if way < -1 {
@@ -345,7 +203,7 @@ func (s *local) step(g *gait, force, size float64) float64 {
 		g.stride = min(1.2*g.stride, 1)
 	}
 	g.way = way
-	return s.pace.Rate * g.stride * way
+	return s.pace.rate * g.stride * way
 }
 
 func (s *local) turnLone() {
@@ -399,37 +257,4 @@ func turnOutcome(p, angle float64) float64 {
 		return 0
 	}
 	return ansatz.Turn(p, angle)
-}
-
-// movePrices raises the weights of the sides that shots broke, and lowers the others.
-func (s *local) movePrices(sawFeasible bool) {
-	fall := s.pace.Leak
-	if sawFeasible {
-		fall = s.pace.Relief
-	}
-	shots := float64(s.shots)
-	decay := math.Exp(-s.pace.WeightRate * fall)
-	least, most := s.pace.LeastWeight*s.unit, mostWeight*s.unit
-	move := func(weight, broken, least float64) float64 {
-		weight *= decay
-		if broken > 0 {
-			weight = min(weight*math.Exp(s.pace.WeightRate*math.Pow(broken/shots, s.pace.Power)), most)
-		}
-		if weight < least {
-			return least
-		}
-		return weight
-	}
-	for j := range s.prices {
-		row, p := &s.rows[j], &s.prices[j]
-		if !row.priced {
-			continue
-		}
-		if row.equality {
-			miss := clip(p.miss * row.perStep / shots)
-			p.tilt = tiltMemory*p.tilt + s.pace.TiltRate*miss*(p.over+p.under)/2
-		}
-		least := least + s.pace.LeastWorth*row.worth
-		*p = price{over: move(p.over, p.above, least), under: move(p.under, p.below, least), tilt: p.tilt}
-	}
 }
