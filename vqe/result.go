@@ -124,7 +124,8 @@ type Resolved struct {
 // Progress is the state of a run in training.
 type Progress struct {
 	// Done and Total count iterations and the final sample. Restarts that share
-	// their requests to a remote backend count once. A run may stop before Total.
+	// their requests to a remote backend count once. A run may stop before Total,
+	// and Total changes when it drops or adds restarts.
 	Done, Total int
 	// Best is the best feasible objective so far, if Feasible says there is one.
 	Best     float64

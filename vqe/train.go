@@ -36,7 +36,9 @@ func (t *task) newTraining(caller context.Context, o origin) *training {
 		r.progress.Total++
 	}
 	for _, w := range t.waves {
-		r.progress.Total += r.length(&w)
+		if w.when != whileStuck { // those are rarely needed, and count once they begin
+			r.progress.Total += r.length(&w)
+		}
 	}
 	return r
 }
@@ -80,7 +82,12 @@ func (r *training) train(ctx context.Context) (string, error) {
 	}
 	for i := range r.waves {
 		w := &r.waves[i]
-		if !r.wants(w) {
+		switch wanted := r.wants(w); {
+		case w.when == whileStuck && !wanted:
+			continue
+		case w.when == whileStuck:
+			r.progress.Total += r.length(w)
+		case !wanted:
 			r.progress.Total -= r.length(w)
 			continue
 		}
