@@ -29,7 +29,7 @@ var layers = map[string]layer{
 
 	"loss":      {"internal/loss", "base models backend"},
 	"training":  {"estimator vqe internal/ansatz", "base models loss circuits backend engines"},
-	"classical": {"baseline internal/baseline internal/exact", "base models loss backend engines"},
+	"classical": {"baseline internal/exact", "base models loss"},
 
 	"app":         {"internal/app vqe/resultfile", "base models loss circuits backend engines cloud drivers emulator training classical"},
 	"experiments": {"internal/experiment", "base models loss circuits backend engines cloud training classical app"},
