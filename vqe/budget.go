@@ -82,7 +82,7 @@ func (l *learning) planDevice() wave {
 	if l.Optimizer == (Local{}) || l.prefersLocal(cmp.Or(l.Shots, w.shots)) {
 		w.optimizer = Local{}
 	}
-	if l.Start == StartLP && l.isKnapsack() {
+	if l.Start == StartLP && l.isKnapsack() && l.Iterations == 0 {
 		w.iterations, w.shots = refiningCircuits, 2*manyShots
 	}
 	w.patience = patience(l.loss.Qubits(), cmp.Or(l.Shots, w.shots))

@@ -14,11 +14,12 @@ import (
 // A podium keeps the best distinct feasible strings that it is offered. A nil
 // one takes nothing.
 type podium struct {
-	loss   *penalty.Loss
-	size   int
-	places []place // best first; of equals, the earlier
-	batch  *loss.Batch
-	x      []bool
+	loss    *penalty.Loss
+	repairs bool // the run does
+	size    int
+	places  []place // best first; of equals, the earlier
+	batch   *loss.Batch
+	x       []bool
 }
 
 // A place is a string on a podium, without slack bits.
@@ -32,12 +33,16 @@ func (t *task) newPodium() *podium {
 	if t.Top == 0 && !t.Repair {
 		return nil
 	}
-	return &podium{loss: t.loss, size: max(t.Top, 1), x: make([]bool, t.problem.Bits())}
+	return &podium{loss: t.loss, repairs: t.Repair, size: max(t.Top, 1), x: make([]bool, t.problem.Bits())}
 }
 
 // mayAdmit reports whether a feasible string of the given cost could earn a place.
 func (p *podium) mayAdmit(cost float64) bool {
-	return p != nil && (len(p.places) < p.size || cost <= p.places[p.size-1].cost)
+	if p == nil || len(p.places) < p.size {
+		return p != nil
+	}
+	last := p.places[p.size-1]
+	return cost < last.cost || p.repairs && cost == last.cost // a repaired string may yet be measured
 }
 
 func (p *podium) add(entry place) {

@@ -2,14 +2,12 @@ package settings
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/pauli"
 	"github.com/slackfree/slackfree/penalty"
@@ -156,13 +154,4 @@ func (m Model) parse(bits int) (*circuit.Circuit, error) {
 		err = fault.Atf(m.Ansatz, 0, "the circuit measures %d bits but the problem needs %d; give an ansatz of that width", len(c.Measured()), bits)
 	}
 	return c, err
-}
-
-// Advice says, under the default ansatz, that ladders would suit p. Otherwise it is empty.
-func (m Model) Advice(p *problem.Problem) string {
-	rows := len(vqe.Keepable(p))
-	if rows == 0 || cmp.Or(m.Ansatz, HEA) != HEA {
-		return ""
-	}
-	return fmt.Sprintf("--ansatz auto would keep %s by construction, which usually takes far fewer shots", wording.Count(rows, "row"))
 }

@@ -5,6 +5,7 @@ package settings
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/vqe"
 )
 
@@ -106,6 +108,24 @@ func (m Method) checkAnsatz() error {
 		return fault.Badf("%s works only with ladders under the score and local optimisers; leave it out", named("repair"))
 	}
 	return nil
+}
+
+// Advice says that ladders would suit p, if the ansatz is the default and training
+// learns from shots. Otherwise it is empty.
+func (m Method) Advice(p *problem.Problem) string {
+	rows := len(vqe.Keepable(p))
+	if rows == 0 || cmp.Or(m.Ansatz, HEA) != HEA || !m.learnsFromShots() {
+		return ""
+	}
+	return fmt.Sprintf("--ansatz auto would keep %s by construction, which usually takes far fewer shots", wording.Count(rows, "row"))
+}
+
+// learnsFromShots reports whether the optimiser is score or local, on a circuit that allows them.
+func (m Method) learnsFromShots() bool {
+	if m.Optimizer == "" {
+		return m.Preset != "paper" && cmp.Or(m.Estimator, "shots") == "shots"
+	}
+	return m.Optimizer == "score" || m.Optimizer == "local"
 }
 
 // SimEngine returns the engine as the simulator names it.
