@@ -64,7 +64,7 @@ class Request:
     def run(self) -> Outcome:
         with self._user, borrowed() as server:
             outcome = server.call(self.message, {**self._user.handlers(), **self.handlers})
-            if isinstance(outcome.error, KeyboardInterrupt):
+            if outcome.cancelled:  # work that was given up may still be running in it
                 server.close()
             return outcome
 

@@ -26,6 +26,7 @@ class Outcome:
 
     document: Any
     error: BaseException | None
+    cancelled: bool
 
     def checked(self) -> Any:
         if self.error is not None:
@@ -99,9 +100,10 @@ class Server:
                 continue
             del self._unread[: self._unread.index(b"\n") + 1]
             if message["type"] == "result":
-                return Outcome(message["document"], raised)
+                return Outcome(message["document"], raised, cancelled=raised is not None)
             if message["type"] == "error":
-                return Outcome(message["document"], raised or exception_for(message["error"]))
+                failure = raised or exception_for(message["error"])
+                return Outcome(message["document"], failure, cancelled=raised is not None)
 
     def _handle(self, message: Message, handlers: Handlers) -> None:
         handler = handlers.get(message["type"])
