@@ -178,7 +178,7 @@ func (o *Options) Check() error {
 		{restartsSetting, o.Restarts, maxRestarts},
 		{iterationsSetting, o.Iterations, maxIterations},
 		{topSetting, o.Top, maxTop},
-		{recipeSetting, o.Recipe, LatestRecipe},
+		{recipeSetting, o.Recipe, LatestRecipe()},
 	} {
 		if count.value < 0 || count.value > count.most {
 			return fault.Badf("%s is %d; use 1 to %d", count.setting, count.value, count.most)

@@ -11,14 +11,14 @@ import (
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
-// LatestRecipe is the version of the training method that a new run takes.
+// LatestRecipe returns the version of the training method that a new run takes.
 //
 // A resumed run computes all its angles again, and a journal answers only the
 // requests that it has seen. So a recipe never changes, and a run keeps the one
 // that began it. Recipe 1 has score steps on the hardware-efficient ansatz alone,
 // and always spends a device's whole budget. Recipe 2 adds ladders, local steps
 // and starts, stops when progress stops, and ends on a circuit that gives its best shot.
-const LatestRecipe = 2
+func LatestRecipe() int { return len(recipes) - 1 }
 
 // A recipe is what differs between the versions of the method.
 type recipe struct {
@@ -32,7 +32,7 @@ type recipe struct {
 	sharesPins bool
 }
 
-var recipes = [LatestRecipe + 1]recipe{
+var recipes = [...]recipe{
 	1: {exactGates: true, climbsToAnswer: true, sharesPins: true},
 	2: {structured: true},
 }
@@ -52,7 +52,7 @@ func (t *task) chooseRecipe() error {
 		}
 	case err != nil:
 		return err
-	case len(pinned) != 1 || !(pinned[0] >= 1 && pinned[0] <= LatestRecipe):
+	case len(pinned) != 1 || !(pinned[0] >= 1 && pinned[0] <= float64(LatestRecipe())):
 		return fault.Badf("this run began with the training recipe %v, which this release does not have; go on with the release that began it", pinned)
 	default:
 		began = int(pinned[0])
@@ -60,7 +60,7 @@ func (t *task) chooseRecipe() error {
 	if began != 0 && t.Recipe != 0 && t.Recipe != began {
 		return fault.Badf("this run began with recipe %d, so %s cannot be %d; leave it out", began, recipeSetting, t.Recipe)
 	}
-	t.Recipe = cmp.Or(began, t.Recipe, LatestRecipe)
+	t.Recipe = cmp.Or(began, t.Recipe, LatestRecipe())
 	t.recipe = recipes[t.Recipe]
 	return nil
 }

@@ -71,7 +71,7 @@ func solveOn(t *testing.T, s backend.Sampler, p *problem.Problem, o vqe.Options)
 
 func TestARunGoesOnByTheRecipeThatBeganIt(t *testing.T) {
 	p := shapes(t, 0)["packing"]
-	for recipe := 1; recipe <= vqe.LatestRecipe; recipe++ {
+	for recipe := 1; recipe <= vqe.LatestRecipe(); recipe++ {
 		var j journal
 		solveOn(t, j.open(3), p, vqe.Options{Shots: 64, Recipe: recipe})
 		if recipe == 1 {
@@ -100,10 +100,10 @@ func TestOnlySolvePinsARecipe(t *testing.T) {
 		t.Errorf("a plan pinned %v", j.pins)
 	}
 	solveOn(t, j.open(1), p, vqe.Options{Shots: 64})
-	if !slices.Equal(j.pins["recipe"], []float64{vqe.LatestRecipe}) {
+	if !slices.Equal(j.pins["recipe"], []float64{float64(vqe.LatestRecipe())}) {
 		t.Errorf("a new run pinned %v", j.pins)
 	}
-	j.pins["recipe"] = []float64{vqe.LatestRecipe + 1}
+	j.pins["recipe"] = []float64{float64(vqe.LatestRecipe()) + 1}
 	later := j.open(1)
 	if _, err := vqe.Solve(t.Context(), p, &vqe.Options{Sampler: later}); err == nil || len(later.requests) > 0 {
 		t.Errorf("a later release's run sent %d requests, and gave %v", len(later.requests), err)
@@ -112,7 +112,7 @@ func TestOnlySolvePinsARecipe(t *testing.T) {
 
 func TestAResumedRunStopsWhereItsTimeRanOut(t *testing.T) {
 	p := shapes(t, 0)["packing"]
-	for recipe := 1; recipe <= vqe.LatestRecipe; recipe++ {
+	for recipe := 1; recipe <= vqe.LatestRecipe(); recipe++ {
 		var j journal
 		o := vqe.Options{Shots: 16, Iterations: 30, TimeLimit: 200 * time.Millisecond, Recipe: recipe}
 		slow := j.open(100)

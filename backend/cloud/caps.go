@@ -7,13 +7,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/fault"
-)
-
-// The caps that a zero in [backend.JobOptions] stands for.
-const (
-	DefaultMaxJobs       = 50
-	DefaultMaxQPUSeconds = 120
-	DefaultMaxUSD        = 100
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 var (
@@ -38,10 +32,10 @@ func checkCapOptions(o backend.JobOptions) error {
 
 func (r *Run) defaultCaps() {
 	o := &r.options
-	o.MaxJobs = cmp.Or(o.MaxJobs, DefaultMaxJobs)
-	o.MaxQPUSeconds = cmp.Or(o.MaxQPUSeconds, DefaultMaxQPUSeconds)
+	o.MaxJobs = cmp.Or(o.MaxJobs, journal.DefaultMaxJobs)
+	o.MaxQPUSeconds = cmp.Or(o.MaxQPUSeconds, journal.DefaultMaxQPUSeconds)
 	if !r.notes.FirstRelease() { // the first release had no such cap, and its runs go on as they began
-		o.MaxUSD = cmp.Or(o.MaxUSD, DefaultMaxUSD)
+		o.MaxUSD = cmp.Or(o.MaxUSD, journal.DefaultMaxUSD)
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/backend/cloud/rest"
+	"github.com/slackfree/slackfree/internal/base/lenient"
 )
 
 // A driver is a client with a run's options.
@@ -69,9 +70,9 @@ func (d *driver) Status(ctx context.Context, asked cloud.Job) (cloud.Status, err
 		Tags   []string
 		State  struct {
 			Status, Reason string
-			Solution       string    `json:"reason_solution"`
-			Code           rest.Word `json:"reason_code"`
-			OldCode        rest.Word `json:"reasonCode"`
+			Solution       string         `json:"reason_solution"`
+			Code           lenient.Scalar `json:"reason_code"`
+			OldCode        lenient.Scalar `json:"reasonCode"`
 		}
 	}
 	if err := d.on(ctx, "jobs", asked.ID, "?exclude_params=true", rest.Request{Into: &job}); err != nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/backend/cloud/rest"
+	"github.com/slackfree/slackfree/internal/base/lenient"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -68,7 +69,7 @@ type wireJob struct {
 	Stats            struct {
 		BilledMicroseconds float64 `json:"billed_quantum_compute_time_us"`
 	}
-	Failure struct{ Code, Error, Message rest.Word }
+	Failure struct{ Code, Error, Message lenient.Scalar }
 	Results map[string]link
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/backend/cloud/rest"
+	"github.com/slackfree/slackfree/internal/base/lenient"
 )
 
 // A driver is a client with a run's options.
@@ -30,7 +31,7 @@ func (d *driver) Identity() cloud.Identity {
 type wireJob struct {
 	Status, Tag string
 	Errors      []struct {
-		Code    rest.Word `json:"error_code"`
+		Code    lenient.Scalar `json:"error_code"`
 		Message string
 	}
 	Milliseconds *float64 `json:"runtime_ms"`

@@ -9,7 +9,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/cloud"
-	"github.com/slackfree/slackfree/backend/cloud/rest"
+	"github.com/slackfree/slackfree/internal/base/lenient"
 )
 
 const machines = "quantum-computers"
@@ -38,7 +38,7 @@ type details struct {
 	Queue   *int   `json:"queue_length"`
 	Limits  limits
 	Pricing struct {
-		PerSecond rest.Word `json:"payg_price_per_second"`
+		PerSecond lenient.Scalar `json:"payg_price_per_second"`
 	}
 }
 

@@ -9,10 +9,10 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
-	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/emulator/qpu"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/journal"
 )
 
 // A Backend says where a run's shots come from, and how much it may spend.
@@ -58,9 +58,9 @@ type Caps struct {
 
 // The caps that zero stands for.
 const (
-	DefaultMaxJobs       = cloud.DefaultMaxJobs
-	DefaultMaxQPUSeconds = cloud.DefaultMaxQPUSeconds
-	DefaultMaxUSD        = cloud.DefaultMaxUSD
+	DefaultMaxJobs       = journal.DefaultMaxJobs
+	DefaultMaxQPUSeconds = journal.DefaultMaxQPUSeconds
+	DefaultMaxUSD        = journal.DefaultMaxUSD
 )
 
 // Less returns the caps that are left once spent is paid, and whether any room is.

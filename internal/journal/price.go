@@ -2,6 +2,13 @@ package journal
 
 import "github.com/slackfree/slackfree/backend"
 
+// The caps that a zero in [backend.JobOptions] stands for.
+const (
+	DefaultMaxJobs       = 50
+	DefaultMaxQPUSeconds = 120
+	DefaultMaxUSD        = 100
+)
+
 // A Price is the part of a [backend.Cost] that is not time.
 type Price struct {
 	USD      float64 `json:"usd,omitempty"`

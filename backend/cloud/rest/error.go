@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/slackfree/slackfree/backend/cloud"
+	"github.com/slackfree/slackfree/internal/base/lenient"
 )
 
 // errorf returns an error whose text is fit to print, and which wraps nothing that is not.
@@ -68,33 +69,18 @@ func retryAfter(header string) time.Duration {
 	return 0
 }
 
-// Word is a JSON value that services send as a string or as a number.
-type Word string
-
-// UnmarshalJSON accepts any value, and keeps those two kinds.
-func (w *Word) UnmarshalJSON(data []byte) error {
-	var text string
-	var number json.Number
-	if json.Unmarshal(data, &text) == nil {
-		*w = Word(text)
-	} else if json.Unmarshal(data, &number) == nil {
-		*w = Word(number)
-	}
-	return nil
-}
-
 // explanation finds the code and the message in any of the vendors' error bodies.
 func explanation(body []byte) (code, message string) {
-	type detail struct{ Code, Message, Solution Word }
+	type detail struct{ Code, Message, Solution lenient.Scalar }
 	var v struct {
 		detail
 		Errors                  []detail
 		Error                   detail
-		ErrorCode, ErrorMessage Word
-		SnakeCode               Word `json:"error_code"`
-		Detail                  Word
+		ErrorCode, ErrorMessage lenient.Scalar
+		SnakeCode               lenient.Scalar `json:"error_code"`
+		Detail                  lenient.Scalar
 	}
-	var plain struct{ Error Word }
+	var plain struct{ Error lenient.Scalar }
 	// Fields of another type are skipped, and the rest are read.
 	if json.Valid(body) {
 		_ = json.Unmarshal(body, &v)

@@ -109,11 +109,11 @@ func (r *Run) check() error {
 func (r *Run) checkRecipe() error {
 	checked := map[string]bool{}
 	for _, t := range slices.Concat(r.local, r.remote) {
-		if r.recipe == vqe.LatestRecipe || !t.trains() || checked[t.label()] {
+		if r.recipe == vqe.LatestRecipe() || !t.trains() || checked[t.label()] {
 			continue
 		}
 		checked[t.label()] = true
-		if t.resolve(r.recipe) != nil && t.resolve(vqe.LatestRecipe) == nil {
+		if t.resolve(r.recipe) != nil && t.resolve(vqe.LatestRecipe()) == nil {
 			return fault.Badf("the study in %s began with training recipe %d and keeps it, and that cannot run %s; give %s a new folder",
 				r.Dir, r.recipe, t.label(), outSetting)
 		}
@@ -220,7 +220,7 @@ func (r *Run) request(t *Task) app.Request {
 		Task: &app.Task{Command: "study", Source: r.Source, Identity: t.ID},
 	}
 	req.Settings.Seed = t.stream()
-	if r.recipe != vqe.LatestRecipe { // else a journal from another folder may go on by its own
+	if r.recipe != vqe.LatestRecipe() { // else a journal from another folder may go on by its own
 		req.Settings.Recipe = r.recipe
 	}
 	req.Backend.Workers = 1

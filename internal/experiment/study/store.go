@@ -172,7 +172,7 @@ func (f *Folder) Empty() bool { return len(f.Tasks)+len(f.records) == 0 }
 // recipe returns the one that the folder's study goes on by.
 func (f *Folder) recipe() int {
 	if f.Empty() {
-		return vqe.LatestRecipe
+		return vqe.LatestRecipe()
 	}
 	if f.Recipe != 0 {
 		return f.Recipe

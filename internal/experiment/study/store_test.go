@@ -57,7 +57,7 @@ func TestAStudyKeepsItsRecipe(t *testing.T) {
 		}
 	}
 	fresh := runAll(t, s)
-	if fresh.Recipe != vqe.LatestRecipe {
+	if fresh.Recipe != vqe.LatestRecipe() {
 		t.Errorf("a new study has the recipe %d", fresh.Recipe)
 	}
 	fresh.records[s.Tasks[0].ID] = released.records[s.Tasks[0].ID]
