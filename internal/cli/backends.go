@@ -100,7 +100,7 @@ func (c *solveCommand) quoteAll(ctx context.Context, path string) error {
 		}
 	}
 	printTable(c.stdout, rows)
-	fmt.Fprintln(c.stdout, "Each figure is the most that the run would take within its caps. The error is the chance of any in one shot.")
+	fmt.Fprintln(c.stdout, "Each figure is the most that the run would take within its caps. The error is the chance that a gate or a read-out fails in one shot.")
 	printSection(c.stdout, remarks)
 	return err
 }

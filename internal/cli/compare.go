@@ -41,8 +41,8 @@ func newCompareCommand(a *invocation) *cobra.Command {
 	c := &compareCommand{invocation: a}
 	cmd := &cobra.Command{
 		Use:   "compare PROBLEM",
-		Short: "Compare estimates from shots with the exact loss, over a ladder of shot counts",
-		Long: `Compare estimates from shots with the exact loss, over a ladder of shot counts.
+		Short: "Compare estimates from shots with the exact loss, at several numbers of shots",
+		Long: `Compare estimates from shots with the exact loss, at several numbers of shots.
 
 The angles are those of --params, or else random. On a remote backend one job of
 --shots is run and subsampled, as --counts are. With --solve, each level is a
@@ -58,9 +58,9 @@ number of shots per circuit, and the answers of whole runs are compared.`,
 	c.backend.add(cmd)
 	c.reference.add(cmd)
 	f := cmd.Flags()
-	f.StringVar(&c.params, "params", "", "`FILE` of angles: a JSON array or a result")
+	f.StringVar(&c.params, "params", "", "compare at the angles in this `FILE`: a JSON array or a result")
 	c.counts.add(cmd, "subsample this `FILE` of counts, measured at --params")
-	f.IntSliceVar(&c.options.Levels, "levels", nil, "the shot `COUNTS` (default 64,256,1024,4096, and 16384 on the simulator)")
+	f.IntSliceVar(&c.options.Levels, "levels", nil, "the `NUMBERS` of shots to try (default 64,256,1024,4096, and 16384 on the simulator)")
 	f.IntVar(&c.options.Repeats, "repeats", 0, "samples, or runs, at each level (default: suits the problem)")
 	f.Var(&c.options.Precision, "precision", "the `ERROR` to find the shots for: in the loss's units, or as a percentage of it")
 	f.BoolVar(&c.stages, "stages", true, "also find the shots needed at the start, middle and end of training; on a remote backend, only if given")

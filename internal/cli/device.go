@@ -19,7 +19,7 @@ type deviceFlags struct {
 func (f *deviceFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.device, "device", "", "an IBM device's configuration `FILE`, or a Braket device's capabilities, to emulate or export for")
-	flags.StringVar(&f.properties, "properties", "", "that device's calibration `FILE`")
+	flags.StringVar(&f.properties, "properties", "", "the calibration `FILE` of the IBM device that --device describes")
 	flags.BoolVar(&f.noise, "noise", true, "emulate gate and read-out errors")
 }
 

@@ -28,10 +28,6 @@ type emulatorCommand struct {
 
 func newEmulatorCommand(a *invocation) *cobra.Command {
 	c := &emulatorCommand{invocation: a, times: map[*time.Duration]*seconds{}}
-	var names []string
-	for _, f := range emulator.Faults() {
-		names = append(names, string(f))
-	}
 	cmd := &cobra.Command{
 		Use:   "emulator",
 		Short: "Stand in for the cloud services of IBM, IonQ, IQM and Amazon Braket",
@@ -39,9 +35,7 @@ func newEmulatorCommand(a *invocation) *cobra.Command {
 
 The first line of output is the URL. Any key is accepted. For a plain rehearsal
 no server is needed: --backend ibm:emulator runs one in process, and so on for
-each vendor.
-
-The faults are ` + strings.Join(names, ", ") + ".",
+each vendor.`,
 		Example: `  slackfree emulator --queue-delay 5s --fault store-then-500=0.2`,
 		Args:    cobra.NoArgs,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return c.run(cmd.Context()) },
@@ -57,12 +51,16 @@ func (c *emulatorCommand) addFlags(cmd *cobra.Command) {
 		c.times[option] = new(seconds)
 		f.Var(c.times[option], name, usage)
 	}
-	f.StringVar(&c.listen, "listen", "127.0.0.1:0", "`ADDRESS` to serve on; port 0 is any free one")
+	var faults []string
+	for _, name := range emulator.Faults() {
+		faults = append(faults, string(name))
+	}
+	f.StringVar(&c.listen, "listen", "127.0.0.1:0", "serve on this `ADDRESS`; port 0 is any free one")
 	f.StringVar(&o.StateDir, "store", "", "keep the jobs in this `DIR` (default in memory)")
-	f.StringSliceVar(&c.faults, "fault", nil, "a fault and its chance per request, as `NAME=CHANCE`; may repeat")
-	f.StringVar((*string)(&o.Forms), "forms", "", "serve only the `newest` or the oldest of each vendor's forms (default both)")
+	f.StringSliceVar(&c.faults, "fault", nil, "strike requests at random, as `NAME=CHANCE`; may repeat. NAME is "+orList(faults))
+	f.StringVar((*string)(&o.Forms), "forms", "", "serve only the newest or the oldest version of each vendor's API (default both)")
 	duration(&o.QueueDelay, "queue-delay", "how long a job is queued")
-	duration(&o.RunDelay, "run-delay", "how long it then runs")
+	duration(&o.RunDelay, "run-delay", "how long a job runs")
 	duration(&o.ListLag, "list-lag", "how long a new job is missing from listings")
 	f.IntVar(&o.JobsPerMinute, "jobs-per-minute", 0, "answer further submissions with 429 (default no limit)")
 	f.BoolVar(&o.Offline, "offline", false, "take every QPU offline")

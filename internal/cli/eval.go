@@ -54,8 +54,8 @@ defaults are exact values and the step penalty.`,
 	c.backend.add(cmd)
 	c.backend.addMaxBond(cmd)
 	f := cmd.Flags()
-	f.StringVar(&c.params, "params", "", "`FILE` of angles")
-	c.counts.add(cmd, "`FILE` of measured counts")
+	f.StringVar(&c.params, "params", "", "evaluate at the angles in this `FILE`")
+	c.counts.add(cmd, "score the measured counts in this `FILE`")
 	f.BoolVar(&c.gradient, "gradient", false, "add the gradient")
 	f.BoolVar(&c.brief, "brief", false, "compute only the loss, its standard error and the gradient")
 	return cmd

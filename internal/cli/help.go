@@ -11,13 +11,16 @@ import (
 
 // commonFlags are the few that most users of a command need. Its help leads with them.
 var commonFlags = map[string][]string{
-	"solve":   {"backend", "ansatz", "preset", "time-limit", "dry-run", "max-usd", "out", "report", "json"},
-	"inspect": {"ansatz", "capacity", "json"},
-	"export":  {"to", "out", "params", "backend"},
-	"sample":  {"shots", "exact", "input", "backend", "dry-run", "json"},
-	"eval":    {"params", "counts", "bit-order", "shots", "penalty", "json"},
-	"compare": {"params", "levels", "precision", "solve", "backend", "report"},
-	"study":   {"out", "dry-run", "max-usd", "shard"},
+	"solve":    {"backend", "ansatz", "preset", "time-limit", "dry-run", "max-usd", "max-qpu-seconds", "out", "report", "json"},
+	"inspect":  {"ansatz", "capacity", "json"},
+	"export":   {"to", "out", "params", "backend"},
+	"sample":   {"shots", "exact", "input", "backend", "dry-run", "json"},
+	"eval":     {"params", "counts", "bit-order", "shots", "penalty", "json"},
+	"compare":  {"params", "levels", "precision", "solve", "backend", "report"},
+	"study":    {"out", "dry-run", "max-usd", "max-qpu-seconds", "shard"},
+	"backends": {"quote", "ansatz", "shots", "json"},
+	"doctor":   {"backend", "json"},
+	"emulator": {"listen", "queue-delay", "fault", "noise"},
 }
 
 // commandGroups order the commands in the main help. Any other comes last.

@@ -65,7 +65,7 @@ func newInspectCommand(a *invocation) *cobra.Command {
 	c := &inspectCommand{invocation: a}
 	cmd := &cobra.Command{
 		Use:   "inspect PROBLEM",
-		Short: "Show a problem's size, its rows' weights, and its circuit beside the slack form",
+		Short: "Show how a problem was read, and what its circuit would cost, without solving it",
 		Example: `  slackfree inspect examples/knapsack.json
   slackfree inspect examples/knapsack.json --ansatz qaoa`,
 		Args: oneArg("PROBLEM"),

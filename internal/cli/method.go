@@ -33,15 +33,15 @@ func (f *methodFlags) add(cmd *cobra.Command) {
 	flags, m := cmd.Flags(), &f.typed
 	f.flags = flags
 	defer inGroup(flags, "Loss and circuit")()
-	flags.StringVar(&m.Penalty, "penalty", "", strings.Join(settings.Penalties, ", ")+", or an expression in h (default: adaptive in solve, else step)")
-	flags.StringArrayVar(&m.Lambda, "lambda", nil, "penalty `WEIGHT`: auto, a number, or ROW=NUMBER; may repeat")
-	flags.StringArrayVar(&m.Lambda2, "lambda2", nil, "second `WEIGHT` of exp, sigmoid, tanh and unbalanced, given likewise")
-	flags.StringVar(&m.Ansatz, "ansatz", settings.HEA, "hea, auto (keeps one-hot rows by construction), ladder, qaoa or a QASM file")
+	flags.StringVar(&m.Penalty, "penalty", "", "what a broken constraint costs: "+strings.Join(settings.Penalties, ", ")+", or an expression in its excess h (default: adaptive in solve, else step)")
+	flags.StringArrayVar(&m.Lambda, "lambda", nil, "the penalty's `WEIGHT`: auto, a number, or NAME=NUMBER for one constraint; may repeat")
+	flags.StringArrayVar(&m.Lambda2, "lambda2", nil, "the second `WEIGHT` of exp, sigmoid, tanh and unbalanced, given likewise")
+	flags.StringVar(&m.Ansatz, "ansatz", settings.HEA, `the circuit's shape: hea (plain layers), auto (never breaks a "choose one" constraint), ladder, qaoa or a QASM file`)
 	flags.IntVar(&f.reps, "reps", 1, "entangling layers, or QAOA rounds")
-	flags.StringVar(&m.Entanglement, "entanglement", "linear", orList(settings.Entanglements))
+	flags.StringVar(&m.Entanglement, "entanglement", "linear", "the pairs of qubits that a layer joins: "+orList(settings.Entanglements))
 	flags.IntVar(&m.MaxOrder, "max-order", 0, "keep Pauli terms on at most this many qubits (default all)")
 	flags.Float64Var(&m.Tolerance, "tolerance", 0, "share of the penalties' Pauli weight that may be dropped (default none)")
-	flags.StringVar(&m.Estimator, "estimator", "", orList(settings.Estimators))
+	flags.StringVar(&m.Estimator, "estimator", "", "how the loss is computed: "+orList(settings.Estimators))
 	flags.StringVar(&m.Engine, "engine", "auto", "the simulator's engine: "+orList(settings.Engines))
 	flags.IntVar(&m.Shots, "shots", 0, "shots per circuit; implies --estimator shots")
 	flags.Float64Var(&m.CVaR, "cvar", 0, "minimise the mean of this best fraction of shots")
@@ -55,8 +55,8 @@ func (f *methodFlags) add(cmd *cobra.Command) {
 func (f *methodFlags) addTraining(cmd *cobra.Command) {
 	flags, m := cmd.Flags(), &f.typed
 	defer inGroup(flags, "Training")()
-	flags.StringVar(&m.Preset, "preset", "", orList(settings.Presets)+"; other flags win over it")
-	flags.StringVar(&m.Optimizer, "optimizer", "", orList(settings.Optimizers)+" (default: score or local, by the problem)")
+	flags.StringVar(&m.Preset, "preset", "", "a bundle of settings: "+orList(settings.Presets)+"; other flags win over it")
+	flags.StringVar(&m.Optimizer, "optimizer", "", "how the angles move: "+orList(settings.Optimizers)+" (default: score or local, by the problem)")
 	flags.IntVar(&m.Restarts, "restarts", 0, "starts to train from (default: suits the problem)")
 	flags.IntVar(&m.Iterations, "iterations", 0, "most steps in each start (default: suits the problem)")
 	flags.Var((*seconds)(&m.TimeLimit), "time-limit", "stop training after this long, such as 30s or 2m")

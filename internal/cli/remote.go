@@ -30,7 +30,7 @@ func (f *backendFlags) add(cmd *cobra.Command) {
 }
 
 func (f *backendFlags) addName(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.name, "backend", app.Simulator, app.NameForms())
+	cmd.Flags().StringVar(&f.name, "backend", app.Simulator, "what runs the circuits: "+app.NameForms())
 	_ = cmd.RegisterFlagCompletionFunc("backend", cobra.FixedCompletions(app.SuggestedNames(), cobra.ShellCompDirectiveNoFileComp))
 }
 
@@ -59,14 +59,14 @@ func (f *backendFlags) addDevice(cmd *cobra.Command) {
 func (f *backendFlags) addCaps(flags *pflag.FlagSet) {
 	flags.IntVar(&f.jobs.MaxJobs, "max-jobs", app.DefaultMaxJobs, "hard cap on the run's jobs")
 	flags.IntVar(&f.jobs.MaxShots, "max-shots", 0, "hard cap on the run's shots (default none)")
-	flags.Float64Var(&f.jobs.MaxQPUSeconds, "max-qpu-seconds", app.DefaultMaxQPUSeconds, "hard cap on the run's QPU seconds")
+	flags.Float64Var(&f.jobs.MaxQPUSeconds, "max-qpu-seconds", app.DefaultMaxQPUSeconds, "hard cap on the run's time on the device, which IBM and IQM bill")
 	flags.Float64Var(&f.jobs.MaxUSD, "max-usd", app.DefaultMaxUSD, "hard cap on the run's price in US dollars")
 }
 
 // addSpending registers the flags that may change while a run stays the same.
 func (f *backendFlags) addSpending(flags *pflag.FlagSet) {
 	f.addCaps(flags)
-	flags.BoolVar(&f.dryRun, "dry-run", false, "print the estimate and submit nothing")
+	flags.BoolVar(&f.dryRun, "dry-run", false, "print the price and submit nothing")
 	flags.BoolVarP(&f.yes, "yes", "y", false, fmt.Sprintf("do not ask before spending over %d QPU seconds or $%d", app.ConsentSeconds, app.ConsentUSD))
 	flags.BoolVar(&f.noWait, "no-wait", false, "submit and leave; the same command collects later")
 }

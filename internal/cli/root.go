@@ -120,8 +120,8 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or bad input, 3 no feasible answer,
 	f.BoolVarP(&a.quiet, "quiet", "q", false, "print no progress")
 	f.Uint64Var(&a.seed, "seed", 1, "seed of every random choice")
 	f.IntVar(&a.workers, "workers", 0, "threads to use; never changes a result (default all cores)")
-	f.StringVar(&a.config, "config", "", "YAML, TOML or JSON `FILE` of flag values")
-	f.StringVar(&a.stateDir, "state-dir", "", "`DIR` of the job journal (default the user's state directory)")
+	f.StringVar(&a.config, "config", "", "read flag values from this YAML, TOML or JSON `FILE`")
+	f.StringVar(&a.stateDir, "state-dir", "", "keep the journals of paid jobs in this `DIR` (default the user's state directory)")
 	var all []*cobra.Command
 	for _, build := range commands {
 		all = append(all, build(a))

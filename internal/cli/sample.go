@@ -51,7 +51,7 @@ measurements, resets and conditions in mid-circuit.`,
 	f.IntVar(&c.settings.Shots, "shots", defaultShots, "number of shots")
 	f.StringVar(&c.settings.Engine, "engine", "auto", "the simulator's engine: "+orList(settings.Engines))
 	f.StringArrayVar(&c.inputs, "input", nil, "the value of one input, as `NAME=VALUE`; may repeat")
-	f.StringVar(&c.params, "params", "", "`FILE` with all the inputs' values in declared order: a JSON array or a result")
+	f.StringVar(&c.params, "params", "", "take the inputs' values, in declared order, from this `FILE`: a JSON array or a result")
 	f.BoolVar(&c.exact, "exact", false, "print exact probabilities, on the simulator")
 	c.backend.addMaxBond(cmd)
 	choices(cmd, "engine", settings.Engines...)

@@ -61,9 +61,11 @@ func newSolveCommand(a *invocation) *cobra.Command {
 		Short: "Train a circuit for a problem and read the answer from its shots",
 		Long: `Train a circuit for a problem and read the answer from its shots.
 
-PROBLEM is a path, or - for standard input: knapsack or general JSON, LP, MPS, an
-OR-Library file, or an item table (CSV, TSV, xlsx) with columns name, value and
-weight. Given a result, solve runs its problem again with its settings.
+A shot is one run of the circuit, and the answer is the best shot of all.
+
+PROBLEM is a path, or - for standard input. It may be JSON, LP, MPS, OPB, QUBO,
+.nl, an OR-Library file, or an item table (CSV, TSV, xlsx) with columns name, value
+and weight. Given a result, solve runs its problem again with its settings.
 
 On a remote backend every job is journalled: if the run is cut short, the same
 command resumes it and pays for nothing twice.`,

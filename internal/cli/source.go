@@ -33,10 +33,10 @@ type problemFlags struct {
 func (f *problemFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	defer inGroup(flags, "Reading the problem")()
-	flags.StringVar(&f.format, "format", "", orList(modelfile.Formats())+" (default: detected from the content)")
+	flags.StringVar(&f.format, "format", "", "the file's format: "+orList(modelfile.Formats())+" (default: detected from the content)")
 	choices(cmd, "format", modelfile.Formats()...)
 	flags.IntVar(&f.index, "index", 0, "which problem, from 1, of a file that holds several")
-	flags.StringArrayVar(&f.capacity, "capacity", nil, "an item table's capacities `A,B,..`: knapsacks, or one per weight column; may repeat")
+	flags.StringArrayVar(&f.capacity, "capacity", nil, "an item table's capacities, as `A,B,..`: one for each knapsack, or for each weight column; may repeat")
 }
 
 func (f *problemFlags) options() (*modelfile.Options, error) {

@@ -53,7 +53,7 @@ only what is missing. The caps hold for the study as a whole.
 	}
 	c.backend.addGuards(cmd)
 	f := cmd.Flags()
-	f.StringVarP(&c.out, "out", "o", "", "`DIR` of the study's records and summaries")
+	f.StringVarP(&c.out, "out", "o", "", "keep the study's records and summaries in this `DIR`")
 	f.StringVar(&c.instances, "instances", "", "run the paper's study on the problems in this `FILE`")
 	f.StringVar(&c.shard, "shard", "", "run only part `I/N` of the tasks")
 	f.BoolVar(&c.byInstance, "by-instance", false, "also summarise each instance, in summary-by-instance.csv too")
