@@ -3,6 +3,7 @@
 package checks
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -23,38 +24,69 @@ import (
 //   - "sh" is run, and a line that ends in "# exits N" must do so.
 //   - "file=NAME" is written to that file.
 //   - "output" must be what the last "sh" block printed.
+//   - "excerpt" must be lines that it printed, to either stream.
+//   - "from=PATH" must be a passage of that file, which other tests compile and run.
 //   - "needs=peers", "needs=dimod" or "needs=shared" is left out without that.
 //   - "ci" is a command that runs this very test, so .ci/run must hold it.
+//
+// Any other block is an error, since nothing would check it.
 var (
 	fence = regexp.MustCompile("(?ms)^```([^\n]*)\n(.*?)^```$")
 	exits = regexp.MustCompile(`(?m)^(.*?)\s+# exits (\d+)$`)
-	link  = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
+	link  = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`)
+	code  = regexp.MustCompile(fence.String() + "|`[^`\n]*`")
+	title = regexp.MustCompile(`(?m)^#+ (.*)$`)
 )
 
 // preamble makes go work in the checkout, and keeps benchmarks and fuzzing short.
 const preamble = `set -e
-trap 'kill $(jobs -p) 2>/dev/null || true' EXIT
+exec 3>&2
+BASH_XTRACEFD=3
+trap 'cat "$SCRATCH/.said" >&3; kill $(jobs -p) 2>/dev/null || true' EXIT
+excerpt() {
+	if grep -Fxv -f "$SCRATCH/.got" -f "$SCRATCH/.said" "$1" >"$SCRATCH/.absent"; then
+		cat "$SCRATCH/.got" && sed 's/^/never printed: /' "$SCRATCH/.absent" && return 1
+	fi
+}
+: >"$SCRATCH/.said"
 go() {
 	case "$*" in
 	"run ./bench/"*) (cd "$CHECKOUT" && command go "$@" -quick) ;;
 	"test "*-bench*) (cd "$CHECKOUT" && command go "$@" -benchtime 1x) ;;
 	"test "*-fuzz*) (cd "$CHECKOUT" && command go "$@" -fuzztime 1x) ;;
-	"test "* | *" ./cmd/"* | *" ./examples/"*) (cd "$CHECKOUT" && command go "$@") ;;
+	"test ./"* | *" ./cmd/"* | *" ./examples/"*) (cd "$CHECKOUT" && command go "$@") ;;
 	*) command go "$@" ;;
 	esac
 }
+`
+
+// withoutKeys is the shell of a reader who has no account anywhere.
+const withoutKeys = `HOME=$SCRATCH
+unset ${!SLACKFREE_IBM_*} ${!SLACKFREE_IONQ_*} ${!SLACKFREE_IQM_*} AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY
 `
 
 func pages(t *testing.T) []string {
 	return append(testkit.Must(filepath.Glob(filepath.Join(testkit.Root(t), "docs", "*.md")))(t), filepath.Join(testkit.Root(t), "README.md"))
 }
 
-func script(t *testing.T, page, dir string) string {
+func contents(t *testing.T, path string) string {
+	return string(testkit.Must(os.ReadFile(path))(t))
+}
+
+// checkQuoted fails unless the passage is in a file of the checkout, however it is indented.
+func checkQuoted(t *testing.T, path, passage string) {
+	squeeze := func(text string) string { return strings.Join(strings.Fields(text), " ") }
+	if !strings.Contains(squeeze(contents(t, filepath.Join(testkit.Root(t), path))), squeeze(passage)) {
+		t.Errorf("%s does not hold:\n%s", path, passage)
+	}
+}
+
+func script(t *testing.T, page string) string {
 	root := testkit.Root(t)
 	_, noData := os.Stat(filepath.Join(root, "..", "shared"))
 	python := map[string]string{"needs=peers": os.Getenv("SLACKFREE_PEERS_PYTHON"), "needs=dimod": os.Getenv("SLACKFREE_DIMOD_PYTHON")}
 	text := preamble
-	for i, block := range fence.FindAllStringSubmatch(string(testkit.Must(os.ReadFile(page))(t)), -1) {
+	for _, block := range fence.FindAllStringSubmatch(contents(t, page), -1) {
 		words, body := append(strings.Fields(block[1]), "", ""), block[2]
 		last := words[max(0, len(words)-3)]
 		interpreter, optional := python[last]
@@ -63,17 +95,19 @@ func script(t *testing.T, page, dir string) string {
 		case isFile:
 			text += fmt.Sprintf("cat >%s <<'END OF FILE'\n%sEND OF FILE\n", name, body)
 		case slices.Contains(words, "output"):
-			testkit.Check(t, os.WriteFile(filepath.Join(dir, fmt.Sprint(".want", i)), []byte(body), 0o600))
-			text += fmt.Sprintf("diff \"$SCRATCH/.want%d\" \"$SCRATCH/.got\"\n", i)
-		case words[0] != "sh":
+			text += fmt.Sprintf("diff - \"$SCRATCH/.got\" <<'END OF FILE'\n%sEND OF FILE\n", body)
+		case slices.Contains(words, "excerpt"):
+			text += fmt.Sprintf("excerpt - <<'END OF FILE'\n%sEND OF FILE\n", body)
+		case strings.HasPrefix(words[1], "from="):
+			checkQuoted(t, strings.TrimPrefix(words[1], "from="), body)
 		case slices.Contains(words, "ci"):
-			if !strings.Contains(string(testkit.Must(os.ReadFile(filepath.Join(root, ".ci", "run")))(t)), strings.TrimSpace(body)) {
-				t.Errorf(".ci/run does not run %s", body)
-			}
+			checkQuoted(t, ".ci/run", body)
+		case words[0] != "sh":
+			t.Errorf("nothing checks this block:\n%s", block[0])
 		default:
 			body = strings.ReplaceAll(body, "study paper --out", "study paper --instances examples/knapsack.json --out") // one problem, not 78
 			body = exits.ReplaceAllString(body, `code=0; $1 || code=$$?; test "$$code" = $2`)
-			text += fmt.Sprintf("python() { '%s' \"$@\"; }\nset -x\n{\n%s} >\"$SCRATCH/.got\"\nset +x\n", interpreter, body)
+			text += fmt.Sprintf("python() { '%s' \"$@\"; }\nset -x\n{\n%s} >\"$SCRATCH/.got\" 2>\"$SCRATCH/.said\"\nset +x\n", interpreter, body)
 		}
 	}
 	return text
@@ -115,8 +149,11 @@ func TestEveryCommandInTheDocsRuns(t *testing.T) {
 	for _, page := range pages(t) {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			t.Parallel()
-			dir := t.TempDir()
-			runScript(t, dir, script(t, page, dir))
+			text := script(t, page)
+			if strings.HasPrefix(filepath.Base(page), "tutorial-") {
+				text = withoutKeys + text
+			}
+			runScript(t, t.TempDir(), text)
 		})
 	}
 	// The emulator's own example would serve for ever.
@@ -131,15 +168,28 @@ done`)
 	})
 }
 
+// anchors returns the names by which a link can reach each heading of a page.
+func anchors(page string) (names []string) {
+	dropped := regexp.MustCompile(`[^\w -]`)
+	for _, heading := range title.FindAllStringSubmatch(fence.ReplaceAllString(page, ""), -1) {
+		names = append(names, strings.ReplaceAll(dropped.ReplaceAllString(strings.ToLower(heading[1]), ""), " ", "-"))
+	}
+	return names
+}
+
 func TestLinksLeadSomewhere(t *testing.T) {
-	readme := string(testkit.Must(os.ReadFile(filepath.Join(testkit.Root(t), "README.md")))(t))
+	readme := contents(t, filepath.Join(testkit.Root(t), "README.md"))
 	for _, page := range pages(t) {
-		if name := filepath.Base(page); name != "README.md" && !strings.Contains(readme, "(docs/"+name+")") {
+		name := filepath.Base(page)
+		if name != "README.md" && !strings.Contains(readme, "(docs/"+name+")") {
 			t.Errorf("the README does not list %s", name)
 		}
-		for _, target := range link.FindAllStringSubmatch(fence.ReplaceAllString(string(testkit.Must(os.ReadFile(page))(t)), ""), -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(page), target[1])); err != nil {
-				t.Errorf("%s: %v", filepath.Base(page), err)
+		for _, match := range link.FindAllStringSubmatch(code.ReplaceAllString(contents(t, page), ""), -1) {
+			target, anchor := filepath.Join(filepath.Dir(page), cmp.Or(match[1], name)), match[2]
+			if _, err := os.Stat(target); err != nil {
+				t.Errorf("%s: %v", name, err)
+			} else if anchor != "" && !slices.Contains(anchors(contents(t, target)), anchor) {
+				t.Errorf("%s: %s has no heading for #%s", name, filepath.Base(target), anchor)
 			}
 		}
 	}
