@@ -36,6 +36,9 @@
 //
 // # Conventions
 //
+// A "row" of a problem is one constraint, while a "row" of a backend's request is
+// one value for each of the circuit's parameters.
+//
 // Bit i of a problem is qubit i and classical bit i, and a string of bits is printed
 // with bit 0 on the right. A nil or zero option means automatic. Bad input is a
 // [github.com/slackfree/slackfree/problem.InputError], never a panic. A seed fixes every

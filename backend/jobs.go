@@ -14,7 +14,8 @@ type JobOptions struct {
 	// Dir is the state directory, which holds the journals. If it is empty the
 	// journal lives in memory, and nothing can be resumed.
 	Dir string
-	// Run names the run within Dir. Use one name for one sequence of requests.
+	// Run names the run within Dir, and without Dir it saves nothing. Use one name
+	// for one sequence of requests. The empty name is a name like any other.
 	Run string
 	// Fresh starts the run anew. Its earlier journal is kept.
 	Fresh bool

@@ -45,10 +45,10 @@ const (
 	WantCounts                    // Counts; an exact estimator draws Options.Shots for them
 )
 
-// A Query asks for estimates at several rows of angles.
+// A Query asks for estimates at several points, each of which is one set of angles.
 type Query struct {
-	// Points has a row of angles, in radians, for each estimate. A row is in the order of
-	// the circuit's parameters.
+	// Points has the angles of each estimate, in radians and in the order of the
+	// circuit's parameters. For a circuit without parameters, give one empty point.
 	Points [][]float64
 	// Seeds has one seed per point, so that batching never changes an
 	// estimate. If it is nil, point i has the seed i.
@@ -86,7 +86,7 @@ type Estimate struct {
 	Counts   *backend.Counts // of the point itself, slack bits included
 	Best     Shot            // over every shot taken, a gradient's included
 
-	Circuits int // rows of angles that were run
+	Circuits int // the sets of angles that were run
 	Shots    int // over all of them
 }
 

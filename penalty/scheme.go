@@ -32,7 +32,8 @@ type RowInfo struct {
 	spare float64 // a penalty so small that every row can charge it and leave the optimum first
 }
 
-// A Func is a penalty function ξ(h). It must be safe for concurrent use.
+// A Func is a penalty function ξ(h). It is also called where the row holds, with an
+// h of 0 or less, so h*h would charge for unused room. It must be safe for concurrent use.
 type Func func(h float64) float64
 
 // For makes f a [Scheme] that uses it for every row, on |h| for an equality.

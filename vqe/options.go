@@ -39,7 +39,8 @@ type Options struct {
 	// Optimizer is nil for [Score] or [Local], as the problem and the budget suggest.
 	// Where neither applies, it is [LBFGS] on exact values and [SPSA] on sampled ones.
 	Optimizer Optimizer
-	// Shots is the number per circuit. Setting it implies sampled estimation.
+	// Shots is the number per circuit. Setting it implies sampled estimation. It is
+	// never cut to fit a backend's caps, so check [Price] before a paid run.
 	Shots int
 	// CVaR is the share of best shots, above 0 and at most 1, whose mean is
 	// minimised. 0 leaves it to the optimiser.
