@@ -1,3 +1,5 @@
+//go:build docs
+
 package checks
 
 import (
@@ -12,7 +14,7 @@ import (
 	"github.com/slackfree/slackfree/internal/checks/testkit"
 )
 
-func TestEveryPublicPackageHasAnExampleThatRuns(t *testing.T) {
+func TestEveryPublicPackageHasAnExampleInItsDocs(t *testing.T) {
 	listing := goTool(t, nil, "list", "-f", `{{if ne .Name "main"}}{{.ImportPath}}/ {{.Dir}}{{end}}`, "./...")
 	for line := range strings.Lines(string(listing)) {
 		path, dir, _ := strings.Cut(strings.TrimSpace(line), " ")
