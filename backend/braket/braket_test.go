@@ -168,29 +168,32 @@ func TestShortResultsAreUsed(t *testing.T) {
 	}
 }
 
-func TestALostAnswerIsFoundByItsTagLater(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		server := emulatortest.New(t, emulator.Options{})
-		o := braket.Options{JobOptions: backend.JobOptions{Dir: t.TempDir(), Run: "lost"}}
-		ctx, kill := context.WithCancel(t.Context())
-		server.SetScript(func(c emulator.Call) emulator.Fault {
-			if c.Route != emulator.Submit {
-				return emulator.None
+// Soon after, the task is sent again under its token. Later, the token may be forgotten.
+func TestALostAnswerMakesOneTask(t *testing.T) {
+	for pause, submissions := range map[time.Duration]int{time.Second: 2, 24 * time.Hour: 1} {
+		synctest.Test(t, func(t *testing.T) {
+			server := emulatortest.New(t, emulator.Options{ListLag: time.Hour})
+			o := braket.Options{JobOptions: backend.JobOptions{Dir: t.TempDir(), Run: "lost"}}
+			ctx, kill := context.WithCancel(t.Context())
+			server.SetScript(func(c emulator.Call) emulator.Fault {
+				if c.Route != emulator.Submit || ctx.Err() != nil {
+					return emulator.None
+				}
+				kill()
+				return emulator.StoreThenDrop
+			})
+			first := testkit.Must(client(t, server).Open(ctx, "garnet", &o))(t)
+			if _, err := first.Sample(ctx, flips(t, 2, 10)); !errors.Is(err, context.Canceled) {
+				t.Fatal(err)
 			}
-			kill()
-			return emulator.StoreThenDrop
+			testkit.Check(t, first.Close())
+			time.Sleep(pause)
+			testkit.Must(open(t, server, "garnet", o).Sample(t.Context(), flips(t, 2, 10)))(t)
+			if server.Calls(emulator.Submit) != submissions || server.Accepted() != 1 {
+				t.Errorf("after %s, %d submissions made %d tasks", pause, server.Calls(emulator.Submit), server.Accepted())
+			}
 		})
-		first := testkit.Must(client(t, server).Open(ctx, "garnet", &o))(t)
-		if _, err := first.Sample(ctx, flips(t, 2, 10)); !errors.Is(err, context.Canceled) {
-			t.Fatal(err)
-		}
-		testkit.Check(t, first.Close())
-		time.Sleep(24 * time.Hour) // the token may be forgotten by now
-		testkit.Must(open(t, server, "garnet", o).Sample(t.Context(), flips(t, 2, 10)))(t)
-		if server.Calls(emulator.Submit) != 1 {
-			t.Errorf("the task was sent %d times", server.Calls(emulator.Submit))
-		}
-	})
+	}
 }
 
 func TestAReplayMakesNoRequest(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/fault"
@@ -112,15 +113,40 @@ func asLimit(seconds float64) int {
 	return int(seconds)
 }
 
-// unanswered returns the orders for which the journal has no job.
+// unanswered returns the orders for which the journal has no job, at the cost to expect.
 func (r *Run) unanswered(orders []order) []order {
 	var left []order
 	for _, o := range orders {
 		if job, _ := r.at(o.seq); job == nil {
+			o.Cost = r.expectedCost(o)
 			left = append(left, o)
 		}
 	}
 	return left
+}
+
+// expectedCost is an order's estimate, or what the latest job like it was charged if
+// that is more. So an estimate that is too low misleads the caps only once.
+func (r *Run) expectedCost(o order) backend.Cost {
+	for _, job := range slices.Backward(r.journal.Jobs) {
+		if job.State == journal.Done && o.isShapedLike(job) {
+			charged := job.Cost()
+			charged.Unpriced = false // a journal of the first release holds no price
+			return atLeast(o.Cost, charged)
+		}
+	}
+	return o.Cost
+}
+
+// atLeast returns a cost with no part below that of floor.
+func atLeast(c, floor backend.Cost) backend.Cost {
+	return backend.Cost{
+		QPUSeconds: max(c.QPUSeconds, floor.QPUSeconds),
+		USD:        max(c.USD, floor.USD),
+		Unpriced:   c.Unpriced || floor.Unpriced,
+		Units:      max(c.Units, floor.Units),
+		Unit:       cmp.Or(c.Unit, floor.Unit),
+	}
 }
 
 // Quote estimates what a request would cost, and submits nothing.

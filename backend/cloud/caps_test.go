@@ -33,6 +33,25 @@ func TestCapsHoldAndRaisingOneGoesOn(t *testing.T) {
 	}
 }
 
+// dear is a fake that charges more than it estimates.
+type dear struct{ *fake }
+
+func (dear) Charge(context.Context, cloud.Job) (backend.Cost, bool, error) {
+	return backend.Cost{USD: 3, QPUSeconds: 6}, true, nil
+}
+
+func TestAChargeAboveTheEstimatePricesTheNextJob(t *testing.T) {
+	for _, o := range []backend.JobOptions{{MaxUSD: 8}, {MaxQPUSeconds: 16}} {
+		f := new(fake)
+		o.Dir = t.TempDir()
+		for range 2 {
+			if u, err := sample(t, dear{f}, o, 1, 2, 3); !errors.Is(err, backend.ErrCap) || u.USD != 6 || len(f.jobs) != 2 {
+				t.Errorf("%d jobs cost $%g and %g s, and %v", len(f.jobs), u.USD, u.QPUSeconds, err)
+			}
+		}
+	}
+}
+
 func TestARequestIsSentWholeOrNotAtAll(t *testing.T) {
 	f := new(fake)
 	_, err := open(t, f, backend.JobOptions{MaxUSD: 3.5}).Sample(t.Context(), request(t, 1, 2, 3, 4))

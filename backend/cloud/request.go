@@ -231,8 +231,13 @@ func (r *Run) align(req backend.Request, tasks []Task) ([]order, error) {
 	return orders, nil
 }
 
+// isShapedLike reports whether a job differs from the order in its angles at most.
+func (o order) isShapedLike(job *journal.Job) bool {
+	return job.Key == o.Key && job.Shots == o.Shots && len(job.Rows) == len(o.rows)
+}
+
 func (o order) difference(job *journal.Job) string {
-	if job.Key != o.Key || job.Shots != o.Shots || len(job.Rows) != len(o.rows) {
+	if !o.isShapedLike(job) {
 		return "its circuit, shots or options differ"
 	}
 	near := func(a, b float64) bool { return math.Abs(a-b) <= angleTolerance }

@@ -1,7 +1,6 @@
 package cloud
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -163,11 +162,7 @@ func (s *service) charge(ctx context.Context, job *journal.Job) backend.Cost {
 	case err != nil || !isAmount(cost):
 		return estimate
 	case !final:
-		cost.QPUSeconds = max(cost.QPUSeconds, estimate.QPUSeconds)
-		cost.USD = max(cost.USD, estimate.USD)
-		cost.Unpriced = cost.Unpriced || estimate.Unpriced
-		cost.Units = max(cost.Units, estimate.Units)
-		cost.Unit = cmp.Or(cost.Unit, estimate.Unit)
+		return atLeast(cost, estimate)
 	}
 	return cost
 }

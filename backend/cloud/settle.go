@@ -21,7 +21,13 @@ func (r *Run) settle(ctx context.Context, job *journal.Job, o order, seconds int
 	id := r.driver.Identity()
 	if job.Account == id.Account && time.Since(job.Sent) < id.ResendWithin {
 		// A refusal now says nothing of the first attempt, so it leads to the search.
-		if Retry(ctx, func() error { return r.send(ctx, job, o, seconds) }) == nil {
+		resend := func() error {
+			if err := r.prepareTarget(ctx, o); err != nil { // this process may have sent nothing yet
+				return err
+			}
+			return r.send(ctx, job, o, seconds)
+		}
+		if Retry(ctx, resend) == nil {
 			return nil
 		}
 	}

@@ -125,15 +125,20 @@ func (r *Run) prepare(ctx context.Context, o order) error {
 	if err := r.pacer.wait(ctx, r.notes, r.endSessions); err != nil {
 		return err
 	}
-	if p, ok := r.target.(Preparer); ok {
-		if err := p.Prepare(ctx, o.Task); err != nil {
-			return err
-		}
+	if err := r.prepareTarget(ctx, o); err != nil {
+		return err
 	}
 	if err := r.enterSession(ctx, o); err != nil {
 		return err
 	}
 	return ctx.Err()
+}
+
+func (r *Run) prepareTarget(ctx context.Context, o order) error {
+	if p, ok := r.target.(Preparer); ok {
+		return p.Prepare(ctx, o.Task)
+	}
+	return nil
 }
 
 // send makes one submission of a job whose intent is in the journal.
