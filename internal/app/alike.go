@@ -1,18 +1,17 @@
 package app
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
-	"reflect"
+	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/journal"
-	"github.com/slackfree/slackfree/problem"
-	"github.com/slackfree/slackfree/vqe"
 )
 
 // Two commands that differ only in a default that one of them spells out have
@@ -32,123 +31,105 @@ func likenessOf(b Backend, t Task) (own likeness, err error) {
 	if own.Run, err = runName(b, t.Identity); err != nil {
 		return own, err
 	}
-	b.Name = plainBackend.Replace(strings.ToLower(b.Name))
-	own.Plain, err = runName(b, t.plainIdentity())
+	b.Name = plainBackend(b.Name)
+	if !t.Observes {
+		b.Options = maps.Clone(b.Options)
+		delete(b.Options, resilience.Name)
+	}
+	identity := t.Identity
+	if t.spelling != nil {
+		identity = t.spelling.plainIdentity()
+	}
+	own.Plain, err = runName(b, identity)
 	return own, err
 }
 
-// plainBackend drops the prefixes that a device's name may leave out.
-var plainBackend = strings.NewReplacer(":ibm_", ":", ":qpu.", ":")
+// optionalPrefix matches what a device's name may leave out.
+var optionalPrefix = regexp.MustCompile(`:(ibm_|ionq_|qpu\.|arn:.*/)`)
 
-func (t Task) plainIdentity() any {
-	if t.Plain == nil {
-		return t.Identity
-	}
-	return t.Plain
+func plainBackend(name string) string {
+	return optionalPrefix.ReplaceAllString(strings.ToLower(name), ":")
 }
 
-// findAlike returns the run that own should go on with: itself, unless it has not
-// begun and one like it has.
-func (s *Session) findAlike(ctx context.Context, own likeness) (likeness, error) {
-	if s.backend.Fresh || s.task.Identity == nil || s.task.Command == "study" {
-		return own, nil
-	}
-	ledger, damage := ReadLedger(s.backend.StateDir) // if the run's own is damaged, opening it fails
-	if ledger.latest(ctx, s.backend, func(run *journal.Run) bool { return isNamed(run, own.Run) }) != nil {
-		return own, nil
-	}
-	untyped, err := runName(s.backend, s.task.plainIdentity())
+// A match is the run that a task goes on with.
+type match struct {
+	likeness
+	run     *journal.Run // nil if none has begun
+	adopted bool         // it was begun under another name
+	// released is the settings of an adopted run that the first release began.
+	released settings.Method
+}
+
+// find returns the task's own run, unless that has not begun and one like it has.
+func (l *Ledger) find(ctx context.Context, b Backend, t Task) (match, error) {
+	own, err := likenessOf(b, t)
 	if err != nil {
-		return own, err
+		return match{likeness: own}, err
 	}
-	var alike likeness
-	run := ledger.latest(ctx, s.backend, func(run *journal.Run) bool {
-		alike = likeness{Plain: own.Plain, Run: untyped, Backend: own.Backend}
-		if isNamed(run, untyped) { // the first release pinned no likeness
-			return true
-		}
-		return json.Unmarshal(run.Pins[likenessPin], &alike) == nil && alike.Plain == own.Plain
+	if run := l.latest(ctx, b, func(run *journal.Run) bool { return isNamed(run, own.Run) }); run != nil {
+		return match{likeness: own, run: run}, nil
+	}
+	alike := match{adopted: true}
+	alike.run = l.latest(ctx, b, func(run *journal.Run) bool {
+		return json.Unmarshal(run.Pins[likenessPin], &alike.likeness) == nil && alike.Plain == own.Plain
 	})
-	if run == nil {
-		if damage != nil {
-			s.frontend.warnf("a damaged journal may hold this run under other words; 'slackfree jobs list' names it")
-		}
-		return own, nil
+	if alike.run != nil {
+		return alike, nil
 	}
-	s.frontend.notef("resuming run %s, which differs only in a default that was spelt out; %s NAME would begin another", shortName(run), setting("run"))
-	return alike, nil
+	return l.findReleased(ctx, b, t, own)
 }
 
-// defaultable are the settings whose typed value may be what a run would choose anyway.
-// Iterations is not one, since any number of them turns off the early stop.
-var defaultable = []func(*settings.Method){
-	func(m *settings.Method) { m.Penalty = "" },
-	func(m *settings.Method) { m.Estimator = "" },
-	func(m *settings.Method) { m.Optimizer = "" },
-	func(m *settings.Method) { m.Shots = 0 },
-	func(m *settings.Method) { m.CVaR = 0 },
-	func(m *settings.Method) { m.Restarts = 0 },
-	func(m *settings.Method) { m.Start = "" },
-}
-
-// plainSettings returns a solve's settings without those that only spell out what it
-// would do on a device anyway.
-func plainSettings(p *problem.Problem, m settings.Method, initial []float64) settings.Method {
-	m = Untyped(m)
-	for _, drop := range defaultable {
-		without := m
-		if drop(&without); reflect.DeepEqual(without, m) {
+// findReleased looks among the runs of the first release, which pinned neither a
+// likeness nor its settings. It tries the names that they can have had.
+func (l *Ledger) findReleased(ctx context.Context, b Backend, t Task, own likeness) (_ match, err error) {
+	names := map[string]map[string]settings.Method{} // by the backend, as it was typed
+	for _, run := range slices.Backward(l.runs) {
+		var from origin
+		if run.Version != 1 || json.Unmarshal(run.Pins[originPin], &from) != nil {
 			continue
 		}
-		typed, typedErr := conductOf(p, m, initial)
-		if chosen, err := conductOf(p, without, initial); errors.Join(err, typedErr) == nil && reflect.DeepEqual(typed, chosen) {
-			m = without
+		if from.Command != t.Command || plainBackend(from.Backend) != plainBackend(b.Name) || !servedAt(ctx, b, run.Service) {
+			continue
+		}
+		if _, known := names[from.Backend]; !known {
+			then := b
+			then.Name = from.Backend
+			if names[from.Backend], err = releasedNames(then, t); err != nil {
+				return match{}, err
+			}
+		}
+		for name, m := range names[from.Backend] {
+			if isNamed(run, name) {
+				return match{likeness: likeness{Plain: own.Plain, Run: name, Backend: from.Backend}, run: run, adopted: true, released: m}, nil
+			}
 		}
 	}
-	return m
+	return match{likeness: own}, nil
 }
 
-// A conduct is what some settings come to on a device.
-type conduct struct {
-	resolved settings.Method
-	requests [][3]int // how often each is made, with its rows and its shots
-}
-
-func conductOf(p *problem.Problem, m settings.Method, initial []float64) (c conduct, err error) {
-	o, err := m.Options()
-	if err != nil {
-		return c, err
+// releasedNames returns the names that the first release can have given a task,
+// each with its settings. Of a large problem it has those with the fewest defaults typed.
+func releasedNames(b Backend, t Task) (map[string]settings.Method, error) {
+	text, err := nameText(b, t.Identity)
+	if t.spelling == nil {
+		return map[string]settings.Method{digest(text): {}}, err
 	}
-	o.Sampler, o.Initial = new(standIn), initial
-	resolved, err := vqe.Resolve(p, o)
-	if err != nil {
-		return c, err
+	typed, typedErr := json.Marshal(t.spelling.typed)
+	at := bytes.LastIndex(text, typed)
+	if err := errors.Join(err, typedErr); err != nil || at < 0 { // a study's task is named by a hash
+		return nil, err
 	}
-	c.resolved = m.Resolved(resolved)
-	batches, err := vqe.Plan(p, o)
-	for _, b := range batches {
-		c.requests = append(c.requests, [3]int{b.Times, len(b.Request.Params), b.Request.Shots})
-	}
-	return c, err
-}
-
-// Untyped returns m without the values that mean, on a device and for any problem,
-// the same as leaving them out.
-func Untyped(m settings.Method) settings.Method {
-	for field, usual := range map[*string]string{
-		&m.Preset: "hardware", &m.Ansatz: settings.HEA, &m.Entanglement: string(circuit.Linear), &m.Engine: "auto", &m.Start: "auto",
-	} {
-		if *field == usual {
-			*field = ""
+	const mostBytes = 256 << 20 // to hash
+	names := map[string]settings.Method{}
+	for i, m := range t.spelling.released() {
+		if i*len(text) > mostBytes {
+			break
 		}
-	}
-	for _, weights := range []*[]string{&m.Lambda, &m.Lambda2} {
-		if slices.Equal(*weights, []string{"auto"}) {
-			*weights = nil
+		other, err := json.Marshal(m)
+		if err != nil {
+			return nil, err
 		}
+		names[digest(text[:at], other, text[at+len(typed):])] = m
 	}
-	if m.Layers() == 1 {
-		m.Reps = nil
-	}
-	return m
+	return names, nil
 }

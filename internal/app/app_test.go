@@ -184,9 +184,12 @@ func TestALedgerCountsAJobThatIsStillQueued(t *testing.T) {
 		t.Fatalf("got %v", err)
 	}
 	ledger := testkit.Must(ReadLedger(req.Backend.StateDir))(t)
-	for identity, want := range map[string]int{"task 1": 1, "task 2": 0} {
-		if spent := testkit.Must(ledger.Spent(t.Context(), req.Backend, identity))(t); spent.Jobs != want {
-			t.Errorf("%s has spent %v", identity, spent)
+	other := req
+	other.Task = &Task{Command: "study", Identity: "task 2"}
+	other.Settings.Seed++
+	for want, req := range []Request{other, req} {
+		if spent := testkit.Must(ledger.Spent(t.Context(), req))(t); spent.Jobs != want {
+			t.Errorf("%s has spent %v", req.Task.Identity, spent)
 		}
 	}
 }

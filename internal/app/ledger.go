@@ -24,19 +24,16 @@ func ReadLedger(stateDir string) (*Ledger, error) {
 	return &Ledger{runs: runs}, err
 }
 
-// Spent returns what the run with a [Task.Identity] has cost on b, or may yet cost.
-func (l *Ledger) Spent(ctx context.Context, b Backend, identity any) (spent Cost, err error) {
-	if !b.Remote() || b.Fresh {
-		return spent, nil
+// Spent returns what a request's run has cost, or may yet cost.
+func (l *Ledger) Spent(ctx context.Context, req Request) (Cost, error) {
+	if !req.Backend.Remote() || req.Backend.Fresh || len(l.runs) == 0 {
+		return Cost{}, nil
 	}
-	name, err := runName(b, identity)
-	if err != nil {
-		return spent, err
+	found, err := l.find(ctx, req.Backend, req.task())
+	if found.run == nil {
+		return Cost{}, err
 	}
-	if run := l.latest(ctx, b, func(run *journal.Run) bool { return isNamed(run, name) }); run != nil {
-		spent = CostOf(run.Spent())
-	}
-	return spent, nil
+	return CostOf(found.run.Spent()), nil
 }
 
 func isNamed(run *journal.Run, name string) bool {

@@ -3,12 +3,14 @@ package app
 import (
 	"bytes"
 	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
-	"fmt"
 	"slices"
 
+	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/problem"
 	"github.com/slackfree/slackfree/problem/modelfile"
+	"github.com/slackfree/slackfree/vqe"
 )
 
 // A run's name is a stored format: if it changes, the same command finds no
@@ -20,6 +22,20 @@ var releasedOptions = []*Option{decoupling, twirling, resilience, layout, noiseM
 
 // runName returns the name of the run that identity describes, on b.
 func runName(b Backend, identity any) (string, error) {
+	text, err := nameText(b, identity)
+	return digest(text), err
+}
+
+func digest(parts ...[]byte) string {
+	h := sha256.New()
+	for _, part := range parts {
+		h.Write(part)
+	}
+	return hex.EncodeToString(h.Sum(nil))
+}
+
+// nameText returns what a run's name is the hash of.
+func nameText(b Backend, identity any) ([]byte, error) {
 	parts := []any{identity, b.Name}
 	for _, option := range releasedOptions {
 		parts = append(parts, b.Options.value(option))
@@ -39,14 +55,24 @@ func runName(b Backend, identity any) (string, error) {
 	if len(later) > 0 {
 		parts = append(parts, later)
 	}
-	text, err := json.Marshal(parts)
-	return fmt.Sprintf("%x", sha256.Sum256(text)), err
+	return json.Marshal(parts)
 }
 
-// ProblemIdentity is a [Task.Identity] that names a run by its problem, not by
-// the problem's path, and by whatever else decides its requests.
-func ProblemIdentity(command string, p *problem.Problem, rest ...any) any {
-	return append([]any{command, problemJSON{p}}, rest...)
+// ProblemTask returns the task of a command that trains nothing. Its run is named by
+// its problem, not by the problem's path, and by whatever else decides its requests.
+func ProblemTask(command string, p *problem.Problem, m settings.Method, rest ...any) Task {
+	identity := func(m settings.Method) any { return append([]any{command, problemJSON{p}, m}, rest...) }
+	return Task{
+		Command: command, Identity: identity(m), Engine: m.SimEngine(), Observes: m.Estimator == string(vqe.Observable),
+		spelling: &spelling{typed: m, identity: identity, conduct: fixedConduct},
+	}
+}
+
+// TrainingTask is [ProblemTask] for a command that trains, from initial unless that is nil.
+func TrainingTask(command string, p *problem.Problem, m settings.Method, initial []float64, rest ...any) Task {
+	t := ProblemTask(command, p, m, rest...)
+	t.spelling.conduct = func(m settings.Method) (conduct, error) { return trainedConduct(p, m, initial) }
+	return t
 }
 
 // problemJSON marshals a problem in its general JSON form, on demand.

@@ -25,8 +25,10 @@ type Task struct {
 	// With [Backend.Run] it names the journal, and so it is a stored format. With
 	// neither, the run is new, and no later session resumes it.
 	Identity any
-	// Plain is Identity as it would be with no default spelt out, or nil if that is the same.
-	Plain any
+	// Ledger, if not nil, is where to look for the run under other words. It spares
+	// each of many runs reading all the journals.
+	Ledger   *Ledger
+	spelling *spelling // of the run's settings, if it has any
 
 	Engine   sim.Engine // of the local simulator
 	Partial  bool       // a run that a cap cuts short still has an answer
@@ -42,9 +44,9 @@ type Session struct {
 	sampler  backend.Sampler
 
 	// These are nil unless the backend is remote.
-	link    *link
-	run     *cloud.Run
-	adopted bool // the run was begun under another name: see alike.go
+	link  *link
+	run   *cloud.Run
+	match match
 
 	turn    sync.Mutex // held by SampleAll, so that a price is that of the requests which follow
 	unasked Cost       // approved since consent was last given
@@ -99,16 +101,15 @@ func (s *Session) openRemote(ctx context.Context) (err error) {
 	o := s.backend.jobOptions()
 	o.Approve = s.collectOwed
 	o.Events = s.frontend.hear
-	var name likeness
 	folder := "" // of an emulator in process
 	if !s.backend.unfiled {
 		if o.Dir, err = stateDirectory(s.backend.StateDir); err != nil {
 			return err
 		}
-		if name, err = s.settleName(ctx); err != nil {
+		if err := s.settleName(ctx); err != nil {
 			return err
 		}
-		o.Run, folder = name.Run, name.Run[:24]
+		o.Run, folder = s.match.Run, s.match.Run[:24]
 	}
 	if s.link, err = dial(ctx, s.backend, folder, s.frontend); err != nil {
 		return err
@@ -120,30 +121,42 @@ func (s *Session) openRemote(ctx context.Context) (err error) {
 	if s.backend.Resume && !s.run.Resumed() {
 		return fault.Badf("no such run has begun, so nothing was submitted; restore its files and settings, or drop %s to begin another", setting("resume"))
 	}
-	return s.sign(name, folder)
+	return s.sign(folder)
 }
 
-// settleName returns the name of the run to open, and takes on its backend's.
-func (s *Session) settleName(ctx context.Context) (likeness, error) {
-	own, err := likenessOf(s.backend, s.task)
-	if err != nil {
-		return own, err
+// settleName finds the run to open, and takes on its backend's name.
+func (s *Session) settleName(ctx context.Context) (err error) {
+	ledger := s.task.Ledger
+	var damage error
+	switch {
+	case s.backend.Fresh || s.task.Identity == nil: // there is nothing to look for
+		ledger = new(Ledger)
+	case ledger == nil:
+		ledger, damage = ReadLedger(s.backend.StateDir) // if the run's own is damaged, opening it fails
 	}
-	name, err := s.findAlike(ctx, own)
-	s.adopted = name != own
-	s.backend.Name = name.Backend
-	return name, err
+	if s.match, err = ledger.find(ctx, s.backend, s.task); err != nil {
+		return err
+	}
+	s.backend.Name = s.match.Backend
+	switch {
+	case s.match.adopted:
+		s.frontend.notef("resuming run %s, which differs only in a default that was spelt out; %s NAME would begin another",
+			shortName(s.match.run), setting("run"))
+	case s.match.run == nil && damage != nil:
+		s.frontend.warnf("a damaged journal may hold this run under other words; 'slackfree jobs list' names it")
+	}
+	return nil
 }
 
 // sign has the journal say what its run is.
-func (s *Session) sign(name likeness, folder string) error {
+func (s *Session) sign(folder string) error {
 	notes := s.run.Notes()
 	from := origin{Command: s.task.Command, Source: s.task.Source, Backend: s.backend.Name}
 	if s.link.emulator != nil {
 		from.Emulator = folder
 	}
 	_, originErr := cloud.Pin(notes, originPin, func() (origin, error) { return from, nil })
-	_, nameErr := cloud.Pin(notes, likenessPin, func() (likeness, error) { return name, nil })
+	_, nameErr := cloud.Pin(notes, likenessPin, func() (likeness, error) { return s.match.likeness, nil })
 	if err := errors.Join(originErr, nameErr); err != nil || s.backend.Again.Args == nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -92,25 +93,21 @@ func Begin(ctx context.Context, req Request, f Frontend) (*Run, error) {
 	if err := req.check(); err != nil {
 		return nil, err
 	}
-	plain := req.Settings
-	if req.Backend.Remote() && req.Task == nil {
-		plain = plainSettings(req.File.Problem, req.Settings, req.Initial)
-	}
-	s, err := Open(ctx, req.Backend, req.task(plain), f)
+	s, err := Open(ctx, req.Backend, req.task(), f)
 	if err != nil {
 		return nil, err
 	}
 	r := &Run{Session: s, request: req, problem: req.File.Problem}
-	if err := r.prepare(ctx, plain); err != nil {
+	if err := r.prepare(ctx); err != nil {
 		return nil, s.Finish(err)
 	}
 	return r, nil
 }
 
 // prepare sets the training's options.
-func (r *Run) prepare(ctx context.Context, plain settings.Method) error {
+func (r *Run) prepare(ctx context.Context) error {
 	req := &r.request
-	if err := r.pinSettings(plain); err != nil {
+	if err := r.pinSettings(); err != nil {
 		return err
 	}
 	o, err := req.Settings.Options()
@@ -135,16 +132,18 @@ func (r *Run) prepare(ctx context.Context, plain settings.Method) error {
 
 // pinSettings keeps the settings in the journal. A run that was begun under other
 // words goes on with those.
-func (r *Run) pinSettings(plain settings.Method) error {
+func (r *Run) pinSettings() error {
 	if r.run == nil {
 		return nil
 	}
 	typed := r.request.Settings
-	if !r.adopted {
-		plain = typed
-	}
-	first, err := cloud.Pin(r.run.Notes(), settingsPin, func() (settings.Method, error) { return plain, nil })
-	if r.adopted {
+	first, err := cloud.Pin(r.run.Notes(), settingsPin, func() (settings.Method, error) {
+		if r.match.adopted {
+			return r.match.released, nil
+		}
+		return typed, nil
+	})
+	if r.match.adopted {
 		first.TimeLimit, first.Recipe = typed.TimeLimit, typed.Recipe
 		r.request.Settings = first
 	}
@@ -180,19 +179,16 @@ func (req Request) check() error {
 	return nil
 }
 
-func (req Request) task(plain settings.Method) Task {
-	identity := func(m settings.Method) any {
-		m.TimeLimit = 0 // like a cap, it only ends a run
-		return ProblemIdentity("solve", req.File.Problem, m, req.Initial)
-	}
+func (req Request) task() Task {
 	m := req.Settings
-	t := Task{Command: "solve", Source: req.Source, Identity: identity(m), Plain: identity(plain)}
-	if req.Task != nil {
-		t = *req.Task
-	}
-	t.Engine = m.SimEngine()
+	m.TimeLimit = 0 // like a cap, it only ends a run
+	own := cmp.Or(req.Task, &Task{Command: "solve", Source: req.Source})
+	t := TrainingTask(own.Command, req.File.Problem, m, req.Initial, req.Initial)
+	t.Source, t.Ledger = own.Source, own.Ledger
 	t.Partial = true
-	t.Observes = m.Estimator == string(vqe.Observable)
+	if req.Task != nil {
+		t.Identity = own.Identity
+	}
 	return t
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/sim"
+	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/base/atomicfile"
 	"github.com/slackfree/slackfree/internal/base/wording"
@@ -185,7 +186,9 @@ func (c *compareCommand) solves(ctx context.Context, src *source) (_ *compare.Re
 	if err != nil {
 		return nil, err
 	}
-	s, err := c.openBackend(ctx, &c.backend, problemTask("compare", src, m, m, c.options.Levels, c.options.Repeats))
+	task := app.TrainingTask("compare", src.file.Problem, m, nil, c.options.Levels, c.options.Repeats)
+	task.Source = src.name
+	s, err := c.openBackend(ctx, &c.backend, task)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/estimator"
+	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/app/settings"
 	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/fault"
@@ -18,9 +19,6 @@ import (
 )
 
 func init() { register(newEvalCommand) }
-
-// defaultShots is the number per circuit where a command needs shots and none was given.
-const defaultShots = 4096
 
 type evalCommand struct {
 	*invocation
@@ -103,7 +101,7 @@ func (c *evalCommand) run(ctx context.Context, path string) error {
 	if m.Estimator != string(vqe.Observable) {
 		c.unusedWithoutPauli(m)
 	}
-	s, err := c.openBackend(ctx, &c.backend, problemTask("eval", src, m, m, at.rows, c.gradient))
+	s, err := c.openBackend(ctx, &c.backend, problemTask("eval", src, m, at.rows, c.gradient))
 	if err != nil {
 		return err
 	}
@@ -227,7 +225,7 @@ func (c *evalCommand) runAtAngles(ctx context.Context, s *session, m settings.Me
 }
 
 func (c *evalCommand) newEstimator(sampler backend.Sampler, m settings.Method, l *penalty.Loss, circ *circuit.Circuit) (estimator.Estimator, error) {
-	o := &estimator.Options{Shots: cmp.Or(m.Shots, defaultShots), CVaR: m.CVaR, Engine: m.SimEngine(), Workers: c.workers}
+	o := &estimator.Options{Shots: cmp.Or(m.Shots, app.DefaultShots), CVaR: m.CVaR, Engine: m.SimEngine(), Workers: c.workers}
 	switch vqe.Estimation(m.Estimator) {
 	case vqe.Shots:
 		return estimator.NewShots(l, circ, sampler, o)

@@ -155,7 +155,7 @@ func (l *ladder) fromBackend(ctx context.Context) (_ compare.Source, err error) 
 		return nil, err
 	}
 	req := l.point.Request(shots)
-	s, err := l.openBackend(ctx, &l.backend, problemTask("compare", l.src, l.method, l.method, req.Params, req.Shots))
+	s, err := l.openBackend(ctx, &l.backend, problemTask("compare", l.src, l.method, req.Params, req.Shots))
 	if err != nil {
 		return nil, err
 	}

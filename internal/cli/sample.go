@@ -48,7 +48,7 @@ measurements, resets and conditions in mid-circuit.`,
 	}
 	c.backend.add(cmd)
 	f := cmd.Flags()
-	f.IntVar(&c.settings.Shots, "shots", defaultShots, "number of shots")
+	f.IntVar(&c.settings.Shots, "shots", app.DefaultShots, "number of shots")
 	f.StringVar(&c.settings.Engine, "engine", "auto", "the simulator's engine: "+orList(settings.Engines))
 	f.StringArrayVar(&c.inputs, "input", nil, "the value of one input, as `NAME=VALUE`; may repeat")
 	f.StringVar(&c.params, "params", "", "take the inputs' values, in declared order, from this `FILE`: a JSON array or a result")

@@ -2,12 +2,10 @@ package cli
 
 import (
 	"context"
-	"slices"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/app/settings"
-	"github.com/slackfree/slackfree/vqe"
 )
 
 // A session is an open backend, with what --dry-run and the terminal add to it.
@@ -18,19 +16,11 @@ type session struct {
 	flags      *backendFlags
 }
 
-// problemTask names a run on a problem by [app.ProblemIdentity].
+// problemTask is [app.ProblemTask] for the problem of a source.
 func problemTask(command string, src *source, m settings.Method, rest ...any) app.Task {
-	plain := slices.Clone(rest)
-	for i, part := range plain {
-		if typed, ok := part.(settings.Method); ok {
-			plain[i] = app.Untyped(typed)
-		}
-	}
-	p := src.file.Problem
-	return app.Task{
-		Command: command, Source: src.name, Engine: m.SimEngine(), Observes: m.Estimator == string(vqe.Observable),
-		Identity: app.ProblemIdentity(command, p, rest...), Plain: app.ProblemIdentity(command, p, plain...),
-	}
+	t := app.ProblemTask(command, src.file.Problem, m, rest...)
+	t.Source = src.name
+	return t
 }
 
 // openBackend opens the backend that f names. The caller must call finish.

@@ -66,6 +66,23 @@ func TestAdviceNeverPaysAgain(t *testing.T) {
 	}
 }
 
+func TestOtherWordsForARunDoNotPayAgain(t *testing.T) {
+	t.Parallel()
+	u := newUser(t, emulator.Options{})
+	u.write("bag.json", bag)
+	u.write("start.json", `{"x_0_1": 1}`)
+	u.write("angles.json", "[1, 1, 1, 1, 1, 1]")
+	const eval = "eval bag.json --params angles.json --backend ibm:least-busy"
+	for first, second := range map[string]string{
+		shortSolve + "--start start.json": shortSolve + "--start ./start.json",
+		eval:                              eval + " --penalty step --shots 4096 --resilience 2",
+	} {
+		u.run(first, 0)
+		u.run(second, 0, "resuming run")
+	}
+	u.wantJobs(4 + 1)
+}
+
 func TestAResultCannotReplaceThePaidRunsOwnStart(t *testing.T) {
 	t.Parallel()
 	u := newUser(t, emulator.Options{})
@@ -98,6 +115,21 @@ func TestJobsResumeGoesOnByTheRunsOwnCommand(t *testing.T) {
 		t.Errorf("%v jobs were replayed", r["replayed_jobs"])
 	}
 	u.wantJobs(4)
+}
+
+func TestJobsResumeTakesOnlyALowerCapFromAConfig(t *testing.T) {
+	t.Parallel()
+	u := newUser(t, emulator.Options{})
+	u.write("bag.json", bag)
+	u.run(shortSolve+"--max-jobs 3 --no-wait", exitWaiting)
+	run := u.run("jobs list --json", 0)["jobs"].([]any)[0].(map[string]any)["run"].(string)
+	u.dir = filepath.Join(u.dir, "elsewhere")
+	testkit.Check(t, os.Mkdir(u.dir, 0o700))
+	for _, offered := range []int{2, 9} {
+		u.write("caps.yaml", fmt.Sprint("max-jobs: ", offered))
+		u.run("jobs resume "+run+" --state-dir ../state --config caps.yaml", 0, "stopped at a cap")
+		u.wantJobs(2)
+	}
 }
 
 func TestDollarsAreQuotedCappedAndAskedFor(t *testing.T) {

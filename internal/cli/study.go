@@ -177,7 +177,7 @@ func (c *studyCommand) guardPaths(s *study.Study) (paperFiles map[string][]byte,
 		}
 	}
 	own := map[string][]byte{summaryJSON: nil, summaryCSV: nil, byInstanceCSV: nil, studyReport: nil, "study.json": nil}
-	return paperFiles, errors.Join(c.willFill("out", c.out, own), c.willFill("out", c.out, paperFiles))
+	return paperFiles, cmp.Or(c.willFill("out", c.out, own), c.willFill("out", c.out, paperFiles))
 }
 
 func (c *studyCommand) prepare(s *study.Study, spec string, shard study.Shard) (*study.Run, error) {

@@ -19,6 +19,7 @@ import (
 // with a journal of its own. It counts what unfinished tasks have paid too.
 type purse struct {
 	run    *Run
+	ledger *app.Ledger
 	tasks  []*Task // those that have paid something come first, so that it is not in vain
 	begun  map[*Task]app.Cost
 	others app.Cost // paid by the tasks that are not among tasks
@@ -33,9 +34,10 @@ func (r *Run) openPurse(ctx context.Context) (*purse, error) {
 	if err != nil {
 		return nil, fmt.Errorf("what the study has spent is in doubt, so nothing was submitted: %w", err)
 	}
+	p.ledger = ledger
 	var unbegun []*Task
 	for _, t := range r.remote {
-		paid, err := ledger.Spent(ctx, r.Backend.On(t.Backend), t.ID)
+		paid, err := ledger.Spent(ctx, r.request(t))
 		switch {
 		case err != nil:
 			return nil, err
@@ -50,6 +52,13 @@ func (r *Run) openPurse(ctx context.Context) (*purse, error) {
 	return p, nil
 }
 
+// alone is a task's request, as if no other task shared the caps.
+func (p *purse) alone(t *Task) app.Request {
+	req := p.run.request(t)
+	req.Task.Ledger = p.ledger
+	return req
+}
+
 // request gives a task the caps that the others leave it, and says whether they leave any.
 func (p *purse) request(t *Task) (req app.Request, room bool) {
 	spent := p.others
@@ -58,7 +67,7 @@ func (p *purse) request(t *Task) (req app.Request, room bool) {
 			spent = spent.Plus(paid)
 		}
 	}
-	req = p.run.request(t)
+	req = p.alone(t)
 	if p.run.recipe == 1 && req.Backend.MaxUSD == 0 { // the first release had no cap on dollars
 		req.Backend.MaxUSD = math.Inf(1)
 	}
@@ -149,7 +158,7 @@ func (r *Run) Quote(ctx context.Context) (app.Price, error) {
 		_, begun := p.begun[t]
 		cost, known := alike[key]
 		if !known {
-			price, err := priceOf(ctx, t, r.request(t))
+			price, err := priceOf(ctx, t, p.alone(t))
 			if err != nil {
 				return total, err
 			}

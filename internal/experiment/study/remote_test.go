@@ -26,6 +26,7 @@ type lab struct {
 	server  *emulator.Server
 	options Options
 	backend string
+	more    string // lines of the spec
 }
 
 func newLab(t *testing.T, backend string, o emulator.Options) *lab {
@@ -52,7 +53,7 @@ func (l *lab) prepare(first int) *Run {
 		seeds = append(seeds, fmt.Sprint(s))
 	}
 	spec := fmt.Sprintf("instances: {generate: {items: 3, knapsacks: 1}}\niterations: 2\nshots: 16\nbackends: %s\nseeds: [%s]", l.backend, strings.Join(seeds, ","))
-	return testkit.Must(Prepare(parse(l, spec), l.options))(l)
+	return testkit.Must(Prepare(parse(l, spec+l.more), l.options))(l)
 }
 
 func (l *lab) do(ctx context.Context, first int) error {
@@ -80,6 +81,19 @@ func TestUnfinishedTasksCountAgainstTheCaps(t *testing.T) {
 		testkit.Check(t, l.do(t.Context(), 7))
 		if s := l.summary(); s.Done != 1 || s.records[0].Seed != 9 || !s.Emulated {
 			t.Errorf("one more job should finish the task that had begun; got %+v", s)
+		}
+	})
+}
+
+func TestASpeltOutDefaultGoesOnWithTheSameTasks(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		l := newLab(t, "ibm:least-busy", emulator.Options{})
+		l.options.Backend.MaxJobs = jobsPerTask + 1
+		testkit.Check(t, l.do(t.Context(), 8))
+		l.more = "\nreps: 1"
+		testkit.Check(t, l.do(t.Context(), 7))
+		if done := l.summary().Done; done != 1 || l.server.Accepted() != jobsPerTask+1 {
+			t.Errorf("%d tasks are done, for %d jobs", done, l.server.Accepted())
 		}
 	})
 }
