@@ -67,6 +67,9 @@ func equal(a, b value) bool {
 
 // arithmetic applies an operator or a function. One that takes one operand ignores b.
 func (x *expander) arithmetic(op string, a, b value) value {
+	if isRegister := a.kind == bitsKind && len(a.items) > 1; isRegister && (op == "==" || op == "!=") && b.isNatural() {
+		return x.arithmetic(op, x.spells(a.items, uint64(b.Const)), truth(true))
+	}
 	if a.kind >= bitsKind || b.kind >= bitsKind || a.split != nil || b.split != nil {
 		return x.jointly(x.number(a), x.number(b), func(a, b value) value { return x.arithmetic(op, a, b) })
 	}
@@ -85,6 +88,16 @@ func (x *expander) arithmetic(op string, a, b value) value {
 		refuse(x.at, "%q gives no finite number here; check for a division by zero or an overflow", op)
 	}
 	return v
+}
+
+// spells returns whether bits are those of n. It compares them one by one, since
+// the number that measured bits make has a value for each of their outcomes.
+func (x *expander) spells(bits []value, n uint64) value {
+	all := truth(n>>len(bits) == 0)
+	for i, bit := range bits {
+		all = x.arithmetic("&&", all, x.arithmetic("==", bit, truth(n>>i&1 == 1)))
+	}
+	return all
 }
 
 // affine applies op to operands of which one or both hold inputs.

@@ -128,8 +128,9 @@ func (r *reader) conditionally(c *call, angles []circuit.Angle, qubits []int) {
 // readOut returns the qubit that each bit of an outcome reads, or −1 for a bit that is 0.
 func (r *reader) readOut() []int {
 	var qubits []int
+	r.prog.Measures = r.opts.AllBits && len(r.outputs) > 0
 	for _, register := range r.outputs {
-		if r.isScratch(register.items) {
+		if !r.opts.AllBits && r.isScratch(register.items) {
 			continue
 		}
 		r.prog.Registers = append(r.prog.Registers, register.Register)

@@ -145,12 +145,30 @@ func TestDeferralAgreesWithFollowingEveryOutcome(t *testing.T) {
 	}
 }
 
+func TestARegisterIsComparedBitByBit(t *testing.T) {
+	wide := `qubit q; bit[70] w; ry(pi/3) q; w[60] = measure q; if (w != 0) x q; w[0] = measure q;`
+	zeros := strings.Repeat("0", 70)
+	gatestest.Equal(t, distribution(t, Options{Defer: true}, wide), chances{zeros: .75, zeros[:9] + "1" + zeros[10:]: .25}, 1e-12)
+
+	decoder := "qubit[13] q; bit[12] s; h q; s = measure q[0:11]; for int k in [0:99] { if (s == k) barrier q; }"
+	if _, err := (Options{Defer: true}).Read("in", []byte(decoder)); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestAllBitsKeepsARegisterThatIsOnlyAssigned(t *testing.T) {
+	const text = `qubit q; bit[2] set = "10"; bit c; x q; c = measure q;`
+	gatestest.Equal(t, distribution(t, Options{Defer: true}, text), chances{"1": 1}, 1e-12)
+	gatestest.Equal(t, distribution(t, Options{Defer: true, AllBits: true}, text), chances{"110": 1}, 1e-12)
+}
+
 func TestWhatHasNoFixedCircuitIsRefusedEvenSo(t *testing.T) {
 	for line, want := range map[string]string{
-		`while (c) { c = measure q; }`:             `"while" on a measured bit`,
-		`for int i in [0:1] { if (c) break; }`:     `"break" under a condition`,
-		`gate g a { rx(c) a; }`:                    "measured",
-		`x q[c];`:                                  "fixed whole number",
+		`while (c) { c = measure q; }`:                                 `"while" on a measured bit`,
+		`for int i in [0:1] { if (c) break; }`:                         `"break" under a condition`,
+		`gate g a { rx(c) a; }`:                                        "measured",
+		`qubit[20] w; bit[20] d; h w; d = measure w; if (d == 8) x q;`: "over 16 measured bits",
+		`x q[c];`: "fixed whole number",
 		`for int i in [0:99999] { h q; reset q; }`: "65536 qubits",
 	} {
 		_, err := Options{Defer: true}.Read("in", []byte("qubit q; bit c; h q; c = measure q;"+line))

@@ -85,6 +85,8 @@ type Options struct {
 	// Defer takes measurements, resets and conditions on measured bits in
 	// mid-circuit, by moving each result onto a spare qubit until the end.
 	Defer bool
+	// AllBits keeps in an outcome the registers that are given values but never a measurement.
+	AllBits bool
 }
 
 // Read reads UTF-8 text. Faults carry name and a line.

@@ -125,6 +125,9 @@ func (r *reader) index(name token, o operand, axis int) operand {
 		}
 		picked = r.span(first, func() int { return bound(n - 1) }, resolve)
 	}
+	if len(picked) == 0 {
+		r.failf("the index picks nothing from %s; write a falling range with both ends and a step, as in [2:-1:0]", name)
+	}
 	return r.pick(o, axis, picked)
 }
 

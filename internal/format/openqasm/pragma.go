@@ -18,14 +18,14 @@ func (r *reader) pragma() {
 	r.feature("pragma")
 	r.word = "pragma"
 	text := r.restOfLine()
-	if first, _, _ := strings.Cut(strings.TrimSpace(strings.ReplaceAll(text, "\t", " ")), " "); first != "braket" {
+	if words := strings.Fields(text[:min(len(text), 1<<10)]); len(words) == 0 || words[0] != "braket" {
 		return
 	}
 	after := r.lexer
 	r.lexer = lexer{src: text, line: r.at}
 	r.next()
 	r.next()
-	switch r.next().text {
+	switch kind := r.next(); kind.text {
 	case "verbatim":
 		r.verbatimNext = true
 	case "unitary":
@@ -34,6 +34,8 @@ func (r *reader) pragma() {
 		r.resultPragma()
 	case "noise":
 		r.failf(`"pragma braket noise" is not supported; remove it, or write it as gates`)
+	default:
+		r.failf(`expected verbatim, unitary or result after "pragma braket", but found %s; mend or remove the line`, kind)
 	}
 	r.lexer = after
 }

@@ -46,6 +46,7 @@ func TestAUnitaryPragmaIsItsMatrix(t *testing.T) {
 func TestAResultPragmaSetsTheBasis(t *testing.T) {
 	for body, want := range map[string]chances{
 		"h q; z q[1];\n#pragma braket result sample x all":                                    {"10": 1},
+		"h q; z q[1];\n#pragma\u00a0braket\u00a0result\u00a0sample x all":                     {"10": 1},
 		"h q; s q[0]; si q[1];\n#pragma braket result variance y(q)":                          {"10": 1},
 		"ry(pi/4) q[0]; x q[1];\n#pragma braket result expectation h(q[0]) @ i(q[1])":         {"10": 1},
 		"#pragma braket result sample x(q[0])\nh q[0];\n#pragma braket result state_vector":   {"00": 1},
@@ -56,5 +57,17 @@ func TestAResultPragmaSetsTheBasis(t *testing.T) {
 		t.Run(body, func(t *testing.T) {
 			gatestest.Equal(t, distribution(t, Options{}, "qubit[2] q;\n"+body), want, 1e-12)
 		})
+	}
+}
+
+func TestNothingIsPassedOverThatWasMeantToAct(t *testing.T) {
+	for line, want := range map[string]string{
+		"#pragma braket results sample x all": `found "results"`,
+		"x q[1:0];":                           "picks nothing",
+		"x q[:-1:];":                          "picks nothing",
+	} {
+		if _, err := (Options{}).Read("in", []byte("qubit[2] q;\n"+line)); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s gave %v; want %q", line, err, want)
+		}
 	}
 }

@@ -45,6 +45,11 @@ func (t valueType) isInteger() bool { return t.kind >= intKind && t.kind <= bits
 // isFixed reports whether v is one number, known before the circuit runs.
 func (v value) isFixed() bool { return v.kind < bitsKind && v.split == nil && len(v.Terms) == 0 }
 
+// isNatural reports whether v is a fixed whole number, not negative, that has lost none of its bits.
+func (v value) isNatural() bool {
+	return v.isFixed() && v.isInteger() && v.Const >= 0 && v.Const < 1<<exactBits
+}
+
 func float(x float64) value { return value{Angle: circuit.Const(x)} }
 
 func integer(n int) value {
