@@ -40,8 +40,9 @@ func boundIntegers(m *Model) error {
 	return nil
 }
 
-// relax returns the linear rows that always apply, and whether each variable is
-// only in those and in linear terms of the objective.
+// relax returns the rows that always apply, each with its products moved into its
+// bounds. It also returns whether each variable is only in rows that lost nothing
+// by that, and in linear terms of the objective.
 func relax(m *Model) (lp *linprog.Program, linear []bool) {
 	n := len(m.Variables)
 	lp = &linprog.Program{Cost: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n)}
@@ -64,19 +65,51 @@ func relax(m *Model) (lp *linprog.Program, linear []bool) {
 		lp.Cost[t.Var] += m.Sense.sign() * t.Coef
 	}
 	for _, c := range m.Constraints {
-		if !c.Expr.isLinear() || len(c.When) > 0 || c.SOS != 0 {
+		isConditional := len(c.When) > 0 || c.SOS != 0
+		if isConditional || !c.Expr.isLinear() {
 			exclude(c.Expr)
+		}
+		if isConditional || c.Expr.Rule != nil {
 			continue
 		}
 		terms := make([]variableTerm, len(c.Expr.Linear))
 		for k, t := range c.Expr.Linear {
 			terms[k] = variableTerm{t.Var, toDecimal(t.Coef)}
 		}
-		row := linprog.Row{Lower: c.Lower - c.Expr.Constant, Upper: c.Upper - c.Expr.Constant}
+		least, most := rangeOfProducts(c.Expr, m.Variables)
+		row := linprog.Row{Lower: c.Lower - c.Expr.Constant - most, Upper: c.Upper - c.Expr.Constant - least}
 		for _, t := range mergeVariables(terms) {
 			row.Terms = append(row.Terms, linprog.Term{Column: t.variable, Coef: t.coef.float()})
 		}
 		lp.Rows = append(lp.Rows, row)
 	}
 	return lp, linear
+}
+
+// rangeOfProducts encloses the sum of the terms of e that have several factors.
+func rangeOfProducts(e Expr, variables []Variable) (least, most float64) {
+	const rounding = 1e-12
+	times := func(a, b float64) float64 {
+		if a == 0 || b == 0 { // even if the other is infinite
+			return 0
+		}
+		return a * b
+	}
+	for vars, coef := range e.terms() {
+		if len(vars) == 1 {
+			continue
+		}
+		low, high := coef, coef
+		for _, v := range vars {
+			lower, upper := variables[v].bounds()
+			corners := []float64{times(low, lower), times(low, upper), times(high, lower), times(high, upper)}
+			low, high = slices.Min(corners), slices.Max(corners)
+		}
+		least += low - rounding*math.Abs(low)
+		most += high + rounding*math.Abs(high)
+	}
+	if math.IsNaN(least - most) { // a product overflowed
+		return math.Inf(-1), math.Inf(1)
+	}
+	return least, most
 }

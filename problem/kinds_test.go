@@ -97,6 +97,10 @@ func TestIntegerBoundsFollowFromTheRows(t *testing.T) {
 			{Expr: problem.Dot(1, 1), Lower: -2, Upper: 2}, {Expr: problem.Dot(1, -1), Lower: -4, Upper: 4}}, -inf, "-3 3 -3 3"},
 		"more would only cost": {problem.Dot(2, 3), []problem.Constraint{problem.AtLeast("", problem.Dot(4, 5), 10)}, 0, "0 3 0 2"},
 		"more would pay":       {problem.Dot(-2, 3), []problem.Constraint{problem.AtLeast("", problem.Dot(4, 5), 10)}, 0, "unbounded"},
+		"beside a product": {problem.Dot(-1, -1), []problem.Constraint{problem.AtMost("",
+			problem.Expr{Linear: problem.Dot(2, 3).Linear, Quadratic: []problem.Product{{I: 2, J: 2, Coef: -2}, {I: 0, J: 1, Coef: 1}}}, 7)}, 0, "0 4 0 3"},
+		"a product makes room": {problem.Dot(-1, -1), []problem.Constraint{problem.AtMost("",
+			problem.Expr{Linear: problem.Dot(2, 3).Linear, Quadratic: []problem.Product{{I: 0, J: 2, Coef: -2}}}, 7)}, 0, "unbounded"},
 		"only under a condition": {problem.Dot(-1, -1),
 			[]problem.Constraint{{Expr: problem.Dot(1, 1), Upper: 5, When: []problem.Literal{{Var: 2}}}}, 0, "unbounded"},
 	} {
