@@ -6,9 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/app/serve"
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/format/openqasm"
 )
 
 // newSessionCommand returns the command that only serve has. It opens a backend
@@ -44,10 +46,19 @@ func (c *sampleCommand) serveShots(ctx context.Context) error {
 	}
 	c.caller.ServeShots(&serve.Session{
 		Session: s,
-		Parse:   c.parse,
+		Parse:   c.parseWhole,
 		Seed:    c.seed,
 		Account: func() any { return spentOn(s.Sampler()) },
 		Explain: c.failureOf,
 	})
 	return s.Finish(nil)
+}
+
+// parseWhole reads OpenQASM and keeps every classical bit, since a caller finds its registers by their places.
+func (c *sampleCommand) parseWhole(name string, text []byte) (*circuit.Circuit, error) {
+	p, err := openqasm.Options{Defer: !c.backend.remote(), AllBits: true, NoCalls: true}.Read(name, text)
+	if err != nil {
+		return nil, err
+	}
+	return p.Circuit, nil
 }

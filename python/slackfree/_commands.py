@@ -13,6 +13,7 @@ from ._user import Approve, Progress, User, log
 
 Rule = Callable[[Values], float]
 """Takes every variable's value, by name. The same values must always give the same number."""
+Rules = Rule | Iterable[Rule] | Mapping[str, Rule]
 
 # The settings that name a file. Here they also take what the file would hold.
 FILE_SETTINGS = ("params", "counts", "start", "ansatz", "device", "properties")
@@ -27,11 +28,11 @@ class Request:
         self._user = User(settings.pop("progress", None), settings.pop("approve", None))
         self._files: dict[str, str] = {}
         self.message: Message = {"command": command, "files": self._files}
+        add_rules(self, settings.pop("constraints", ()), settings.pop("objective", None))
         if source is not None:
             self.message["source"] = self._path("source", source)
         elif command != "session":
             raise InputError("there is nothing to work on; give a path, a dict or a model in place of None")
-        add_rules(self, settings.pop("constraints", ()), settings.pop("objective", None))
         self.message["settings"] = {
             key.removesuffix("_"): self._path(key, value) if key in FILE_SETTINGS else value
             for key, value in settings.items()
@@ -56,7 +57,7 @@ class Request:
             from qiskit import qasm3
 
             return str(qasm3.dumps(value))
-        if written := write_model(value):
+        if written := write_model(value, has_rules=bool(self.message["rules"])):
             text, self.names = written
             return text
         return to_json(value)
@@ -76,7 +77,7 @@ def is_qasm(text: str) -> bool:
 def solve(
     problem: Any,
     *,
-    constraints: Iterable[Rule] | Mapping[str, Rule] = (),
+    constraints: Rules = (),
     objective: Rule | None = None,
     sampler: Any = None,
     progress: Progress | bool | None = None,
@@ -89,7 +90,7 @@ def solve(
     is interrupted after its first shots: see `interrupted`.
 
     Args:
-        problem: A path, a dict in one of the JSON forms, or a PuLP, Pyomo or dimod model.
+        problem: A path, a dict in one of the JSON forms, a PuLP, Pyomo or dimod model, or a DataFrame of items.
         constraints: Functions of the values, each of which must be at most 0.
         objective: A function of the values, which is added to the problem's objective.
         sampler: A Qiskit SamplerV2 to take the shots from. It gets no journal.
@@ -118,7 +119,9 @@ def solve(
     return result
 
 
-def add_rules(request: Request, constraints: Iterable[Rule] | Mapping[str, Rule], objective: Rule | None) -> None:
+def add_rules(request: Request, constraints: Rules, objective: Rule | None) -> None:
+    if callable(constraints):
+        constraints = [constraints]
     if isinstance(constraints, Mapping):
         named = list(constraints.items())
     else:
@@ -142,7 +145,9 @@ def add_rules(request: Request, constraints: Iterable[Rule] | Mapping[str, Rule]
 
 def number(rule: str, value: Any) -> float:
     # True would count as 1, and so as broken, where its writer most likely meant the opposite.
-    if type(value).__name__ in ("bool", "bool_") or not hasattr(value, "__float__") or not math.isfinite(value):
+    is_truth = type(value).__name__ in ("bool", "bool_")
+    is_number = hasattr(value, "__float__") and getattr(value, "ndim", 0) == 0
+    if is_truth or not is_number or not math.isfinite(value):
         raise InputError(f"the rule {rule} returned {value!r}; return a finite number, at most 0 where a row holds")
     return float(value)
 

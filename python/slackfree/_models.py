@@ -4,7 +4,7 @@ import io
 import re
 import sys
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ._errors import InputError
@@ -22,10 +22,12 @@ class Names:
 
     labels: dict[str, Hashable]
     spins: frozenset[Hashable] = frozenset()
+    fixed: Values = field(default_factory=dict)
+    """The variables that the program was never told of, as they have one value."""
 
     def restore(self, values: dict[str, float]) -> Values:
         if not self.labels:
-            return dict(values)
+            return values | self.fixed
         own = {label: values[name] for name, label in self.labels.items()}
         return own | {label: 2 * own[label] - 1 for label in self.spins}
 
@@ -50,21 +52,26 @@ def variable(name: str, whole: bool, lower: float | None, upper: float | None) -
     return {"name": name, "type": "integer" if whole else "continuous", **bounds}
 
 
-def from_pulp(model: Any) -> tuple[str, Names]:
+def rows_of(model: Any) -> Any:
+    """Returns a PuLP model's constraints, which its older releases keep in a dict."""
+    return model.constraints() if callable(model.constraints) else model.constraints.values()
+
+
+def from_pulp(model: Any, has_rules: bool) -> tuple[str, Names]:
     def linear(terms: Any) -> dict[str, float]:
         return dict(sorted((v.name, coefficient) for v, coefficient in terms.items()))
 
     side = {-1: "upper", 0: "equals", 1: "lower"}
-    rows = model.constraints() if callable(model.constraints) else model.constraints.values()
     objective = model.objective
     problem = {
         "name": model.name,
+        "rounded": True,
         "sense": "min" if model.sense == 1 else "max",
         "variables": [variable(v.name, v.cat == "Integer", v.lowBound, v.upBound) for v in model.variables()],
         "objective": {} if objective is None else {"linear": linear(objective), "constant": objective.constant},
         "constraints": [
             {"name": row.name or f"_C{i}", "linear": linear(row), side[row.sense]: -row.constant}
-            for i, row in enumerate(rows, 1)
+            for i, row in enumerate(rows_of(model), 1)
         ],
     }
     for kind, sets in ((1, model.sos1), (2, model.sos2)):
@@ -72,18 +79,30 @@ def from_pulp(model: Any) -> tuple[str, Names]:
     return to_json(problem), SAME_NAMES
 
 
-def from_pyomo(model: Any) -> tuple[str, Names]:
+def from_pyomo(model: Any, has_rules: bool) -> tuple[str, Names]:
+    from pyomo.core import Var
     from pyomo.repn.plugins.nl_writer import NLWriter
 
+    if not model.is_constructed():
+        raise InputError("this Pyomo model is abstract; give what its create_instance() returns")
+    variables = list(model.component_data_objects(Var, active=True))
     text = io.StringIO()
-    # Pyomo's own presolve and scaling would take variables away, or change their units.
     NLWriter().write(
-        model, text, io.StringIO(), io.StringIO(), symbolic_solver_labels=True, linear_presolve=False, scale_model=False
+        model,
+        text,
+        io.StringIO(),
+        io.StringIO(),
+        symbolic_solver_labels=True,
+        # Pyomo's own presolve and scaling would take variables away, or change their units.
+        linear_presolve=False,
+        scale_model=False,
+        # It also leaves out a variable that no expression has, though a rule may read it.
+        export_nonlinear_variables=[v for v in variables if has_rules and not v.fixed],
     )
-    return text.getvalue(), SAME_NAMES
+    return text.getvalue(), Names({}, fixed={v.name: v.value for v in variables if v.fixed})
 
 
-def from_dimod(model: Any) -> tuple[str, Names]:
+def from_dimod(model: Any, has_rules: bool) -> tuple[str, Names]:
     import dimod
 
     if not isinstance(model, dimod.ConstrainedQuadraticModel):
@@ -104,6 +123,7 @@ def from_dimod(model: Any) -> tuple[str, Names]:
     side = {"<=": "upper", "==": "equals", ">=": "lower"}
     row_name = unique_names(model.constraints)
     problem = {
+        "rounded": True,
         "sense": "min",
         "variables": [
             variable(name[v], model.vartype(v) is not dimod.REAL, model.lower_bound(v), model.upper_bound(v))
@@ -118,6 +138,12 @@ def from_dimod(model: Any) -> tuple[str, Names]:
     return to_json(problem), Names({text: label for label, text in name.items()}, spins)
 
 
+def from_pandas(table: Any, has_rules: bool) -> tuple[str, Names]:
+    """Writes an item table. An index of labels becomes its column of names."""
+    labelled = table.index.inferred_type == "string"
+    return table.to_csv(index=labelled, index_label="name" if labelled else None), SAME_NAMES
+
+
 def unique_names(labels: Iterable[Hashable]) -> dict[Hashable, str]:
     """Replaces the random labels that dimod makes up, which would make each process's model a new paid run."""
     names = {label: str(label) for label in labels}
@@ -129,16 +155,17 @@ def unique_names(labels: Iterable[Hashable]) -> dict[Hashable, str]:
     return names
 
 
-WRITERS: list[tuple[tuple[str, ...], Callable[[Any], tuple[str, Names]]]] = [
+WRITERS: list[tuple[tuple[str, ...], Callable[[Any, bool], tuple[str, Names]]]] = [
     (("pulp", "LpProblem"), from_pulp),
     (("pyomo.core.base.block", "BlockData"), from_pyomo),
     (("dimod", "ConstrainedQuadraticModel", "BinaryQuadraticModel", "QuadraticModel"), from_dimod),
+    (("pandas", "DataFrame"), from_pandas),
 ]
 
 
-def write_model(model: object) -> tuple[str, Names] | None:
+def write_model(model: object, has_rules: bool) -> tuple[str, Names] | None:
     """Returns None for what is no library's model."""
     for kind, write in WRITERS:
         if is_a(model, *kind):
-            return write(model)
+            return write(model, has_rules)
     return None

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit, qasm3, transpile
-from qiskit.circuit import Parameter, ParameterExpression, ParameterVector
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Parameter, ParameterExpression, ParameterVector
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler.exceptions import TranspilerError
 
@@ -17,7 +17,8 @@ STANDARD = get_standard_gate_name_mapping()
 
 # The gates that are sent as they are. Qiskit writes any other in terms of these.
 GATES = "id x y z h s sdg t tdg sx sxdg rx ry rz p u cx cz ecr swap".split()
-KNOWN = {*GATES, "measure", "barrier", "delay", "reset"}
+KNOWN = {*GATES, "measure", "barrier", "delay", "reset", "store"}
+CLASSICAL = {*CONTROL_FLOW_OP_NAMES, "store"}
 
 
 @dataclass
@@ -42,10 +43,10 @@ class Program:
 
 def write_program(circuit: Any) -> Program:
     """Writes a circuit with all its classical bits in one register, in Qiskit's order."""
-    if circuit.has_control_flow_op():
-        return write_dynamic_program(circuit)
     placed = circuit.layout is not None
     circuit = in_known_gates(circuit)
+    if any(op.name in CLASSICAL for op in circuit.data):
+        return write_dynamic_program(circuit)
     qubit = {q: f"${i}" if placed else f"q[{i}]" for i, q in enumerate(circuit.qubits)}
     inputs: dict[Any, int] = {}
 
@@ -82,7 +83,7 @@ def in_known_gates(circuit: Any) -> Any:
     if all(op.name in KNOWN and (op.is_standard_gate() or op.name not in GATES) for op in circuit.data):
         return circuit
     try:
-        return transpile(circuit, basis_gates=[*GATES, "reset"], optimization_level=0)
+        return transpile(circuit, basis_gates=[*GATES, "reset", *sorted(CONTROL_FLOW_OP_NAMES)], optimization_level=0)
     except TranspilerError as error:
         raise InputError(f"the circuit cannot be written in standard gates: {error}") from error
 

@@ -115,9 +115,9 @@ class Sampler(BaseSamplerV2):
 
 
 def batch_of(pub: Any) -> dict[str, Any] | None:
-    """Returns None for a pub that measures nothing."""
+    """Returns None for a pub that sets no bit."""
     program = write_program(pub.circuit)
-    if pub.size == 0 or "measure" not in program.text:
+    if pub.size == 0 or " = " not in program.text:
         return None
     parameters = list(pub.circuit.parameters)
     values = pub.parameter_values.as_array(parameters).reshape(pub.size, len(parameters))

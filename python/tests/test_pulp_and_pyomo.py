@@ -113,3 +113,36 @@ def test_a_pulp_variable_without_a_lower_bound_may_be_negative() -> None:
     model += n <= 2
     model += level >= -1.5 * x
     assert slackfree.solve(model).values == {"level": -1.5, "n": -4, "x": 1}
+
+
+def test_numbers_that_python_rounded_still_meet_their_bounds(solver: Any) -> None:
+    model = pulp.LpProblem()
+    x = [pulp.LpVariable(f"x{i}", cat="Binary") for i in range(3)]
+    model += x[0]
+    model += pulp.lpSum(v / 3 for v in x) == 1
+    model += pulp.lpSum(v * (0.1 * 3) for v in x) <= 0.9
+    assert model.solve(slackfree.PuLP()) == pulp.LpStatusOptimal
+
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(3), domain=pyo.Binary)
+    m.mean = pyo.Constraint(expr=sum(v / 3 for v in m.x.values()) >= 1)
+    m.cost = pyo.Objective(expr=m.x[0])
+    assert pyo.check_optimal_termination(solver.solve(m))
+
+
+def test_pulps_own_keywords_and_slacks() -> None:
+    model = pulp_model()
+    model.solve(slackfree.PuLP(threads=1), seed=2)
+    assert [row.slack for row in model.constraints()] == [0, 0, 0]
+    solver = slackfree.PuLP(warmStart=True, sample_only=True, shots=16)
+    assert model.solve(solver.copy()) == pulp.LpStatusOptimal
+
+
+def test_a_rule_sees_every_variable_of_a_pyomo_model() -> None:
+    m = pyomo_model()
+    m.extra = pyo.Var(domain=pyo.Binary)
+    m.x[2].fix(0)
+    assert slackfree.solve(m).values == {"x[0]": 1, "x[1]": 1, "x[2]": 0, "n": 1}
+    assert slackfree.solve(m, objective=lambda v: 5 * v["extra"] + v["x[2]"]).objective == 26
+    with pytest.raises(slackfree.InputError, match="create_instance"):
+        slackfree.solve(pyo.AbstractModel())

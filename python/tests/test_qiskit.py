@@ -142,3 +142,15 @@ def test_only_a_named_run_is_replayed() -> None:
     shots, replayed = twice("mine")
     assert replayed == 0
     assert twice("mine") == (shots, 2)
+
+
+def test_a_register_that_is_only_stored_to_keeps_its_place() -> None:
+    stored, read = ClassicalRegister(2, "stored"), ClassicalRegister(2, "read")
+    circuit = QuantumCircuit(QuantumRegister(2), stored, read)
+    circuit.store(stored, 2)
+    circuit.initialize([0, 1], 0)
+    with circuit.if_test((stored, 2)):
+        circuit.unitary(np.array([[0, 1], [1, 0]]), 1)
+    circuit.measure([0, 1], read)
+    data = slackfree.Sampler().run([circuit], shots=5).result()[0].data
+    assert (data.stored.get_counts(), data.read.get_counts()) == ({"10": 5}, {"11": 5})

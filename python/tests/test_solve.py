@@ -4,6 +4,7 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
+import pandas
 import pytest
 
 import slackfree
@@ -135,3 +136,14 @@ def test_a_result_shows_itself(bag: dict[str, Any]) -> None:
     assert r.to_pandas().value.tolist() == [0, 1, 1]
     assert r.to_pandas("top").objective.tolist() == [11, 10]
     assert r.to_pandas("constraints").name.tolist() == ["weight"]
+
+
+def test_a_data_frame_is_an_item_table() -> None:
+    items = pandas.DataFrame({"value": [10, 7, 4], "weight": [5, 3, 2]}, index=["tent", "stove", "lamp"])
+    r = slackfree.solve(items, capacity=5)
+    assert (r.objective, r.knapsack["items"]) == (11, ["tent", "stove", "lamp"])
+    assert slackfree.solve(items.reset_index(drop=True), capacity=5).objective == 11
+
+
+def test_one_rule_needs_no_list(bag: dict[str, Any]) -> None:
+    assert slackfree.solve(bag, constraints=lambda v: v["b"]).objective == 10

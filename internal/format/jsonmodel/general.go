@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	generalKeys    = []string{"version", "name", "sense", "variables", "objective", "constraints", "optimum"}
+	generalKeys    = []string{"version", "name", "sense", "variables", "objective", "constraints", "optimum", "rounded"}
 	variableKeys   = []string{"name", "type", "lower", "upper", "value"}
 	objectiveKeys  = []string{"linear", "quadratic", "terms", "rule", "constant"}
 	constraintKeys = []string{"name", "linear", "quadratic", "terms", "rule", "constant", "lower", "upper", "equals", "when", "sos"}
@@ -26,6 +26,7 @@ type general struct {
 	model problem.Model
 	index map[string]int // of each variable, by name
 	terms int
+	notes []string
 }
 
 func readGeneral(v textio.Value) (format.Entry, error) {
@@ -34,13 +35,13 @@ func readGeneral(v textio.Value) (format.Entry, error) {
 		return format.Entry{}, err
 	}
 	g := &general{}
-	for _, read := range []func(object) error{g.readHead, g.readVariables, g.readObjective, g.readConstraints} {
+	for _, read := range []func(object) error{g.readHead, g.readVariables, g.readObjective, g.readConstraints, g.readRounded} {
 		if err := read(o); err != nil {
 			return format.Entry{}, err
 		}
 	}
 	optimum, err := o.optimum()
-	return format.Entry{Model: func() problem.Model { return g.model }, Terms: g.terms, Optimum: optimum}, err
+	return format.Entry{Model: func() problem.Model { return g.model }, Terms: g.terms, Optimum: optimum, Notes: g.notes}, err
 }
 
 func (g *general) readHead(o object) (err error) {
@@ -148,6 +149,18 @@ func (g *general) readConstraints(top object) error {
 			return err
 		}
 		g.model.Constraints = append(g.model.Constraints, c)
+	}
+	return nil
+}
+
+// readRounded widens the rows if the file says that a program computed their numbers.
+func (g *general) readRounded(top object) error {
+	switch v := top.known["rounded"]; {
+	case !top.has("rounded") || string(v.Raw()) == "false":
+	case string(v.Raw()) == "true":
+		g.notes = format.AllowForRounding(&g.model)
+	default:
+		return v.Mismatch(`"rounded"`, "true or false")
 	}
 	return nil
 }

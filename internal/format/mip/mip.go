@@ -33,6 +33,8 @@ type Builder struct {
 	File string
 	// KeepAll says that every column must become a variable, in its place.
 	KeepAll bool
+	// Rounded says that a program computed the numbers, and nobody typed them.
+	Rounded bool
 
 	problem.Model // without its Variables
 	Columns       []Column
@@ -115,6 +117,9 @@ func (b *Builder) Finish() (format.Entry, error) {
 	b.note("fixed, so without a bit: ", fixed)
 	b.note("integers, encoded in bits: ", encoded)
 	b.note("numbered the rows that share a name: ", format.Distinct(len(b.Constraints), func(j int) *string { return &b.Constraints[j].Name }))
+	if b.Rounded {
+		b.Notes = append(b.Notes, format.AllowForRounding(&b.Model)...)
+	}
 	m := b.Model
 	return format.Entry{Model: func() problem.Model { return m }, Terms: b.Terms, Notes: b.Notes, Line: b.lineOf}, nil
 }

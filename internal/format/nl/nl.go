@@ -52,7 +52,7 @@ type reader struct {
 
 // Read returns the problem in text. The name is for messages.
 func Read(name, text string) (format.Entry, error) {
-	r := &reader{rest: text, b: mip.Builder{File: name, KeepAll: true}}
+	r := &reader{rest: text, b: mip.Builder{File: name, KeepAll: true, Rounded: true}}
 	r.defined = map[int]polynomial{}
 	r.seen = map[string]bool{}
 	r.suffixes = map[string]map[int]float64{}
