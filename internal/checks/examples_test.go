@@ -1,11 +1,12 @@
-//go:build docs
-
 package checks
 
 import (
 	"go/doc"
 	"go/parser"
 	"go/token"
+	"io/fs"
+	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,20 +15,25 @@ import (
 	"github.com/slackfree/slackfree/internal/checks/testkit"
 )
 
-func TestEveryPublicPackageHasAnExampleInItsDocs(t *testing.T) {
-	listing := goTool(t, nil, "list", "-f", `{{if ne .Name "main"}}{{.ImportPath}}/ {{.Dir}}{{end}}`, "./...")
-	for line := range strings.Lines(string(listing)) {
-		path, dir, _ := strings.Cut(strings.TrimSpace(line), " ")
-		if strings.Contains(path, "/internal/") || strings.HasPrefix(path, module+"bench/") {
-			continue
+func TestEveryPublicPackageHasAnExampleThatRuns(t *testing.T) {
+	root := testkit.Root(t)
+	notPublic := []string{"bench", "cmd", "examples", "internal", "testdata"}
+	hasExample := map[string]bool{}
+	runs := func(e *doc.Example) bool { return e.Output != "" || e.EmptyOutput }
+	testkit.Check(t, fs.WalkDir(os.DirFS(root), ".", func(name string, _ fs.DirEntry, err error) error {
+		if slices.Contains(notPublic, path.Base(name)) {
+			return fs.SkipDir
 		}
-		var examples []*doc.Example
-		for _, name := range testkit.Must(filepath.Glob(filepath.Join(dir, "*_test.go")))(t) {
-			file := testkit.Must(parser.ParseFile(token.NewFileSet(), name, nil, parser.ParseComments))(t)
-			examples = append(examples, doc.Examples(file)...)
+		if strings.HasSuffix(name, ".go") {
+			file := testkit.Must(parser.ParseFile(token.NewFileSet(), filepath.Join(root, name), nil, parser.ParseComments))(t)
+			dir := path.Dir(name)
+			hasExample[dir] = hasExample[dir] || slices.ContainsFunc(doc.Examples(file), runs)
 		}
-		if !slices.ContainsFunc(examples, func(e *doc.Example) bool { return e.Output != "" || e.EmptyOutput }) {
-			t.Errorf("%s has no example that go test runs", path)
+		return err
+	}))
+	for dir, ok := range hasExample {
+		if !ok {
+			t.Errorf("%s has no example that go test runs", dir)
 		}
 	}
 }
