@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -24,7 +25,7 @@ type Readout struct {
 }
 
 // Words returns how many words hold one outcome of the given width.
-func Words(bits int) int { return max(1, (bits+63)/64) }
+func Words(bits int) int { return max(1, bitstring.Words(bits)) }
 
 // NewCounts tallies packed outcomes of Words(bits) words each. Outcome k was
 // seen times[k] times, or once if times is nil. Outcomes may repeat.
@@ -117,7 +118,7 @@ func (c *Counts) Unpack(k int) []bool {
 	}
 	x := make([]bool, c.bits)
 	for i := range x {
-		x[i] = outcome[i/64]>>(i%64)&1 == 1
+		x[i] = bitstring.Has(outcome, i)
 	}
 	return x
 }
@@ -129,7 +130,7 @@ func (c *Counts) Map() map[string]int {
 	for k := range c.Len() {
 		outcome, times := c.At(k)
 		for i := range key {
-			key[c.bits-1-i] = '0' + byte(outcome[i/64]>>(i%64)&1)
+			key[c.bits-1-i] = '0' + byte(bitstring.At(outcome, i))
 		}
 		m[string(key)] = times
 	}

@@ -3,6 +3,7 @@ package baseline
 import (
 	"context"
 
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/problem"
 )
 
@@ -83,7 +84,7 @@ func (w *walker) allSet(bits []int) bool {
 
 func (w *walker) toggle(bit int) {
 	w.x[bit] = !w.x[bit]
-	w.packed[bit>>6] ^= 1 << (bit & 63)
+	bitstring.Flip(w.packed, bit)
 }
 
 func (w *walker) flip(bit int) {

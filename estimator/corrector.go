@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/problem"
 )
 
@@ -125,14 +126,14 @@ func (w *foldWalk) walk(table []float64, size int, group []int, remaining []fold
 		differ := w.disagreement(group)
 		open := remaining[:0]
 		for _, b := range remaining {
-			if bitOf(differ, b.bit) == 1 {
+			if bitstring.At(differ, b.bit) == 1 {
 				open = append(open, b)
 				continue
 			}
 			size -= b.step
 			w.work += int64(size)
 			if table != nil {
-				fold(table[:size], table[b.step:], b.weight[bitOf(sample, b.bit)])
+				fold(table[:size], table[b.step:], b.weight[bitstring.At(sample, b.bit)])
 			}
 		}
 		if remaining = open; len(remaining) == 0 {
@@ -157,8 +158,6 @@ func fold(table, above []float64, weight float64) {
 	}
 }
 
-func bitOf(outcome []uint64, bit int) uint64 { return outcome[bit/64] >> (bit % 64) & 1 }
-
 // disagreement returns the bits that are not the same throughout the group.
 func (w *foldWalk) disagreement(group []int) []uint64 {
 	first, _ := w.counts.At(group[0])
@@ -175,7 +174,7 @@ func (w *foldWalk) disagreement(group []int) []uint64 {
 func (w *foldWalk) split(group []int, bit int) (smaller, larger []int) {
 	zeros := 0
 	for i, k := range group {
-		if outcome, _ := w.counts.At(k); bitOf(outcome, bit) == 0 {
+		if outcome, _ := w.counts.At(k); bitstring.At(outcome, bit) == 0 {
 			group[i], group[zeros] = group[zeros], k
 			zeros++
 		}

@@ -25,6 +25,7 @@ import (
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/reuse"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/penalty"
 )
@@ -209,25 +210,11 @@ func (q Query) check(c *circuit.Circuit, dst []Estimate) error {
 func (e *Estimate) reset(want Want, params, rows int) {
 	*e = Estimate{Gradient: e.Gradient[:0], Rows: e.Rows[:0]}
 	if want&WantGradient != 0 {
-		e.Gradient = zeroed(e.Gradient, params)
+		e.Gradient = reuse.Zeroed(e.Gradient, params)
 	}
 	if want&WantRows != 0 {
-		e.Rows = zeroed(e.Rows, rows)
+		e.Rows = reuse.Zeroed(e.Rows, rows)
 	}
-}
-
-// sized returns a slice of n elements, which is s itself if that has room.
-func sized[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n)
-	}
-	return s[:n]
-}
-
-func zeroed[T any](s []T, n int) []T {
-	s = sized(s, n)
-	clear(s)
-	return s
 }
 
 var (

@@ -9,6 +9,7 @@ import (
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/base/parallel"
+	"github.com/slackfree/slackfree/internal/base/reuse"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/sim/engine"
 	"github.com/slackfree/slackfree/penalty"
@@ -258,7 +259,7 @@ func (w *exactWorker) draw(ctx context.Context, point []float64, pointSeed uint6
 		return err
 	}
 	w.tally.program = w.program()
-	w.spare = zeroed(w.spare, len(e.Rows))
+	w.spare = reuse.Zeroed(w.spare, len(e.Rows))
 	if err := w.tally.takeCounts(ctx, counts, w.spare); err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/slackfree/slackfree/internal/base/reuse"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/loss"
 	"github.com/slackfree/slackfree/internal/sim/engine"
@@ -77,7 +78,7 @@ func (j *exactJob) fillTable(direct bool) ([]float64, error) {
 		}
 	}
 	// A tally is slower, but follows any measurement map and names the row at fault.
-	table = sized(table, 1<<j.plan.Qubits())
+	table = reuse.Sized(table, 1<<j.plan.Qubits())
 	t := tally{program: j.program()}
 	none := make([]float64, min(len(table), blockSize))
 	for first := 0; first < len(table); first += len(none) {
@@ -132,7 +133,7 @@ func (v *vectorWorker) setLoss(ctx context.Context, point []float64, want Want, 
 }
 
 func (v *vectorWorker) cvar(ctx context.Context, angles []float64, alpha float64, want Want, e *Estimate) error {
-	v.chances = sized(v.chances, len(v.table))
+	v.chances = reuse.Sized(v.chances, len(v.table))
 	if err := v.Probabilities(ctx, angles, v.chances); err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/slackfree/slackfree/internal/base/reuse"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
 )
@@ -145,7 +146,7 @@ func reachOf(f *problem.Form) reach {
 type unseen struct{ up, down []float64 }
 
 func (u *unseen) reset(l *penalty.Loss) {
-	u.up, u.down = zeroed(u.up, l.Qubits()), sized(u.down, l.Qubits())
+	u.up, u.down = reuse.Zeroed(u.up, l.Qubits()), reuse.Sized(u.down, l.Qubits())
 	cost := l.Cost()
 	for bit, c := range cost.Linear {
 		u.up[bit] = math.Abs(c)

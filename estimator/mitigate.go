@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 )
 
 // Read-out mitigation. If bit x is read as y with the chances in a Readout, then
@@ -87,7 +88,7 @@ func (t *tally) correctCosts() []float64 {
 	for k := range costs {
 		outcome, _ := t.counts.At(k)
 		for bit := range w {
-			w[bit] = weights[bit][bitOf(outcome, bit)]
+			w[bit] = weights[bit][bitstring.At(outcome, bit)]
 		}
 		costs[k] = cost.Constant + floats.Dot(cost.Linear, w)
 		for _, q := range cost.Quadratic {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/reuse"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/loss"
 	"github.com/slackfree/slackfree/internal/sim/engine"
@@ -98,7 +99,7 @@ func (t *tally) takeCounts(ctx context.Context, counts *backend.Counts, rows []R
 	n := counts.Len()
 	t.counts, t.total = counts, float64(counts.Shots())
 	t.outcomes().Load(counts)
-	t.weights, t.share = sized(t.weights, n), sized(t.share, n)
+	t.weights, t.share = reuse.Sized(t.weights, n), reuse.Sized(t.share, n)
 	for k := range n {
 		_, times := counts.At(k)
 		t.weights[k], t.share[k] = float64(times), float64(times)/t.total
@@ -114,7 +115,7 @@ func (t *tally) takeCounts(ctx context.Context, counts *backend.Counts, rows []R
 func (t *tally) takeBlock(ctx context.Context, reads engine.Reads, direct bool, first int, chances []float64, rows []RowEstimate) error {
 	t.counts, t.total = nil, 1
 	words := backend.Words(len(reads))
-	t.packed = zeroed(t.packed, words*len(chances))
+	t.packed = reuse.Zeroed(t.packed, words*len(chances))
 	for k := range chances {
 		index, outcome := uint64(first+k), t.packed[k*words:]
 		if direct {
@@ -137,9 +138,9 @@ func (t *tally) evaluate(ctx context.Context, rows []RowEstimate) error {
 		return err
 	}
 	n := len(t.weights)
-	t.costs = sized(t.costs, n)
-	t.losses = sized(t.losses, n)
-	t.broken = zeroed(t.broken, n)
+	t.costs = reuse.Sized(t.costs, n)
+	t.losses = reuse.Sized(t.losses, n)
+	t.broken = reuse.Zeroed(t.broken, n)
 	t.batch.FloatCosts(t.costs)
 	copy(t.losses, t.costs)
 	for j := range t.rows {
@@ -235,7 +236,7 @@ func (t *tally) addPenalty(term *penalty.Term, lo, hi int64) (mean float64) {
 		}
 		return mean
 	}
-	t.memo = sized(t.memo, int(hi-lo+1))
+	t.memo = reuse.Sized(t.memo, int(hi-lo+1))
 	memo := t.memo
 	for i := range memo {
 		memo[i] = term.Penalty(lo + int64(i))

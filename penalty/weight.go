@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/format"
 	"github.com/slackfree/slackfree/problem"
@@ -47,7 +48,7 @@ func objectiveInfo(p *problem.Problem, cost problem.Objective) (RowInfo, error) 
 // few times as much as it does over strings with ever more bits set.
 func computedSpread(p *problem.Problem) (float64, error) {
 	const samples, margin = 17, 4
-	words := max(1, (p.Bits()+63)/64)
+	words := max(1, bitstring.Words(p.Bits()))
 	strings := make([]uint64, samples*words)
 	random := seed.Rand(0)
 	for s := range samples {

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/linprog/recourse"
 )
@@ -142,7 +143,7 @@ func (c *Computer) computeChunk(ctx context.Context, strings []uint64, dst []Com
 	distinct := slices.CompactFunc(slices.Clone(waiting), func(a, b int) bool { return slices.Equal(packed(a), packed(b)) })
 	fresh := make([][]bool, len(distinct))
 	for k, s := range distinct {
-		fresh[k] = unpack(packed(s), c.problem.Bits())
+		fresh[k] = bitstring.Unpack(packed(s), c.problem.Bits())
 	}
 	done, err := c.complete(ctx, fresh)
 	if err != nil {
@@ -165,14 +166,6 @@ func (c *Computer) keyOf(packed []uint64) []byte {
 		c.key = binary.LittleEndian.AppendUint64(c.key, word)
 	}
 	return c.key
-}
-
-func unpack(packed []uint64, bits int) []bool {
-	x := make([]bool, bits)
-	for i := range x {
-		x[i] = packed[i>>6]>>(i&63)&1 == 1
-	}
-	return x
 }
 
 func (c *Computer) complete(ctx context.Context, strings [][]bool) ([]completion, error) {

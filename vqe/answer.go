@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 )
 
 // mode returns the circuit's most likely string, or nil if it cannot be had exactly.
@@ -39,7 +40,7 @@ outcomes:
 	for k := range counts.Len() {
 		outcome, times := counts.At(k)
 		for i, set := range x {
-			if set != (outcome[i/64]>>(i%64)&1 == 1) {
+			if set != bitstring.Has(outcome, i) {
 				continue outcomes
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/backend/sim"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/internal/loss"
 )
 
@@ -179,7 +180,7 @@ func (l *learning) localWaves() (waves []wave) {
 
 // localWork returns the arithmetic of one local step.
 func (l *learning) localWork(shots int) float64 {
-	blocks := float64((shots + 63) / 64)
+	blocks := float64(bitstring.Words(shots))
 	return l.drawWork(shots) + blocks*(5000+12*float64(loss.Terms(l.loss))+30*float64(len(l.problem.Rows())))
 }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 )
 
 // Options describes the backend under test. A nil *Options means one without
@@ -178,7 +179,7 @@ func oddShare(c *backend.Counts, bits ...int) float64 {
 		outcome, times := c.At(k)
 		var odd uint64
 		for _, bit := range bits {
-			odd ^= outcome[bit/64] >> (bit % 64) & 1
+			odd ^= bitstring.At(outcome, bit)
 		}
 		shots += times * int(odd)
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/journal"
 	"github.com/slackfree/slackfree/pauli"
@@ -118,7 +119,7 @@ func expect(observable *pauli.Sum, counts *backend.Counts, readout []backend.Rea
 		for i, term := range observable.Terms {
 			product := term.Coef
 			for _, bit := range supports[i] {
-				product *= z[bit][outcome[bit/64]>>(bit%64)&1]
+				product *= z[bit][bitstring.At(outcome, bit)]
 			}
 			value += product
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/internal/base/seed"
 )
 
@@ -61,7 +62,7 @@ func (tw *twirl) undo(sets []shotSet, rows int) ([]shotSet, error) {
 		mask := make([]uint64, backend.Words(set.bits))
 		for bit, q := range tw.Measured {
 			if tw.flips(i, q) {
-				mask[bit/64] |= 1 << (bit % 64)
+				bitstring.Set(mask, bit)
 			}
 		}
 		set.flip(mask)

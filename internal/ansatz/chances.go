@@ -3,6 +3,8 @@ package ansatz
 import (
 	"math"
 	"slices"
+
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 )
 
 // Chances is the state of a [Family] whose ladders and lone qubits are independent.
@@ -71,7 +73,7 @@ func Turn(p, angle float64) float64 {
 // qubit q in block b of 64 shots is masks[b*len(c.Of)+q]. The work for a qubit
 // that is nearly settled does not grow with the shots in a block.
 func (c *Chances) Draw(masks []uint64, shots int, seed uint64) {
-	qubits, blocks := len(c.Of), (shots+63)/64
+	qubits, blocks := len(c.Of), bitstring.Words(shots)
 	if len(c.hits) != blocks {
 		c.hits = make([]uint64, blocks)
 		c.free = make([]uint64, blocks)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 )
 
 // Constants of a step, in radians.
@@ -92,7 +93,7 @@ func (c *Climber) Settle(angles []float64, x []bool) error {
 	packed, weight := make([]uint64, backend.Words(a.Qubits)), []float64{1}
 	for q, set := range x {
 		if set {
-			packed[q/64] |= 1 << (q % 64)
+			bitstring.Set(packed, q)
 		}
 	}
 	gradient := make([]float64, len(angles))

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 )
 
 // Repair mends the ladders that noise broke in shots of f at the given angles,
@@ -48,6 +49,6 @@ func (l Ladder) keepFirst(outcome []uint64) {
 		filled = filled || outcome[q/64]&bit != 0
 	}
 	if q := l.Bits[0]; !filled && !l.MayBeEmpty {
-		outcome[q/64] |= 1 << (q % 64)
+		bitstring.Set(outcome, q)
 	}
 }

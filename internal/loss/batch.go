@@ -13,6 +13,8 @@ import (
 	"math/bits"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
+	"github.com/slackfree/slackfree/internal/base/reuse"
 	"github.com/slackfree/slackfree/internal/loss/lanes"
 	"github.com/slackfree/slackfree/problem"
 )
@@ -69,11 +71,11 @@ func NewBatch(p *problem.Problem, qubits int) *Batch {
 // fill: that of qubit q in block k is at k*qubits+q.
 func (b *Batch) Masks(shots int) []uint64 {
 	b.shots = shots
-	b.blocks = (shots + 63) / 64
-	b.masks = resized(b.masks, b.blocks*b.qubits)
-	b.products = resized(b.products, b.blocks*productBatch)
-	b.small = resized(b.small, 64*b.blocks)
-	b.large = resized(b.large, 64*b.blocks)
+	b.blocks = bitstring.Words(shots)
+	b.masks = reuse.Sized(b.masks, b.blocks*b.qubits)
+	b.products = reuse.Sized(b.products, b.blocks*productBatch)
+	b.small = reuse.Sized(b.small, 64*b.blocks)
+	b.large = reuse.Sized(b.large, 64*b.blocks)
 	b.strings = b.strings[:0]
 	b.times = b.times[:0]
 	b.computations = b.computations[:0]
@@ -107,7 +109,7 @@ func (b *Batch) slice() {
 			for lane := range min(64, b.shots-64*block) {
 				square[lane] = b.strings[(64*block+lane)*words+w]
 			}
-			transpose(&square)
+			bitstring.Transpose(&square)
 			copy(b.blockMasks(block)[64*w:], square[:])
 		}
 	}
@@ -119,12 +121,12 @@ func (b *Batch) Strings() []uint64 {
 		return b.strings
 	}
 	words := backend.Words(b.qubits)
-	b.strings = resized(b.strings, words*b.shots)
+	b.strings = reuse.Sized(b.strings, words*b.shots)
 	for block := range b.blocks {
 		for w := range words {
 			var square [64]uint64
 			copy(square[:], b.blockMasks(block)[64*w:])
-			transpose(&square)
+			bitstring.Transpose(&square)
 			for lane := range min(64, b.shots-64*block) {
 				b.strings[(64*block+lane)*words+w] = square[lane]
 			}
@@ -135,19 +137,6 @@ func (b *Batch) Strings() []uint64 {
 
 func (b *Batch) blockMasks(block int) []uint64 { return b.masks[block*b.qubits:][:b.qubits] }
 
-// transpose swaps bit j of word i with bit i of word j, by swapping ever smaller corners.
-func transpose(a *[64]uint64) {
-	low := uint64(1)<<32 - 1
-	for width := 32; width > 0; width /= 2 {
-		for i := 0; i < 64; i = (i + width + 1) &^ width {
-			differ := (a[i]>>width ^ a[(i+width)&63]) & low
-			a[i] ^= differ << width
-			a[(i+width)&63] ^= differ
-		}
-		low ^= low << (width / 2)
-	}
-}
-
 // Times returns how often each shot was seen, after Load. Otherwise it is empty.
 func (b *Batch) Times() []float64 { return b.times }
 
@@ -156,7 +145,7 @@ func (b *Batch) Compute(ctx context.Context) error {
 	if b.computer == nil {
 		return nil
 	}
-	b.computations = resized(b.computations, b.shots)
+	b.computations = reuse.Sized(b.computations, b.shots)
 	if err := b.computer.Compute(ctx, b.Strings(), b.computations); err != nil {
 		return err
 	}
@@ -217,9 +206,9 @@ func (b *Batch) Evaluate(ctx context.Context) error {
 
 // startEvaluation sets the costs, without their constant, and counts every shot as feasible.
 func (b *Batch) startEvaluation() {
-	b.costs = resized(b.costs, 64*b.blocks)
+	b.costs = reuse.Sized(b.costs, 64*b.blocks)
 	b.wholeCosts(b.costs)
-	b.feasible = resized(b.feasible, b.blocks)
+	b.feasible = reuse.Sized(b.feasible, b.blocks)
 	for block := range b.feasible {
 		b.feasible[block] = b.live(block)
 	}
@@ -248,13 +237,6 @@ func (b *Batch) Unpack(x []bool, shot int) {
 	for q, mask := range b.blockMasks(shot / 64)[:len(x)] {
 		x[q] = mask>>(shot%64)&1 == 1
 	}
-}
-
-func resized[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n)
-	}
-	return s[:n]
 }
 
 // live returns the mask of the shots that exist in a block.

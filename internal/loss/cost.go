@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/reuse"
 	"github.com/slackfree/slackfree/problem"
 )
 
@@ -109,7 +110,7 @@ func (b *Batch) FloatCosts(dst []float64) {
 func (b *Batch) splitBytes() {
 	strings, words := b.Strings(), backend.Words(b.qubits)
 	width := (b.qubits + 7) / 8
-	b.bytes = resized(b.bytes, width*b.shots)
+	b.bytes = reuse.Sized(b.bytes, width*b.shots)
 	for k := range width {
 		column := b.byteOf(8 * k)
 		for s := range column {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/loss/lanes"
 	"github.com/slackfree/slackfree/penalty"
@@ -216,7 +217,7 @@ func (r *Ranker) mean() float64 {
 func (r *Ranker) adapt() {
 	var feasible float64
 	for k, e := range r.tail.entries {
-		feasible += r.tail.weights[k] * float64(r.feasible[e.shot/64]>>(e.shot%64)&1)
+		feasible += r.tail.weights[k] * float64(bitstring.At(r.feasible, int(e.shot)))
 	}
 	for j := range r.rows {
 		row := &r.rows[j]

@@ -1,6 +1,8 @@
 package loss
 
 import (
+	"github.com/slackfree/slackfree/internal/base/bitstring"
+	"github.com/slackfree/slackfree/internal/base/reuse"
 	"github.com/slackfree/slackfree/internal/loss/lanes"
 	"github.com/slackfree/slackfree/penalty"
 )
@@ -38,8 +40,8 @@ func (b *Batch) newRows() []row {
 
 // charge adds a price to each shot's loss, and marks the shots that break the row.
 func (r *row) charge(b *Batch, loss []float64, p lanes.Price) {
-	r.above = resized(r.above, b.blocks)
-	r.below = resized(r.below, b.blocks)
+	r.above = reuse.Sized(r.above, b.blocks)
+	r.below = reuse.Sized(r.below, b.blocks)
 	if g := r.form.narrow(b); g != nil {
 		lanes.Charge(loss, r.above, r.below, g, int32(r.lower), int32(r.upper), p)
 	} else {
@@ -52,7 +54,7 @@ func (r *row) charge(b *Batch, loss []float64, p lanes.Price) {
 
 // broken returns whether a shot lay above and below the row's bounds, as 0 or 1.
 func (r *row) broken(shot int) (above, below float64) {
-	return float64(r.above[shot/64] >> (shot % 64) & 1), float64(r.below[shot/64] >> (shot % 64) & 1)
+	return float64(bitstring.At(r.above, shot)), float64(bitstring.At(r.below, shot))
 }
 
 // tableSize is the widest range of a form whose fixed penalty is tabulated.

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -125,7 +126,7 @@ func reversed(c *backend.Counts) *backend.Counts {
 		outcome, times[k] = c.At(k)
 		for from := range c.Bits() {
 			to := c.Bits() - 1 - from
-			outcomes[k*words+to/64] |= outcome[from/64] >> (from % 64) & 1 << (to % 64)
+			outcomes[k*words+to/64] |= bitstring.At(outcome, from) << (to % 64)
 		}
 	}
 	mirrored, _ := backend.NewCounts(c.Bits(), outcomes, times) // they are as valid as c

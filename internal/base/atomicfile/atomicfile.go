@@ -70,7 +70,7 @@ func SyncDir(dir string) {
 func createBeside(path string) (*os.File, error) {
 	tmp, err := os.CreateTemp(filepath.Dir(path), ".slackfree-*.tmp")
 	if err != nil {
-		if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
+		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 			err = pathErr.Err
 		}
 		return nil, fmt.Errorf("cannot write %s: %w", path, err)

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math/big"
 
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/internal/sim/sweep"
 )
 
@@ -15,7 +16,7 @@ import (
 type Shot []uint64
 
 // Bit returns bit i.
-func (s Shot) Bit(i int) byte { return byte(s[i/64] >> (i % 64) & 1) }
+func (s Shot) Bit(i int) byte { return byte(bitstring.At(s, i)) }
 
 // Text returns the first n bits, with bit 0 leftmost.
 func (s Shot) Text(n int) string {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/internal/base/cpu"
 )
 
@@ -22,7 +23,7 @@ func eachSize(b *testing.B, body func(b *testing.B, s *State, angles []float64))
 func BenchmarkShots(b *testing.B) {
 	cpu.Each(b, func(b *testing.B) {
 		eachSize(b, func(b *testing.B, s *State, angles []float64) {
-			masks := make([]uint64, Words(4096)*s.n)
+			masks := make([]uint64, bitstring.Words(4096)*s.n)
 			for stream := uint64(0); b.Loop(); stream++ {
 				s.Set(angles)
 				s.Draw(masks, stream, 0)
@@ -43,7 +44,7 @@ func BenchmarkSet(b *testing.B) {
 // BenchmarkPack packs 4,096 shots.
 func BenchmarkPack(b *testing.B) {
 	s := stateAt(b, 100, 1, randomAngles(100, 1, 1))
-	masks, packed := make([]uint64, Words(4096)*s.n), make([]uint64, 4096*Words(s.n))
+	masks, packed := make([]uint64, bitstring.Words(4096)*s.n), make([]uint64, 4096*bitstring.Words(s.n))
 	for b.Loop() {
 		s.Pack(packed, masks)
 	}

@@ -3,6 +3,8 @@ package chain
 import (
 	"math"
 	"testing"
+
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 )
 
 func TestShotsFollowTheDistribution(t *testing.T) {
@@ -37,7 +39,7 @@ func checkChiSquare(t *testing.T, seen, p []float64, shots float64) {
 
 // shotsOf returns so many packed shots.
 func shotsOf(s *State, shots int, stream uint64) []uint64 {
-	masks, packed := make([]uint64, Words(shots)*s.n), make([]uint64, shots*Words(s.n))
+	masks, packed := make([]uint64, bitstring.Words(shots)*s.n), make([]uint64, shots*bitstring.Words(s.n))
 	s.Draw(masks, stream, 0)
 	s.Pack(packed, masks)
 	return packed

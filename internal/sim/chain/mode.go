@@ -3,6 +3,8 @@ package chain
 import (
 	"math"
 	"slices"
+
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 )
 
 const (
@@ -69,7 +71,7 @@ func (s *State) sweepPrefixes() (x []uint64, exact bool) {
 			links[q][i] = kept[i].link
 		}
 	}
-	x = make([]uint64, Words(s.n))
+	x = make([]uint64, bitstring.Words(s.n))
 	for q, i := s.n-1, int32(0); q >= 0; q-- {
 		setBit(x, q, int(links[q][i]&1))
 		i = links[q][i] >> 1

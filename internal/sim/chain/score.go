@@ -1,6 +1,10 @@
 package chain
 
-import "math"
+import (
+	"math"
+
+	"github.com/slackfree/slackfree/internal/base/bitstring"
+)
 
 // The gradient of a log-probability uses another gauge of the same state. Give
 // each qubit r hidden bits y, its values at the CZ layers. Then
@@ -37,12 +41,12 @@ func (s *State) AddScore(grad []float64, xs []uint64, weights []float64) {
 	if s.scorer == nil {
 		s.scorer = &scorer{
 			trees: make([]float64, 4*s.dim*s.n), slopes: make([]float64, 2*s.dim),
-			outcomes: make([]uint64, 64*Words(s.n)), left: make([]batch, s.dim*s.n),
+			outcomes: make([]uint64, 64*bitstring.Words(s.n)), left: make([]batch, s.dim*s.n),
 			right: [2][]batch{make([]batch, s.dim), make([]batch, s.dim)},
 		}
 	}
 	s.growTrees()
-	c, words := s.scorer, Words(s.n)
+	c, words := s.scorer, bitstring.Words(s.n)
 	for len(weights) > 0 {
 		count := copy(c.weights[:], weights)
 		clear(c.weights[count:])
@@ -52,7 +56,7 @@ func (s *State) AddScore(grad []float64, xs []uint64, weights []float64) {
 			for k := range count {
 				tile[k] = xs[k*words+w]
 			}
-			transpose(tile)
+			bitstring.Transpose(tile)
 		}
 		s.scoreBatch(grad)
 		xs, weights = xs[count*words:], weights[count:]

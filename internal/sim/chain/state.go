@@ -124,10 +124,6 @@ func (s *State) param(t, l int) int {
 	return -1
 }
 
-// Words returns the length of a packed string of n bits, which is also the
-// number of blocks that hold n shots.
-func Words(n int) int { return (n + 63) / 64 }
-
 func bit(x []uint64, q int) int { return int(x[q>>6] >> (q & 63) & 1) }
 
 func setBit(x []uint64, q, value int) { x[q>>6] = x[q>>6]&^(1<<(q&63)) | uint64(value)<<(q&63) }

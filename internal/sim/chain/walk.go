@@ -3,6 +3,8 @@ package chain
 import (
 	"context"
 	"math"
+
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 )
 
 // A walk visits strings depth first, likelier outcome first. A prefix is at
@@ -60,7 +62,7 @@ func (w *walk) run() bool {
 // so when the context ends.
 func (s *State) Enumerate(ctx context.Context, floor float64, limit int, visit func(x []uint64, p float64)) bool {
 	prefixes, found := make([]int, s.n), 0
-	w := walk{s: s, x: make([]uint64, Words(s.n)), floor: math.Log(max(floor, 0))}
+	w := walk{s: s, x: make([]uint64, bitstring.Words(s.n)), floor: math.Log(max(floor, 0))}
 	w.enter = func(q int) bool {
 		const prefixesBetweenLooks = 64
 		prefixes[q]++

@@ -1,6 +1,10 @@
 package engine
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/slackfree/slackfree/internal/base/bitstring"
+)
 
 // Reads gives, for each classical bit, the engine's qubit that it reads, or −1
 // for a bit that stays 0.
@@ -35,7 +39,7 @@ func (r Reads) Outcome(dst, qubits []uint64) {
 	clear(dst)
 	for bit, q := range r {
 		if q >= 0 {
-			dst[bit/64] |= qubits[q/64] >> (q % 64) & 1 << (bit % 64)
+			dst[bit/64] |= bitstring.At(qubits, q) << (bit % 64)
 		}
 	}
 }
@@ -44,7 +48,7 @@ func (r Reads) Outcome(dst, qubits []uint64) {
 func (r Reads) Bits(qubits []uint64) []bool {
 	x := make([]bool, len(r))
 	for bit, q := range r {
-		x[bit] = q >= 0 && qubits[q/64]>>(q%64)&1 == 1
+		x[bit] = q >= 0 && bitstring.Has(qubits, q)
 	}
 	return x
 }
@@ -55,7 +59,7 @@ func (r Reads) key(qubits []uint64) string {
 	for bit, q := range r {
 		key[len(key)-1-bit] = '0'
 		if q >= 0 {
-			key[len(key)-1-bit] += byte(qubits[q/64] >> (q % 64) & 1)
+			key[len(key)-1-bit] += byte(bitstring.At(qubits, q))
 		}
 	}
 	return string(key)

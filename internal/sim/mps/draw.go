@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/base/seed"
 )
@@ -26,7 +27,7 @@ type fork struct {
 }
 
 // Words returns the length of a packed string, in which qubit q is bit q%64 of word q/64.
-func (s *State) Words() int { return (len(s.sites) + 63) / 64 }
+func (s *State) Words() int { return bitstring.Words(len(s.sites)) }
 
 // Draw fills dst with packed strings, one after another.
 func (s *State) Draw(ctx context.Context, stream uint64, dst []uint64) error {

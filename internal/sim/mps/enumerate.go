@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 	"github.com/slackfree/slackfree/internal/base/seed"
 )
 
@@ -120,7 +121,7 @@ func (l *listing) walk(site int, mixture matrix, floor float64, leaf func(p floa
 		if err := l.walk(site+1, l.choose(site, value), floor, leaf); err != nil {
 			return err
 		}
-		l.x[q/64] ^= 1 << (q % 64)
+		bitstring.Flip(l.x, q)
 	}
 	return nil
 }

@@ -3,6 +3,8 @@ package sweep
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 )
 
 // A graph is the part of a circuit that its readouts can see, on qubits
@@ -83,8 +85,8 @@ func (g Gate) then(next Gate) Gate {
 // A set holds qubits as bits.
 type set []uint64
 
-func (s set) add(q int)      { s[q/64] |= 1 << (q % 64) }
-func (s set) has(q int) bool { return s[q/64]>>(q%64)&1 != 0 }
+func (s set) add(q int)      { bitstring.Set(s, q) }
+func (s set) has(q int) bool { return bitstring.Has(s, q) }
 
 func (s set) join(t set) {
 	for i := range s {

@@ -14,6 +14,8 @@ package sweep
 import (
 	"errors"
 	"fmt"
+
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 )
 
 // MaxWidth is the most qubits that may be live at once: 64 MiB of amplitudes.
@@ -111,4 +113,4 @@ func Compile(c Circuit) (*Program, error) {
 func (p *Program) Width() int { return p.width }
 
 // Words returns the length of one shot, in 64-bit words.
-func (p *Program) Words() int { return (p.bits + 63) / 64 }
+func (p *Program) Words() int { return bitstring.Words(p.bits) }
