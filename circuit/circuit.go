@@ -72,20 +72,7 @@ func (c *Circuit) Bind(values []float64) (*Circuit, error) {
 // Compact returns the circuit without the qubits that no gate or measurement
 // uses, and the former number of each qubit that is left. Their order is kept.
 func (c *Circuit) Compact() (compact *Circuit, former []int) {
-	used := make([]bool, c.qubits)
-	for _, op := range c.ops {
-		if op.Gate == Evolve {
-			return c, identity(c.qubits)
-		}
-		for _, q := range op.Qubits[:op.Gate.Arity()] {
-			used[q] = true
-		}
-	}
-	for _, q := range c.measured {
-		if q >= 0 {
-			used[q] = true
-		}
-	}
+	used := c.usedQubits()
 	number := make([]int, c.qubits)
 	for q := range used {
 		number[q] = -1
@@ -116,6 +103,25 @@ func (c *Circuit) Compact() (compact *Circuit, former []int) {
 		}
 	}
 	return compact, former
+}
+
+// usedQubits marks the qubits that a gate or a measurement uses. An Evolve uses all.
+func (c *Circuit) usedQubits() []bool {
+	used := make([]bool, c.qubits)
+	for _, op := range c.ops {
+		if op.Gate == Evolve {
+			return slices.Repeat([]bool{true}, c.qubits)
+		}
+		for _, q := range op.Qubits[:op.Gate.Arity()] {
+			used[q] = true
+		}
+	}
+	for _, q := range c.measured {
+		if q >= 0 {
+			used[q] = true
+		}
+	}
+	return used
 }
 
 // Stats is the size of a circuit. Barriers do not count.

@@ -140,7 +140,8 @@ func (l *layout) fold(limit int, width func(column) int) [][]column {
 	start, used := 0, 0
 	for i, col := range l.columns {
 		if i > start && used+width(col) > limit {
-			strips, start, used = append(strips, l.columns[start:i]), i, 0
+			strips = append(strips, l.columns[start:i])
+			start, used = i, 0
 		}
 		used += width(col)
 	}

@@ -59,7 +59,8 @@ func quantile(values, weights []float64, mass float64) float64 {
 		for k, v := range values {
 			if key := orderedBits(v); key-lo <= hi-lo && weights[k] > 0 {
 				b := &buckets[uint8((key-lo)>>shift)]
-				b.weight, b.lo, b.hi = b.weight+weights[k], min(b.lo, key), max(b.hi, key)
+				b.weight += weights[k]
+				b.lo, b.hi = min(b.lo, key), max(b.hi, key)
 			}
 		}
 		// If rounding leaves the weights short of mass, the last bucket is chosen.

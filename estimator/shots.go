@@ -133,8 +133,15 @@ func (s *Shots) score(ctx context.Context, q Query, rule *shiftRule, from int, c
 	if err != nil || rows == 1 {
 		return err
 	}
-	values, bests := make([]float64, len(counts)), make([]candidate, len(counts))
-	err = parallel.For(ctx, len(counts), workers, func(worker, i int) error {
+	return s.scoreShifted(ctx, rule, from, counts, states, dst)
+}
+
+// scoreShifted adds the rows that are no point's own to their points' gradients.
+func (s *Shots) scoreShifted(ctx context.Context, rule *shiftRule, from int, counts []*backend.Counts, states []pointState, dst []Estimate) error {
+	rows := rule.rows()
+	values := make([]float64, len(counts))
+	bests := make([]candidate, len(counts))
+	err := parallel.For(ctx, len(counts), min(s.options.Workers, len(counts)), func(worker, i int) error {
 		if (from+i)%rows == 0 {
 			return nil
 		}

@@ -69,17 +69,8 @@ func (l *Loss) Pauli() (*pauli.Sum, error) {
 // Expand returns the loss as a sum of Z strings. An expansion of more than a
 // million terms is refused before it is computed.
 func (l *Loss) Expand(cut Truncation) (*Expansion, error) {
-	if cut.MaxOrder < 0 || !(cut.Tolerance >= 0 && cut.Tolerance < 1) {
-		return nil, fault.Badf("%s must be 0 or more, and %s a share from 0 to below 1", orderSetting, toleranceSetting)
-	}
-	if l == nil || l.problem == nil {
-		return nil, fault.Badf("the loss is nil or empty; make one with penalty.NewLoss")
-	}
-	if err := l.problem.Require("a Pauli form", problem.HigherTerms|problem.Indicators); err != nil {
+	if err := l.checkExpandable(cut); err != nil {
 		return nil, err
-	}
-	if size := l.higherCostSize(); size > 4*maxPauliTerms {
-		return nil, fault.Badf("the objective's products make up to %.3g Pauli terms and the limit is %d; use shorter products", size, 4*maxPauliTerms)
 	}
 	if e, ok := l.expansions.Load(cut); ok {
 		return e.(*Expansion), nil
@@ -115,6 +106,22 @@ func (l *Loss) Expand(cut Truncation) (*Expansion, error) {
 	}
 	l.expansions.Store(cut, e)
 	return e, nil
+}
+
+func (l *Loss) checkExpandable(cut Truncation) error {
+	if cut.MaxOrder < 0 || !(cut.Tolerance >= 0 && cut.Tolerance < 1) {
+		return fault.Badf("%s must be 0 or more, and %s a share from 0 to below 1", orderSetting, toleranceSetting)
+	}
+	if l == nil || l.problem == nil {
+		return fault.Badf("the loss is nil or empty; make one with penalty.NewLoss")
+	}
+	if err := l.problem.Require("a Pauli form", problem.HigherTerms|problem.Indicators); err != nil {
+		return err
+	}
+	if size := l.higherCostSize(); size > 4*maxPauliTerms {
+		return fault.Badf("the objective's products make up to %.3g Pauli terms and the limit is %d; use shorter products", size, 4*maxPauliTerms)
+	}
+	return nil
 }
 
 func tooManyTerms(size float64) error {

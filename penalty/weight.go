@@ -54,7 +54,7 @@ func computedSpread(p *problem.Problem) (float64, error) {
 	for s := range samples {
 		for i := range p.Bits() {
 			if random.IntN(samples-1) < s {
-				strings[s*words+i/64] |= 1 << (i % 64)
+				bitstring.Set(strings[s*words:], i)
 			}
 		}
 	}

@@ -56,7 +56,10 @@ func knapsacks(ctx context.Context, c config) error {
 				return fmt.Errorf("%s, seed %d: no proved optimum, or no feasible answer", kind.name, s+1)
 			}
 			gap := 1 - r.Objective/reference.Objective
-			if sum, worst, circuits = sum+gap, max(worst, gap), max(circuits, r.Circuits); gap <= 0.01 {
+			sum += gap
+			worst = max(worst, gap)
+			circuits = max(circuits, r.Circuits)
+			if gap <= 0.01 {
 				within++
 			}
 		}

@@ -161,6 +161,15 @@ func (c *inspectCommand) measureSlack(m settings.Method, p *problem.Problem) *ci
 }
 
 func (c *inspectCommand) print(in inspection) {
+	printTable(c.stdout, in.facts())
+	if in.Advice != "" {
+		fmt.Fprintf(c.stdout, "\n%s\n", printable(in.Advice))
+	}
+	printSection(c.stdout, in.circuitTable())
+	printSection(c.stdout, shortened(in.rowTable()))
+}
+
+func (in inspection) facts() [][]string {
 	facts := [][]string{
 		{"Problem", fmt.Sprintf("%s, %s, %simise", wording.Count(in.Variables, "variable"), wording.Count(in.Constraints, "constraint"), in.Sense)},
 		{"Qubits", record.QubitsSaved(in.Qubits, in.QubitsWithSlack)},
@@ -180,12 +189,11 @@ func (c *inspectCommand) print(in inspection) {
 	default:
 		facts = append(facts, []string{"Optimum", "unknown; a short classical search found nothing feasible"})
 	}
-	printTable(c.stdout, facts)
-	if in.Advice != "" {
-		fmt.Fprintf(c.stdout, "\n%s\n", printable(in.Advice))
-	}
+	return facts
+}
 
-	sizes := [][]string{{"circuit", "qubits", "parameters", "Pauli terms", "two-qubit gates", "depth"}}
+func (in inspection) circuitTable() wording.Table {
+	t := wording.Table{Header: []string{"circuit", "qubits", "parameters", "Pauli terms", "two-qubit gates", "depth"}}
 	for i, s := range []*circuitSize{in.Circuit, in.SlackCircuit} {
 		if s == nil {
 			continue
@@ -194,11 +202,13 @@ func (c *inspectCommand) print(in inspection) {
 		if s.Terms != nil {
 			terms = strconv.Itoa(*s.Terms)
 		}
-		sizes = append(sizes, []string{[]string{"as set", "with slack"}[i], strconv.Itoa(s.Qubits), strconv.Itoa(s.Parameters),
+		t.Rows = append(t.Rows, []string{[]string{"as set", "with slack"}[i], strconv.Itoa(s.Qubits), strconv.Itoa(s.Parameters),
 			terms, strconv.Itoa(s.TwoQubitGates), strconv.Itoa(s.Depth)})
 	}
-	printSection(c.stdout, wording.Table{Header: sizes[0], Rows: sizes[1:]})
+	return t
+}
 
+func (in inspection) rowTable() wording.Table {
 	keepable := map[string]bool{}
 	for _, name := range in.KeepableRows {
 		keepable[name] = true
@@ -215,5 +225,5 @@ func (c *inspectCommand) print(in inspection) {
 			rows[j] = append(rows[j], "keepable")
 		}
 	}
-	printSection(c.stdout, shortened(wording.Table{Header: []string{"row", "support", "lambda", "lambda2"}, Rows: rows}))
+	return wording.Table{Header: []string{"row", "support", "lambda", "lambda2"}, Rows: rows}
 }

@@ -71,8 +71,32 @@ func (f *methodFlags) addTraining(cmd *cobra.Command) {
 
 // method lays the flags that were set over base, which a result may have supplied.
 func (a *invocation) method(f *methodFlags, base settings.Method) (settings.Method, error) {
-	m, t := base, f.typed
-	changed := f.flags.Changed
+	if err := f.checkAmounts(); err != nil {
+		return base, err
+	}
+	m := f.over(base, a.seed)
+	if f.flags.Changed("ansatz") {
+		if err := a.takeAnsatz(&m.Model, f.typed.Ansatz); err != nil {
+			return m, err
+		}
+	}
+	if f.flags.Changed("start") {
+		if err := a.takeStart(&m, f.typed.Start); err != nil {
+			return m, err
+		}
+	}
+	if !m.IsLayered() {
+		a.unused("without layers to count", "reps")
+	}
+	if cmp.Or(m.Ansatz, settings.HEA) != settings.HEA {
+		a.unused("with any ansatz but hea", "entanglement")
+	}
+	return m, m.Check()
+}
+
+// checkAmounts refuses a typed 0, which a method would take for the default.
+func (f *methodFlags) checkAmounts() error {
+	t := f.typed
 	for _, amount := range []struct {
 		name  string
 		value float64
@@ -84,10 +108,17 @@ func (a *invocation) method(f *methodFlags, base settings.Method) (settings.Meth
 		{"recipe", float64(t.Recipe)},
 		{"cvar", t.CVaR},
 	} {
-		if changed(amount.name) && !(amount.value > 0) {
-			return m, fault.Badf("%s is %g; use a number above 0, or leave it out", fault.Setting{Name: amount.name}, amount.value)
+		if f.flags.Changed(amount.name) && !(amount.value > 0) {
+			return fault.Badf("%s is %g; use a number above 0, or leave it out", fault.Setting{Name: amount.name}, amount.value)
 		}
 	}
+	return nil
+}
+
+// over returns m with the flags that were set and that name no file.
+func (f *methodFlags) over(m settings.Method, seed uint64) settings.Method {
+	t := f.typed
+	changed := f.flags.Changed
 	if changed("penalty") && t.Penalty != m.Penalty {
 		m.Lambda, m.Lambda2 = nil, nil // weights belong to their penalty
 	}
@@ -112,29 +143,13 @@ func (a *invocation) method(f *methodFlags, base settings.Method) (settings.Meth
 		"repair":       func() { m.Repair = t.Repair },
 		"recipe":       func() { m.Recipe = t.Recipe },
 		"reps":         func() { m.Reps = new(f.reps) },
-		"seed":         func() { m.Seed = a.seed },
+		"seed":         func() { m.Seed = seed },
 	} {
 		if changed(name) {
 			take()
 		}
 	}
-	if changed("ansatz") {
-		if err := a.takeAnsatz(&m.Model, t.Ansatz); err != nil {
-			return m, err
-		}
-	}
-	if changed("start") {
-		if err := a.takeStart(&m, t.Start); err != nil {
-			return m, err
-		}
-	}
-	if !m.IsLayered() {
-		a.unused("without layers to count", "reps")
-	}
-	if cmp.Or(m.Ansatz, settings.HEA) != settings.HEA {
-		a.unused("with any ansatz but hea", "entanglement")
-	}
-	return m, m.Check()
+	return m
 }
 
 // takeAnsatz reads the file that a name stands for, if it does. A file wins over

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/base/bitstring"
 )
 
 // A partial is a path that has reached some place of the chain.
@@ -17,76 +17,106 @@ type partial struct {
 	forced       bool  // its parent had no other way on, so it has the same room
 }
 
+// byPromise orders paths by their bounds, and ties by how they arose.
+func byPromise(a, b partial) int {
+	switch {
+	case a.bound < b.bound:
+		return -1
+	case a.bound > b.bound:
+		return 1
+	}
+	return cmp.Or(int(a.parent-b.parent), int(a.head-b.head))
+}
+
 // A qubitSet has a bit for each of the device's qubits.
 type qubitSet []uint64
 
-func (s qubitSet) has(q int) bool { return s[q>>6]>>(q&63)&1 == 1 }
+func (s qubitSet) has(q int) bool { return bitstring.Has(s, q) }
+
+// A frontier is the paths of one length, each with the qubits that are closed to it.
+type frontier struct {
+	paths []partial
+	sets  []uint64 // one after another
+	words int      // in each set
+}
+
+func (f *frontier) closedTo(path int) qubitSet { return f.sets[path*f.words:][:f.words] }
+
+// add takes in a path, given what was closed to it before its latest step.
+func (f *frontier) add(p partial, closed qubitSet) {
+	f.paths = append(f.paths, p)
+	f.sets = append(f.sets, closed...)
+	bitstring.Set(f.closedTo(len(f.paths)-1), int(p.head))
+}
 
 // beam keeps the width most promising paths of each length. It reports whether
 // it dropped none that could have won.
 func (s *chainSearch) beam(width int) (exhaustive bool) {
-	n, words, tolls := len(s.needs), (len(s.toll)+63)/64, s.totalToll()
-	limit := s.bestCost*(1-1e-12) + tolls
-	keys, blocked := make([]uint64, len(s.toll)), make(qubitSet, words)
-	var level, children []partial
-	for q, toll := range s.toll {
-		keys[q] = seed.Derive(uint64(q))
-		if math.IsInf(toll, 1) {
-			blocked[q/64] |= 1 << (q % 64)
-		} else {
-			level = append(level, partial{cost: s.visit(0, q), key: keys[q], head: int32(q), origin: int32(q)})
-		}
-	}
-	sets, nextSets := slices.Repeat(blocked, len(level)), qubitSet(nil)
-	for i, p := range level {
-		sets[i*words+int(p.head)/64] |= 1 << (p.head % 64)
-	}
-	levels, met := [][]partial{level}, map[uint64]bool{}
+	n := len(s.needs)
+	limit := s.bestCost*(1-1e-12) + s.totalToll()
+	level := s.starts()
+	levels := [][]partial{level.paths}
+	next := frontier{words: level.words}
+	var children []partial
+	met := map[uint64]bool{}
 	exhaustive = true
-	for i := 1; i < n && len(level) > 0; i++ {
+	for i := 1; i < n && len(level.paths) > 0; i++ {
 		children = children[:0]
-		for parent, p := range level {
-			children = s.extend(children, i, p, parent, sets[parent*words:][:words], limit)
+		for parent, p := range level.paths {
+			children = s.extend(children, i, p, parent, level.closedTo(parent), limit)
 		}
-		slices.SortFunc(children, func(a, b partial) int {
-			if a.bound < b.bound {
-				return -1
-			} else if a.bound > b.bound {
-				return 1
-			}
-			return cmp.Or(int(a.parent-b.parent), int(a.head-b.head))
-		})
-		level, nextSets = make([]partial, 0, min(width, len(children))), nextSets[:0]
+		slices.SortFunc(children, byPromise)
+		next.paths = make([]partial, 0, min(width, len(children)))
+		next.sets = next.sets[:0]
 		clear(met)
 		for _, c := range children {
-			if len(level) == width {
+			if len(next.paths) == width {
 				exhaustive = false
 				break
 			}
-			c.key ^= keys[c.head]
-			state := c.key + keys[c.head]<<1
-			if s.ring() {
-				state += keys[c.origin] << 2
-			}
-			if met[state] { // the same qubits and ends, at no less cost
+			state := s.stateOf(c)
+			if met[state] { // at no less cost
 				continue
 			}
 			met[state] = true
-			set := sets[int(c.parent)*words:][:words]
-			if c.forced || s.roomy(c, set, n-1-i) {
-				level, nextSets = append(level, c), append(nextSets, set...)
-				nextSets[len(nextSets)-words+int(c.head)/64] |= 1 << (c.head % 64)
+			if closed := level.closedTo(int(c.parent)); c.forced || s.roomy(c, closed, n-1-i) {
+				next.add(c, closed)
 			}
 		}
-		if sets, nextSets = nextSets, sets; len(level) > 0 {
-			levels = append(levels, level)
-		}
+		level, next = next, level
+		levels = append(levels, level.paths)
 	}
 	// The ranks include tolls, so any path of the last level may be the cheapest.
-	for end := 0; len(levels) == n && end < len(level); end++ {
+	for end := range level.paths {
 		s.offer(trace(levels, end))
 	}
 	return exhaustive
+}
+
+// starts returns a path of one place on each qubit that can be used.
+func (s *chainSearch) starts() frontier {
+	f := frontier{words: bitstring.Words(len(s.toll))}
+	blocked := make(qubitSet, f.words)
+	for q, toll := range s.toll {
+		if math.IsInf(toll, 1) {
+			bitstring.Set(blocked, q)
+		}
+	}
+	for q := range s.toll {
+		if !blocked.has(q) {
+			f.add(partial{cost: s.visit(0, q), key: s.keys[q], head: int32(q), origin: int32(q)}, blocked)
+		}
+	}
+	return f
+}
+
+// stateOf returns a hash that paths share if they have the same qubits and ends.
+func (s *chainSearch) stateOf(p partial) uint64 {
+	state := p.key + s.keys[p.head]<<1
+	if s.ring() {
+		state += s.keys[p.origin] << 2
+	}
+	return state
 }
 
 // extend appends the ways to take p on to place i.
@@ -107,7 +137,11 @@ func (s *chainSearch) extend(children []partial, i int, p partial, parent int, u
 		}
 		if bound < limit {
 			cost := p.cost + s.gates[i]*s.arcs[a].cost + s.visit(i, q)
-			children = append(children, partial{bound, cost, p.key, int32(q), p.origin, int32(parent), ways == 1 && i > 1 && !s.ring()})
+			children = append(children, partial{
+				bound: bound, cost: cost, key: p.key ^ s.keys[q],
+				head: int32(q), origin: p.origin, parent: int32(parent),
+				forced: ways == 1 && i > 1 && !s.ring(),
+			})
 		}
 	}
 	return children
@@ -128,19 +162,21 @@ func (s *chainSearch) roomy(p partial, used qubitSet, left int) bool {
 	if s.ring() && left > 0 {
 		home, spare = int(p.origin), 0
 	}
-	lastSide, closes := (s.side[head]+left)%2, home < 0
+	lastSide := (s.side[head] + left) % 2
+	closes := home < 0
 	s.stamp++
-	s.seen[head], s.queue = s.stamp, append(s.queue[:0], head)
+	s.queue = s.queue[:0]
+	s.reach(head)
 	for i := 0; i < len(s.queue); i++ {
 		q, exits := s.queue[i], 0
 		for _, a := range s.from(q) {
 			switch {
 			case a.to == home:
-				exits, closes = exits+1, closes || i > 0
+				exits++
+				closes = closes || i > 0
 			case !used.has(a.to):
-				if exits++; s.seen[a.to] != s.stamp {
-					s.seen[a.to], s.queue = s.stamp, append(s.queue, a.to)
-				}
+				exits++
+				s.reach(a.to)
 			}
 		}
 		switch {
@@ -156,6 +192,14 @@ func (s *chainSearch) roomy(p partial, used qubitSet, left int) bool {
 		}
 	}
 	return false
+}
+
+// reach queues a qubit for roomy, unless it has been already.
+func (s *chainSearch) reach(q int) {
+	if s.seen[q] != s.stamp {
+		s.seen[q] = s.stamp
+		s.queue = append(s.queue, q)
+	}
 }
 
 // trace returns one path of the last level.

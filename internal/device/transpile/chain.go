@@ -3,6 +3,8 @@ package transpile
 import (
 	"math"
 	"slices"
+
+	"github.com/slackfree/slackfree/internal/base/seed"
 )
 
 // A chain is what a line or ring of the circuit's qubits asks of the device.
@@ -37,6 +39,7 @@ type chainSearch struct {
 	toll []float64   // +Inf on a qubit that cannot be used
 	rest [][]float64 // rest[i][a]: the cheapest walk from arriving at place i by arc a, that arrival included
 	back []int       // the arc opposite to each
+	keys []uint64    // a random word for each qubit, from which sets of them are hashed
 
 	best     []int
 	bestCost float64
@@ -61,24 +64,9 @@ func (t *target) findChain(c chain, taken []bool, widest int) []int {
 	if c.ring() && n%2 == 1 && t.twoSided() {
 		return nil
 	}
-	s := &chainSearch{
-		target: t, chain: c, toll: make([]float64, len(t.Qubits)), rest: make([][]float64, n), back: make([]int, len(t.arcs)),
-		bestCost: math.Inf(1), stride: 1, seen: make([]int, len(t.Qubits)),
-	}
-	for q := range s.toll {
-		if t.Qubits[q].Dead || taken != nil && taken[q] {
-			s.toll[q] = math.Inf(1)
-		}
-	}
+	s := t.newChainSearch(c, taken)
 	if n == 1 {
 		return s.single()
-	}
-	table := make([]float64, n*len(t.arcs))
-	for i := range s.rest {
-		s.rest[i] = table[i*len(t.arcs):][:len(t.arcs)]
-	}
-	for i, a := range t.arcs {
-		s.back[i] = t.first[a.to] + slices.IndexFunc(t.from(a.to), func(b arc) bool { return b.to == a.from })
 	}
 	s.relax()
 	// Where qubits have many neighbours, annealing does more than a wide beam.
@@ -96,6 +84,33 @@ func (t *target) findChain(c chain, taken []bool, widest int) []int {
 		s.tighten()
 	}
 	return s.best
+}
+
+func (t *target) newChainSearch(c chain, taken []bool) *chainSearch {
+	s := &chainSearch{
+		target: t, chain: c,
+		toll:     make([]float64, len(t.Qubits)),
+		rest:     make([][]float64, len(c.needs)),
+		back:     make([]int, len(t.arcs)),
+		keys:     make([]uint64, len(t.Qubits)),
+		seen:     make([]int, len(t.Qubits)),
+		bestCost: math.Inf(1),
+		stride:   1,
+	}
+	for q := range s.toll {
+		s.keys[q] = seed.Derive(uint64(q))
+		if t.Qubits[q].Dead || taken != nil && taken[q] {
+			s.toll[q] = math.Inf(1)
+		}
+	}
+	table := make([]float64, len(s.rest)*len(t.arcs))
+	for i := range s.rest {
+		s.rest[i] = table[i*len(t.arcs):][:len(t.arcs)]
+	}
+	for i, a := range t.arcs {
+		s.back[i] = t.first[a.to] + slices.IndexFunc(t.from(a.to), func(b arc) bool { return b.to == a.from })
+	}
+	return s
 }
 
 func (s *chainSearch) costOf(path []int) (cost float64) {

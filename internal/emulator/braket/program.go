@@ -83,11 +83,18 @@ func checkLanguage(p *openqasm.Program, source string) error {
 	return nil
 }
 
+func (d *device) hasQubit(q int) bool {
+	if d.chip == nil {
+		return q < d.Paradigm.QubitCount
+	}
+	return d.chip.Has([]int{q})
+}
+
 func (d *device) checkCall(call openqasm.Call, physical, hasBox bool) error {
 	rules := d.Action.Program
 	native := slices.ContainsFunc(d.Paradigm.NativeGateSet, func(name string) bool { return strings.ToLower(name) == call.Name })
 	for _, q := range call.Qubits {
-		if physical && d.chip != nil && !d.chip.Has([]int{q}) || physical && d.chip == nil && q >= d.Paradigm.QubitCount {
+		if physical && !d.hasQubit(q) {
 			return fmt.Errorf("the device has no qubit $%d", q)
 		}
 	}

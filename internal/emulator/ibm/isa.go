@@ -40,10 +40,9 @@ func loadCircuit(source string, d *device, twirled bool) (*isaCircuit, *failure)
 			continue
 		case name == "reset" && slices.Contains(d.Instructions, name):
 			continue // the reader takes it only on a qubit that is still 0
-		case (name == "ecr" || name == "rzz") && !slices.Contains(p.Defined, name), len(p.Includes) == 0 && !slices.Contains(p.Defined, name):
+		case !defines(p, name):
 			return nil, failf(codeBadQASM, "Line %d: the gate %s is not defined.", call.Line, name)
-		case !slices.Contains(d.Basis, name) || qpu.Matrix(name, make([]float64, len(call.Angles))...) == nil, len(call.Qubits) == 2 && !d.coupled[[2]int(call.Qubits)]:
-			// This takes in id, which the service imports as u.
+		case !d.runs(call):
 			return nil, failf(codeNotISA, "The instruction %s on qubits %v is not supported by the target system.", name, call.Qubits)
 		case twirled && (name == "rx" || name == "rzz"):
 			return nil, failf(codeFractional, "Gate twirling does not work with the fractional gate %s.", name)
@@ -51,6 +50,21 @@ func loadCircuit(source string, d *device, twirled bool) (*isaCircuit, *failure)
 		c.calls = append(c.calls, call)
 	}
 	return c, nil
+}
+
+// defines reports whether a program has a gate of its own, or from the standard file.
+func defines(p *openqasm.Program, gate string) bool {
+	isStandard := gate != "ecr" && gate != "rzz"
+	return slices.Contains(p.Defined, gate) || isStandard && len(p.Includes) > 0
+}
+
+// runs reports whether the device has a gate on those qubits. It has no id, which
+// the service imports as u.
+func (d *device) runs(call openqasm.Call) bool {
+	if len(call.Qubits) == 2 && !d.coupled[[2]int(call.Qubits)] {
+		return false
+	}
+	return slices.Contains(d.Basis, call.Name) && qpu.Matrix(call.Name, make([]float64, len(call.Angles))...) != nil
 }
 
 func (c *isaCircuit) checkAngles(rows [][]float64) *failure {

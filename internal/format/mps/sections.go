@@ -139,7 +139,9 @@ func (r *reader) readSides(f []string) {
 		if *given {
 			r.failf("row %.100q has a second value in %s; keep one", f[0], r.section)
 		}
-		*given, *value, s.line = true, r.limit(f[1], mip.InfiniteSide), int32(r.line)
+		*given = true
+		*value = r.limit(f[1], mip.InfiniteSide)
+		s.line = int32(r.line)
 	}
 }
 

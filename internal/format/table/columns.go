@@ -63,46 +63,67 @@ func census(body []row, column int) (numbers, texts int) {
 	return numbers, texts
 }
 
+// A valueChoice is the columns that match "value" best so far.
+type valueChoice struct {
+	columns []int
+	match   role
+}
+
+func (v *valueChoice) consider(column int, r role, hasNumbers bool) {
+	switch {
+	case !hasNumbers && v.columns != nil:
+	case !hasNumbers:
+		*v = valueChoice{[]int{column}, unrelated} // any column with numbers is better
+	case r > v.match:
+		*v = valueChoice{[]int{column}, r}
+	case r == v.match:
+		v.columns = append(v.columns, column)
+	}
+}
+
 func (t *table) findColumns() error {
 	l := &t.layout
 	*l = layout{headings: t.header.cells, name: -1, value: -1}
-	var values, wordy []int // wordy: a weight's heading, but no number below
-	var valueMatch, nameMatch role
+	var values valueChoice
+	var wordy []int // a weight's heading, but no number below
+	var nameMatch role
 	for c, heading := range l.headings {
 		role := roleOf(heading)
 		numbers, texts := census(t.body, c)
-		if role == unknown && texts > numbers && l.name < 0 {
-			l.name = c
-		}
 		switch {
 		case role.isName() && numbers+texts > 0 && role > nameMatch:
 			l.name, nameMatch = c, role
-		case role.isValue() && numbers == 0 && values != nil:
-		case role.isValue() && (role > valueMatch || valueMatch == unrelated):
-			if values, valueMatch = []int{c}, role; numbers == 0 {
-				valueMatch = unrelated // any column with numbers is better
-			}
-		case role.isValue() && role == valueMatch:
-			values = append(values, c)
+		case role.isValue():
+			values.consider(c, role, numbers > 0)
 		case role == weightRole && numbers > 0:
 			l.weights = append(l.weights, c)
 		case role == weightRole:
 			wordy = append(wordy, c)
 		case role == capacityRole && numbers > 0:
 			l.capacities = append(l.capacities, c)
+		case role == unknown && texts > numbers && l.name < 0:
+			l.name = c
 		case role == unknown && heading != "" && numbers > texts:
 			l.spare = append(l.spare, c)
 		}
 	}
+	return t.checkColumns(l.fillGaps(values.columns, wordy))
+}
+
+// fillGaps lets other columns stand in where no heading gave the values or the
+// weights. It returns the columns that could hold the values.
+func (l *layout) fillGaps(values, wordy []int) []int {
 	if values == nil && len(l.spare) == 1 {
 		values, l.spare = l.spare, nil
 	}
-	if l.weights == nil && wordy != nil {
+	switch {
+	case l.weights != nil:
+	case wordy != nil:
 		l.weights = wordy[:1] // its cells will say what is wrong
-	} else if l.weights == nil {
+	default:
 		l.weights, l.spare = l.spare, nil
 	}
-	return t.checkColumns(values)
+	return values
 }
 
 func (t *table) checkColumns(values []int) error {

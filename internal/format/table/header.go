@@ -89,6 +89,12 @@ func words(text string) []string {
 	return strings.Fields(out.String())
 }
 
+// countsOnlyAlone reports whether a word is too short to say anything beside others.
+func countsOnlyAlone(word string) bool {
+	r := vocabulary[word]
+	return word == "w" || len(word) <= 2 && r != idRole && r != weightRole
+}
+
 func roleOf(heading string) role {
 	if heading == "#" {
 		return idRole
@@ -105,7 +111,7 @@ func roleOf(heading string) role {
 			return unrelated // value per kg
 		case word == "ratio" || word == "density":
 			return unrelated
-		case len(word) <= 2 && len(list) > 1 && r != idRole && r != weightRole, word == "w" && len(list) > 1:
+		case len(list) > 1 && countsOnlyAlone(word):
 		case r == idRole && i == len(list)-1 && best != nameRole: // cost code, item number
 			best = idRole
 		case r == weightRole && best >= gainRole && best.isValue(): // value in kg

@@ -12,24 +12,16 @@ func (t *table) sortRows() error {
 	numeric := t.numeric()
 	width := math.MaxInt // of the narrowest item
 	for i, r := range t.body {
-		filled, numbers := 0, 0
-		for _, c := range numeric {
-			if text := r.at(c); text != "" {
-				filled++
-				if looksNumeric(text) {
-					numbers++
-				}
-			}
-		}
-		label, complete := r.at(r.first()), numbers == len(numeric)
+		filled, numbers := r.count(numeric)
+		label := r.at(r.first())
 		t.takeSideCapacities(r)
 		switch {
-		case complete && !isPlainCapacityLabel(label):
-			t.items, width = append(t.items, r), min(width, len(r.cells))
+		case numbers == len(numeric) && !isPlainCapacityLabel(label):
+			t.items = append(t.items, r)
+			width = min(width, len(r.cells))
 		case r.first() < len(t.headings) && t.takeCapacityRow(r):
 		case filled == 0 && t.holdsOnlyCapacities(r):
-		case numbers == 0 && (filled == 0 || r.filled() == 1 || i == 0 && isUnitsRow(r, t.name)),
-			label[0] == '#' && numbers == 0, slices.Equal(r.cells, t.header.cells), t.isLabelledTotal(r):
+		case filled == 0, numbers == 0 && t.isRemark(r, i == 0), slices.Equal(r.cells, t.header.cells), t.isLabelledTotal(r):
 			t.skipped = append(t.skipped, r.line)
 		default:
 			t.items = append(t.items, r) // reading its cells will say what is wrong
@@ -41,6 +33,24 @@ func (t *table) sortRows() error {
 		}
 	}
 	return nil
+}
+
+// count returns how many of the row's cells in some columns are filled, and how many are numbers.
+func (r row) count(columns []int) (filled, numbers int) {
+	for _, c := range columns {
+		if text := r.at(c); text != "" {
+			filled++
+			if looksNumeric(text) {
+				numbers++
+			}
+		}
+	}
+	return filled, numbers
+}
+
+// isRemark reports whether a row without numbers is a subheading, a comment or the units.
+func (t *table) isRemark(r row, underHeader bool) bool {
+	return r.filled() == 1 || r.at(r.first())[0] == '#' || underHeader && isUnitsRow(r, t.name)
 }
 
 func isUnitsRow(r row, name int) bool {
@@ -90,7 +100,9 @@ func (t *table) dropTotals() {
 			t.skipped, group = append(t.skipped, r.line), 0
 			continue
 		}
-		kept, all, group = append(kept, r), all+value, group+value
+		kept = append(kept, r)
+		all += value
+		group += value
 	}
 	t.items = kept
 }

@@ -125,7 +125,9 @@ func (g *graph) causes(commute bool) (after [][2]int, cones []set) {
 				f.fixed = f.count
 				copy(f.cone, cones[q])
 			}
-			after[i][side], f.count, f.open = f.fixed, f.count+1, diagonal
+			after[i][side] = f.fixed
+			f.count++
+			f.open = diagonal
 		}
 		for _, q := range qubits {
 			for _, r := range qubits {
