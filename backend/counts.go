@@ -54,7 +54,8 @@ func NewCounts(bits int, outcomes []uint64, times []int) (*Counts, error) {
 		case last >= 0 && slices.Equal(c.outcomes[last*w:], outcome):
 			c.times[last] += seen
 		default:
-			c.outcomes, c.times = append(c.outcomes, outcome...), append(c.times, seen)
+			c.outcomes = append(c.outcomes, outcome...)
+			c.times = append(c.times, seen)
 		}
 		c.shots += seen
 	}

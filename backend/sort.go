@@ -32,8 +32,11 @@ func (s *sorter) release() {
 // until release, and how many different outcomes there are.
 func (s *sorter) sort(outcomes []uint64, words int) (order []entry, distinct int) {
 	n := len(outcomes) / words
-	s.outcomes, s.words, s.distinct = outcomes, words, 0
-	s.entries, s.spare = slices.Grow(s.entries[:0], n)[:n], slices.Grow(s.spare[:0], n)[:n]
+	s.outcomes = outcomes
+	s.words = words
+	s.distinct = 0
+	s.entries = slices.Grow(s.entries[:0], n)[:n]
+	s.spare = slices.Grow(s.spare[:0], n)[:n]
 	for k := range s.entries {
 		s.entries[k].index = k
 	}

@@ -30,7 +30,8 @@ func (Exact) Solve(ctx context.Context, p *problem.Problem, b Budget) (Result, e
 		return Result{}, err
 	}
 	r := Result{X: found.X, Objective: found.Objective, Feasible: found.Found, Proved: found.Proved || found.Infeasible}
-	if r.Evaluations = b.Evaluations; found.Work < each*float64(b.Evaluations) {
+	r.Evaluations = b.Evaluations
+	if found.Work < each*float64(b.Evaluations) {
 		r.Evaluations = int(math.Ceil(found.Work / each))
 	}
 	if !found.Infeasible && math.Abs(found.Bound) < math.MaxFloat64 {

@@ -98,7 +98,8 @@ func (l *landscape) linkCost() {
 	for _, m := range l.costs.Higher {
 		link(m.Coef, m.Vars...)
 	}
-	if l.typicalCost = 1; terms > 0 {
+	l.typicalCost = 1
+	if terms > 0 {
 		l.typicalCost = total / terms
 	}
 }

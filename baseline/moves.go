@@ -74,7 +74,8 @@ func (m *mover) propose() {
 func (m *mover) swap() {
 	on := m.draw(true)
 	off := m.neighbour(on, false)
-	if m.flip(on); off != on {
+	m.flip(on)
+	if off != on {
 		m.flip(off)
 	}
 }

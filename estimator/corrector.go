@@ -59,7 +59,8 @@ func newCorrector(f *problem.Form, counts *backend.Counts) *corrector {
 			b.step = 1 << i
 		} else if b.step = int(f.Linear[i].Coef / c.stride); b.step < 0 {
 			// Positions count up from the form's minimum, so this bit steps when it is 0.
-			b.step, b.weight = -b.step, [2]float64{1 - b.weight[0], 1 - b.weight[1]}
+			b.step = -b.step
+			b.weight = [2]float64{1 - b.weight[0], 1 - b.weight[1]}
 		}
 		c.bits = append(c.bits, b)
 	}
@@ -100,7 +101,8 @@ func (c *corrector) correct(table []float64, budget *int64) []float64 {
 	}
 	// A first walk without a table only counts the work.
 	w.limit = *budget
-	if w.walk(nil, c.size, group, c.bits, 0); w.work > w.limit {
+	w.walk(nil, c.size, group, c.bits, 0)
+	if w.work > w.limit {
 		return nil
 	}
 	*budget -= w.work
@@ -136,7 +138,8 @@ func (w *foldWalk) walk(table []float64, size int, group []int, remaining []fold
 				fold(table[:size], table[b.step:], b.weight[bitstring.At(sample, b.bit)])
 			}
 		}
-		if remaining = open; len(remaining) == 0 {
+		remaining = open
+		if len(remaining) == 0 {
 			if table != nil {
 				w.assign(group, table[0])
 			}

@@ -55,7 +55,9 @@ func (t *tally) summarise(ctx context.Context, counts *backend.Counts, alpha flo
 	if !finite(m.mean) || !finite(m.stdErr()) {
 		return tail{}, errOverflow
 	}
-	e.Loss, e.Value, e.StdErr = m.mean, m.mean, m.stdErr()
+	e.Loss = m.mean
+	e.Value = m.mean
+	e.StdErr = m.stdErr()
 	tl := tailOf(t.losses, t.share, alpha)
 	if alpha != 0 {
 		e.Value = tl.cut + tl.mean(t.losses, t.share)

@@ -73,7 +73,8 @@ const blockSize = 1 << 11
 func (j *exactJob) fillTable(direct bool) ([]float64, error) {
 	var table []float64
 	if direct {
-		if table = j.plan.Table(j.loss); engine.NotFinite(table) < 0 {
+		table = j.plan.Table(j.loss)
+		if engine.NotFinite(table) < 0 {
 			return table, nil
 		}
 	}
@@ -138,7 +139,8 @@ func (v *vectorWorker) cvar(ctx context.Context, angles []float64, alpha float64
 		return err
 	}
 	tl := tailOf(v.table, v.chances, alpha)
-	e.Loss, e.Value = tail{}.mean(v.table, v.chances), tl.cut+tl.mean(v.table, v.chances)
+	e.Loss = tail{}.mean(v.table, v.chances)
+	e.Value = tl.cut + tl.mean(v.table, v.chances)
 	if want&WantGradient == 0 {
 		return nil
 	}
@@ -164,7 +166,9 @@ func (v *vectorWorker) setRows(ctx context.Context, point []float64, e *Estimate
 	e.Objective, e.PFeasible = 0, 0
 	e.PFeasibleSampled = false
 	v.worker.tally.program = v.worker.program()
-	v.ctx, v.estimate, v.err = ctx, e, nil
+	v.ctx = ctx
+	v.estimate = e
+	v.err = nil
 	if err := v.Visit(ctx, v.visit); err != nil {
 		return err
 	}

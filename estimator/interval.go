@@ -146,7 +146,8 @@ func reachOf(f *problem.Form) reach {
 type unseen struct{ up, down []float64 }
 
 func (u *unseen) reset(l *penalty.Loss) {
-	u.up, u.down = reuse.Zeroed(u.up, l.Qubits()), reuse.Sized(u.down, l.Qubits())
+	u.up = reuse.Zeroed(u.up, l.Qubits())
+	u.down = reuse.Sized(u.down, l.Qubits())
 	cost := l.Cost()
 	for bit, c := range cost.Linear {
 		u.up[bit] = math.Abs(c)

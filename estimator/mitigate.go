@@ -122,7 +122,8 @@ func (t *tally) mitigateRow(row *compiledRow, budget *int64) (*Mitigated, []floa
 	for _, term := range row.terms {
 		c := own
 		if term.slackForm != nil {
-			if c = newCorrector(&term.Form, t.counts); c == nil {
+			c = newCorrector(&term.Form, t.counts)
+			if c == nil {
 				return nil, nil
 			}
 		}

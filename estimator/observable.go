@@ -92,7 +92,8 @@ func (o *Observable) Estimate(ctx context.Context, q Query, dst []Estimate) erro
 		return err
 	}
 	rows := rule.rows()
-	total, step := len(q.Points)*rows, batchRows(o.observer, rule.circuit, 1)
+	total := len(q.Points) * rows
+	step := batchRows(o.observer, rule.circuit, 1)
 	for from := 0; from < total; from += step {
 		req := backend.Observation{Circuit: rule.circuit, Observable: o.operator, Shots: o.shots}
 		req.Params, req.Seeds = rule.batch(q, from, min(from+step, total))
@@ -108,7 +109,9 @@ func (o *Observable) Estimate(ctx context.Context, q Query, dst []Estimate) erro
 				continue
 			}
 			e.reset(q.Want, len(q.Points[point]), 0)
-			e.Loss, e.Value, e.StdErr = v.Value, v.Value, v.StdErr
+			e.Loss = v.Value
+			e.Value = v.Value
+			e.StdErr = v.StdErr
 			e.Interval = o.interval(v)
 			e.Missing = q.Want & (WantRows | WantCounts)
 			e.Circuits, e.Shots = rows, rows*o.shots

@@ -149,7 +149,8 @@ func (s *Shots) scoreShifted(ctx context.Context, rule *shiftRule, from int, cou
 		if err := t.takeCounts(ctx, counts[i], nil); err != nil {
 			return err
 		}
-		values[i], bests[i] = state.tail.mean(t.losses, t.share)-state.base, t.best()
+		values[i] = state.tail.mean(t.losses, t.share) - state.base
+		bests[i] = t.best()
 		return nil
 	})
 	if err != nil {

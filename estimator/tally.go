@@ -82,7 +82,8 @@ func (t *tally) takeBlock(ctx context.Context, reads engine.Reads, direct bool, 
 		}
 	}
 	t.outcomes().LoadStrings(t.packed, len(chances))
-	t.weights, t.share = append(t.weights[:0], chances...), append(t.share[:0], chances...)
+	t.weights = append(t.weights[:0], chances...)
+	t.share = append(t.share[:0], chances...)
 	return t.evaluate(ctx, rows)
 }
 

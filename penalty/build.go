@@ -102,7 +102,8 @@ func (s *weighted) check(p *problem.Problem) error {
 	for j := range rows {
 		rows[j] = p.Rows()[j].Name
 	}
-	usesLambda, usesLambda2 := true, slices.Contains([]Kind{Exp, Sigmoid, Tanh, Unbalanced}, s.kind)
+	usesLambda := true
+	usesLambda2 := slices.Contains([]Kind{Exp, Sigmoid, Tanh, Unbalanced}, s.kind)
 	if s.expr != nil {
 		usesLambda, usesLambda2 = s.expr.uses["lambda"], s.expr.uses["lambda2"]
 	}

@@ -83,7 +83,8 @@ func (l *Loss) Expand(cut Truncation) (*Expansion, error) {
 	var remainders []remainder
 	take := func(p piece, tolerance float64, support []int) {
 		dropped := p.cut(order, tolerance)
-		if dropped.support = support; dropped.weight > 0 {
+		dropped.support = support
+		if dropped.weight > 0 {
 			remainders = append(remainders, dropped)
 		}
 		total.add(p.terms...)
@@ -95,7 +96,8 @@ func (l *Loss) Expand(cut Truncation) (*Expansion, error) {
 		if err != nil {
 			return nil, fmt.Errorf("row %q: %w", l.problem.Rows()[t.Row].Name, err)
 		}
-		if take(p, cut.Tolerance, t.Support()); len(total.terms) > maxPauliTerms {
+		take(p, cut.Tolerance, t.Support())
+		if len(total.terms) > maxPauliTerms {
 			return nil, tooManyTerms(l.expansionSize(order))
 		}
 	}
@@ -169,7 +171,8 @@ func subsets(n, k int) float64 {
 }
 
 func (l *Loss) meanSquaredError(e *Expansion) float64 {
-	whole, kept := make([]float64, 1<<l.qubits), make([]float64, 1<<l.qubits)
+	whole := make([]float64, 1<<l.qubits)
+	kept := make([]float64, 1<<l.qubits)
 	l.Fill(whole)
 	e.Fill(kept)
 	var sum float64
@@ -193,7 +196,8 @@ func combine(remainders []remainder) (weight float64, bound bool) {
 	holders := map[int][]int{} // for each qubit, the remainders on it so far
 	for j, r := range remainders {
 		weight, norm = weight+r.weight, norm+math.Sqrt(r.weight)
-		if bound = bound || r.support == nil && len(remainders) > 1; bound {
+		bound = bound || r.support == nil && len(remainders) > 1
+		if bound {
 			continue
 		}
 		common := map[int]int{}

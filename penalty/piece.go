@@ -43,7 +43,8 @@ func (p *piece) cut(order int, tolerance float64) remainder {
 		p.terms = slices.DeleteFunc(p.terms, func(t pauli.Term) bool {
 			drop := len(t.Qubits) > 0 && unwanted(t)
 			if drop {
-				dropped.weight, dropped.order = dropped.weight+t.Coef*t.Coef, min(dropped.order, len(t.Qubits))
+				dropped.weight += t.Coef*t.Coef
+				dropped.order = min(dropped.order, len(t.Qubits))
 			}
 			return drop
 		})
@@ -166,7 +167,9 @@ func (t *Term) expandSquare() (piece, error) {
 	// In u = g − mid, three values give the parabola f0 + slope·u + curve·u².
 	reach := (t.Max - t.Min) / 2
 	mid, d := t.Min+reach, float64(reach)
-	below, f0, above := t.penalty(t.Min), t.penalty(mid), t.penalty(mid+reach)
+	below := t.penalty(t.Min)
+	f0 := t.penalty(mid)
+	above := t.penalty(mid + reach)
 	slope, curve := (above-below)/(2*d), (above-2*f0+below)/(2*d*d)
 
 	var out termSet
@@ -285,7 +288,8 @@ func (t *Term) expandSums(order int, tolerance float64) (piece, error) {
 func (t *Term) termOn(set []int, c float64) pauli.Term {
 	qubits := make([]int, len(set))
 	for k, i := range set {
-		if qubits[k] = t.Linear[i].Bit; t.Linear[i].Coef < 0 {
+		qubits[k] = t.Linear[i].Bit
+		if t.Linear[i].Coef < 0 {
 			c = -c
 		}
 	}

@@ -51,9 +51,14 @@ func (s side) slackBits() int {
 func (s side) info(base RowInfo) RowInfo {
 	r := s.row
 	bound, outward := s.bound()
-	base.Name, base.Equality, base.Scale, base.Unit = r.Name, r.Equality, r.Scale(), r.Unit
-	base.Min, base.Max = min(s.h(r.Min), s.h(r.Max)), max(s.h(r.Min), s.h(r.Max))
-	if base.Least = s.h(bound + outward); base.Least <= 0 || base.Least > r.Unit {
+	base.Name = r.Name
+	base.Equality = r.Equality
+	base.Scale = r.Scale()
+	base.Unit = r.Unit
+	base.Min = min(s.h(r.Min), s.h(r.Max))
+	base.Max = max(s.h(r.Min), s.h(r.Max))
+	base.Least = s.h(bound + outward)
+	if base.Least <= 0 || base.Least > r.Unit {
 		base.Least = r.Unit // the bound is out of reach
 	}
 	if below := -s.h(bound); r.Equality && below > 0 {

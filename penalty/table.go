@@ -69,7 +69,8 @@ func spoil(dst []float64) {
 func (l *Loss) addComputed(dst []float64, blockSize int) {
 	terms := slices.DeleteFunc(slices.Clone(l.terms), func(t Term) bool { return t.Computed == nil })
 	computer := l.problem.NewComputer()
-	strings, results := make([]uint64, blockSize), make([]problem.Computation, blockSize)
+	strings := make([]uint64, blockSize)
+	results := make([]problem.Computation, blockSize)
 	for start := 0; start < len(dst); start += blockSize {
 		for k := range strings {
 			strings[k] = uint64(start + k)

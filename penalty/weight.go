@@ -36,7 +36,9 @@ func objectiveInfo(p *problem.Problem, cost problem.Objective) (RowInfo, error) 
 	}
 	step := max(cost.Step, info.Weight*1e-12)
 	if info.Weight == 0 {
-		info.Weight, info.gain, step = 1, 1, 1
+		info.Weight = 1
+		info.gain = 1
+		step = 1
 	} else if p.Features() != 0 || couldTie(p, cost) {
 		info.Weight += step
 	}

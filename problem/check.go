@@ -52,7 +52,8 @@ func checked(m Model) (Model, error) {
 	if len(m.Variables) == 0 {
 		return m, fault.Badf("the problem has no variables; add at least one")
 	}
-	m.Variables, m.Constraints = slices.Clone(m.Variables), slices.Clone(m.Constraints)
+	m.Variables = slices.Clone(m.Variables)
+	m.Constraints = slices.Clone(m.Constraints)
 	if err := assignNames(len(m.Variables), "variable", "x", func(i int) *string { return &m.Variables[i].Name }); err != nil {
 		return m, err
 	}

@@ -79,7 +79,8 @@ func (c *computedPart) planColumns() error {
 	if err != nil {
 		return err
 	}
-	if c.plan = recourse.NewPlan(lp); c.plan.Unbounded() {
+	c.plan = recourse.NewPlan(lp)
+	if c.plan.Unbounded() {
 		return errUnbounded
 	}
 	c.priced = slices.ContainsFunc(lp.Cost, func(cost float64) bool { return cost != 0 })

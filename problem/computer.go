@@ -198,7 +198,8 @@ func (c *Computer) solve(ctx context.Context, x []bool, done *completion) error 
 		c.solver.Reset()
 	}
 	err := c.solver.Solve(ctx, c.shifts)
-	if done.unbounded = errors.Is(err, recourse.ErrUnbounded); err != nil && !done.unbounded {
+	done.unbounded = errors.Is(err, recourse.ErrUnbounded)
+	if err != nil && !done.unbounded {
 		return fmt.Errorf("computing the continuous variables: %w", err)
 	}
 	done.Objective = c.problem.Sense().sign() * c.solver.Cost()

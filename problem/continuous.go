@@ -88,7 +88,8 @@ func (p *Problem) substitute() error {
 	}
 	var size float64
 	for ; len(ready) > 0; ready = ready[1:] {
-		if size += p.expandedSize(p.model.Constraints[ready[0]].Expr); size > maxTerms {
+		size += p.expandedSize(p.model.Constraints[ready[0]].Expr)
+		if size > maxTerms {
 			break // the rest are left to the linear program
 		}
 		v, defined := p.define(ready[0])
@@ -96,7 +97,8 @@ func (p *Problem) substitute() error {
 			continue
 		}
 		for _, j := range equalities[v] {
-			if unknown[j]--; unknown[j] == 1 {
+			unknown[j]--
+			if unknown[j] == 1 {
 				ready = append(ready, j)
 			}
 		}

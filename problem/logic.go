@@ -73,7 +73,8 @@ func (p *Problem) rewriteSets() error {
 			continue
 		}
 		members := float64(len(c.Expr.Linear))
-		if pairs += members * (members - 1) / 2; pairs > maxTerms {
+		pairs += members * (members - 1) / 2
+		if pairs > maxTerms {
 			return tooManyTerms(pairs)
 		}
 		p.rewritten[j] = AtMost(c.Name, p.forbiddenPairs(c), 0)

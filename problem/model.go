@@ -82,12 +82,14 @@ func (e *Expr) terms() iter.Seq2[[]int, float64] {
 	return func(yield func([]int, float64) bool) {
 		var vars [2]int
 		for _, t := range e.Linear {
-			if vars[0] = t.Var; !yield(vars[:1], t.Coef) {
+			vars[0] = t.Var
+			if !yield(vars[:1], t.Coef) {
 				return
 			}
 		}
 		for _, q := range e.Quadratic {
-			if vars = [2]int{q.I, q.J}; !yield(vars[:], q.Coef) {
+			vars = [2]int{q.I, q.J}
+			if !yield(vars[:], q.Coef) {
 				return
 			}
 		}

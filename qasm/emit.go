@@ -146,7 +146,8 @@ func (w *writer) op(op circuit.Op, qubit func(int) string, end string) {
 		return
 	}
 	if op.Gate == circuit.Barrier {
-		if op.Qubits = w.barrierQubits(op.Qubits); len(op.Qubits) == 0 {
+		op.Qubits = w.barrierQubits(op.Qubits)
+		if len(op.Qubits) == 0 {
 			return
 		}
 	}

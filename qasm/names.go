@@ -24,7 +24,8 @@ func inputNames(params []string) []string {
 	names := make([]string, len(params))
 	for i, name := range params {
 		if !safe(name) {
-			if name = greek.Replace(name); !safe(name) {
+			name = greek.Replace(name)
+			if !safe(name) {
 				name = fmt.Sprintf("p%04d", i)
 			}
 			for taken[name] {

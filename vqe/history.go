@@ -21,10 +21,12 @@ type trace struct {
 
 func (t *trace) add(s Step) {
 	s.Restart, s.Iteration = t.latest.Restart, t.latest.Iteration+1
-	if t.latest = s; (s.Iteration-1)%(1<<t.halved) != 0 {
+	t.latest = s
+	if (s.Iteration-1)%(1<<t.halved) != 0 {
 		return
 	}
-	if t.kept = append(t.kept, s); len(t.kept) > t.limit {
+	t.kept = append(t.kept, s)
+	if len(t.kept) > t.limit {
 		t.halved++
 		t.kept = slices.DeleteFunc(t.kept, func(s Step) bool { return (s.Iteration-1)%(1<<t.halved) != 0 })
 	}
@@ -52,10 +54,13 @@ func history(p *problem.Problem, meters []*meter, sideBySide bool) []Step {
 	for i, s := range steps {
 		total.Circuits += s.Circuits - own[s.Restart].Circuits
 		total.Shots += s.Shots - own[s.Restart].Shots
-		if own[s.Restart] = s; s.Feasible && (!total.Feasible || improves(p, s.Best, total.Best)) {
+		own[s.Restart] = s
+		if s.Feasible && (!total.Feasible || improves(p, s.Best, total.Best)) {
 			total.Best, total.Feasible = s.Best, true
 		}
-		total.Restart, total.Iteration, total.Loss = s.Restart, s.Iteration, s.Loss
+		total.Restart = s.Restart
+		total.Iteration = s.Iteration
+		total.Loss = s.Loss
 		steps[i] = total
 	}
 	if len(steps) <= historyLength {

@@ -108,7 +108,8 @@ func (d *search) evaluate(ctx context.Context) error {
 		return errSpent
 	}
 	for i, x := range d.here.X {
-		if d.angles[i] = x * d.run.scale(i); !(math.Abs(x) < 1e12) {
+		d.angles[i] = x * d.run.scale(i)
+		if !(math.Abs(x) < 1e12) {
 			return errStalled
 		}
 	}

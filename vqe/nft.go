@@ -74,7 +74,8 @@ func (NFT) Minimize(ctx context.Context, e estimator.Estimator, run Run) (Outcom
 		var turn float64
 		turn, out.Value = lowestPoint(three)
 		out.Params[a.param] += turn / a.coef
-		plus[a.param], minus[a.param] = out.Params[a.param], out.Params[a.param]
+		plus[a.param] = out.Params[a.param]
+		minus[a.param] = out.Params[a.param]
 		run.step(&out, out.Value)
 		if (k+1)%len(axes) == 0 {
 			out.Converged = k >= len(axes) && math.Abs(swept-out.Value) <= 1e-10*math.Abs(out.Value)
@@ -87,7 +88,9 @@ func (NFT) Minimize(ctx context.Context, e estimator.Estimator, run Run) (Outcom
 // lowestPoint fits a sinusoid to the values at 0, +π/2 and −π/2, and returns
 // where it is least and the value to report.
 func lowestPoint(three []estimator.Estimate) (turn, value float64) {
-	centre, plus, minus := three[0].Value, three[1].Value, three[2].Value
+	centre := three[0].Value
+	plus := three[1].Value
+	minus := three[2].Value
 	mean := plus/2 + minus/2
 	cos, sin := centre-mean, plus/2-minus/2
 	size := math.Hypot(cos, sin)

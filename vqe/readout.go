@@ -40,7 +40,8 @@ func (r *readout) finish(timed context.Context, cause error) (*Result, error) {
 	}
 	if err != nil {
 		r.stop = r.stopFor(timed, err)
-		if end, cause = r.fallBack(err); cause != nil {
+		end, cause = r.fallBack(err)
+		if cause != nil {
 			return nil, cause
 		}
 	}

@@ -26,7 +26,9 @@ func (SPSA) Minimize(ctx context.Context, e estimator.Estimator, run Run) (Outco
 	n := len(run.Start)
 	p, random := probe{estimator: e, seed: run.Seed}, seed.Rand(run.Seed)
 	out := Outcome{Params: run.Start, Value: math.Inf(1)}
-	way, plus, minus := make([]float64, n), make([]float64, n), make([]float64, n)
+	way := make([]float64, n)
+	plus := make([]float64, n)
+	minus := make([]float64, n)
 	width := min(0.2, 1/math.Sqrt(float64(n)))
 	var typical, weight float64
 	for k := range run.Iterations {

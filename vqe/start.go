@@ -137,7 +137,9 @@ func (t *task) relaxedStart(ctx, timed context.Context) (learn.Start, error) {
 // Iterations describe the named backend's share, unless that has none.
 func (t *task) warmOptions() *Options {
 	o := t.given
-	o.Sampler, o.Shots, o.Estimation = nil, 0, ""
+	o.Sampler = nil
+	o.Shots = 0
+	o.Estimation = ""
 	o.WarmStart, o.SampleOnly = false, false
 	o.Repair, o.Top = false, 0
 	o.Recipe = t.Recipe

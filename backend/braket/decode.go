@@ -37,7 +37,8 @@ func (r reading) decode(m *measurement, wanted int) (*backend.Counts, error) {
 	}
 	columns := make([]int, len(r.Qubits))
 	for bit, q := range r.Qubits {
-		if columns[bit] = slices.Index(m.MeasuredQubits, q); q < 0 {
+		columns[bit] = slices.Index(m.MeasuredQubits, q)
+		if q < 0 {
 			columns[bit] = -1
 		} else if columns[bit] < 0 {
 			return nil, fmt.Errorf("its result lacks qubit %d", q)

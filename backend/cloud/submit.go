@@ -37,7 +37,8 @@ func (r *Run) submitAll(ctx context.Context, orders []order) (sent bool, err err
 			return false, err
 		}
 	}
-	if orders = r.unanswered(orders); len(orders) == 0 {
+	orders = r.unanswered(orders)
+	if len(orders) == 0 {
 		return false, nil
 	}
 	if err := r.endOldSessions(ctx); err != nil {

@@ -88,7 +88,8 @@ func walk(text []byte, leaf func([]byte) error, end func(depth, length int) erro
 		case c == '[' || c == ']':
 			err = errors.New("its lists are nested too deeply")
 		case strings.IndexByte(separators, c) < 0:
-			if n = bytes.IndexAny(text, separators); n < 0 {
+			n = bytes.IndexAny(text, separators)
+			if n < 0 {
 				n = len(text)
 			}
 			lengths[top]++
@@ -120,7 +121,8 @@ func (d *decoder) npy(packed string, accept func(shape []int) error) (array, err
 	if err != nil {
 		return array{}, err
 	}
-	kind, dims := npyType.FindStringSubmatch(header), npyShape.FindStringSubmatch(header)
+	kind := npyType.FindStringSubmatch(header)
+	dims := npyShape.FindStringSubmatch(header)
 	if kind == nil || dims == nil {
 		return array{}, errors.New("its array holds neither bytes nor doubles; ask for classified measurements")
 	}
@@ -134,7 +136,8 @@ func (d *decoder) npy(packed string, accept func(shape []int) error) (array, err
 	}
 	item, get := 1, func(b []byte) float64 { return float64(b[0]) }
 	if kind[1] == "<f8" {
-		item, get = 8, func(b []byte) float64 { return math.Float64frombits(binary.LittleEndian.Uint64(b)) }
+		item = 8
+		get = func(b []byte) float64 { return math.Float64frombits(binary.LittleEndian.Uint64(b)) }
 	}
 	if err := accept(shape); err != nil {
 		return array{}, err

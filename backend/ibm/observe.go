@@ -31,7 +31,8 @@ func (t *target) SplitObservation(ctx context.Context, o backend.Observation) ([
 		return nil, fault.Badf("an observable of %d terms would pass the limit of %d MiB for a job; shrink it with %s or %s", len(o.Observable.Terms), maxPayload>>20,
 			fault.Setting{Name: "max-order", Field: "Truncation.MaxOrder"}, fault.Setting{Name: "tolerance", Field: "Truncation.Tolerance"})
 	}
-	if w.terms, w.offset = labels(o, native); len(w.terms) == 0 {
+	w.terms, w.offset = labels(o, native)
+	if len(w.terms) == 0 {
 		return nil, nil
 	}
 	var digest []string

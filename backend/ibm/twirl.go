@@ -97,7 +97,8 @@ func (tw *twirl) walk(v *variant, native *circuit.Circuit, row []float64, set in
 			v.multiply(op.Qubits[0], nativeUnitary(op.Gate, op.Angle.At(row)))
 		case op.Gate != circuit.Barrier && tw.Gates:
 			bits := random.Uint32()
-			a, b := pauliGate{bits&1 != 0, bits&2 != 0}, pauliGate{bits&4 != 0, bits&8 != 0}
+			a := pauliGate{bits&1 != 0, bits&2 != 0}
+			b := pauliGate{bits&4 != 0, bits&8 != 0}
 			v.multiply(op.Qubits[0], a.unitary())
 			v.multiply(op.Qubits[1], b.unitary())
 			v.add(op)

@@ -98,7 +98,8 @@ func (t *target) price(ctx context.Context, w workload, circuits int) (cost back
 	}
 	if err != nil && ctx.Err() == nil && t.quotedByFirstRelease(w) {
 		t.unquoted = err
-		cost, err = backend.Cost{QPUSeconds: w.roughSeconds(), Unpriced: true}, nil
+		cost = backend.Cost{QPUSeconds: w.roughSeconds(), Unpriced: true}
+		err = nil
 	}
 	cost.QPUSeconds *= float64(circuits)
 	cost.USD *= float64(circuits)

@@ -206,7 +206,8 @@ func newChip(a architecture, m metrics) (*device.Device, error) {
 func (c chances) setReadout(q *device.Qubit, l locus, meanError float64) {
 	q.ReadoutError = meanError
 	q.ReadoutTime = readoutSeconds
-	if _, q.ReadoutKnown = c.at("ssro.measure", l, "fidelity"); q.ReadoutKnown {
+	_, q.ReadoutKnown = c.at("ssro.measure", l, "fidelity")
+	if q.ReadoutKnown {
 		q.Read0As1, q.Read1As0 = meanError, meanError
 	}
 	up, knownUp := c.at("ssro.measure", l, "error_0_to_1")

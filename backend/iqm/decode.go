@@ -57,7 +57,8 @@ func (r reading) decode(body []byte, rows, shots int) ([]*backend.Counts, error)
 func (r reading) counts(h histogram) (*backend.Counts, error) {
 	columns := make([]int, len(r.Keys))
 	for bit, key := range r.Keys {
-		if columns[bit] = slices.Index(h.Keys, key); columns[bit] < 0 && key != "" {
+		columns[bit] = slices.Index(h.Keys, key)
+		if columns[bit] < 0 && key != "" {
 			return nil, fmt.Errorf("a circuit lacks the measurement %s", key)
 		}
 	}

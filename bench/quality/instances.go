@@ -63,7 +63,8 @@ func files(pattern string) source {
 		}
 		for _, path := range paths {
 			name, _ := filepath.Rel(root, path)
-			if name = filepath.ToSlash(name); optima[name].NonBinary != nil {
+			name = filepath.ToSlash(name)
+			if optima[name].NonBinary != nil {
 				continue
 			}
 			instances, err := readListed(ctx, path, name, optima)

@@ -68,7 +68,8 @@ func (j job) prepare(ctx context.Context, workers int) (*workload, error) {
 	}
 	rows := [][]float64{w.angles}
 	if j.Kind == shots {
-		simulator, req := sim.New(&sim.Options{Engine: sim.MPS, Workers: workers}), backend.Request{Circuit: w.circuit, Params: rows, Shots: 4096}
+		simulator := sim.New(&sim.Options{Engine: sim.MPS, Workers: workers})
+		req := backend.Request{Circuit: w.circuit, Params: rows, Shots: 4096}
 		w.call = func() error {
 			_, err := simulator.Sample(ctx, req)
 			return err
@@ -80,7 +81,8 @@ func (j job) prepare(ctx context.Context, workers int) (*workload, error) {
 	if j.Kind != loss {
 		q.Want = estimator.WantGradient
 	}
-	w.call, w.value = func() error { return e.Estimate(ctx, q, dst) }, func() float64 { return dst[0].Loss }
+	w.call = func() error { return e.Estimate(ctx, q, dst) }
+	w.value = func() float64 { return dst[0].Loss }
 	return w, err
 }
 
@@ -102,7 +104,8 @@ func (w *workload) runPeers(ctx context.Context, python string, out any) error {
 			return err
 		}
 		text, err := qasm.Emit(bound, qasm.QASM3)
-		if programs = append(programs, text); err != nil {
+		programs = append(programs, text)
+		if err != nil {
 			return err
 		}
 	}

@@ -23,7 +23,8 @@ func solves(ctx context.Context, c config) error {
 		if err != nil {
 			return err
 		}
-		if fmt.Printf("| %d | %s |\n", qubits, peer.Milliseconds(seconds)); c.quick {
+		fmt.Printf("| %d | %s |\n", qubits, peer.Milliseconds(seconds))
+		if c.quick {
 			break
 		}
 	}

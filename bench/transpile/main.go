@@ -30,7 +30,8 @@ type config struct {
 }
 
 func main() {
-	python, data := peer.Flag(), flag.String("data", "../shared", "the `folder` whose ibm/devices holds the snapshots")
+	python := peer.Flag()
+	data := flag.String("data", "../shared", "the `folder` whose ibm/devices holds the snapshots")
 	quick := flag.Bool("quick", false, "run only the smallest cases")
 	flag.Parse()
 	c := config{*python, *data, *quick}
@@ -50,7 +51,8 @@ func (c config) snapshot(name string) (documents [2][]byte, err error) {
 			return documents, err
 		}
 		documents[i], err = textio.Read(path, file, 1<<26)
-		if _ = file.Close(); err != nil {
+		_ = file.Close()
+		if err != nil {
 			return documents, err
 		}
 	}
@@ -59,7 +61,8 @@ func (c config) snapshot(name string) (documents [2][]byte, err error) {
 
 func chains(ctx context.Context, c config) error {
 	fmt.Println("| Device | Qubits | Swaps | Error | Qiskit's error | ms | Qiskit's ms | Ratio |\n|---|--:|--:|--:|--:|--:|--:|--:|")
-	names, widths := []string{"kingston", "miami", "brussels"}, []int{20, 50, 100}
+	names := []string{"kingston", "miami", "brussels"}
+	widths := []int{20, 50, 100}
 	if c.quick {
 		names, widths = names[:1], widths[:1]
 	}
@@ -93,7 +96,8 @@ func printChain(ctx context.Context, c config, d *device.Device, qubits int) err
 	if err != nil {
 		return err
 	}
-	theirs, theirError := struct{ Seconds, Error, Ours float64 }{Ours: r.Error}, "–"
+	theirs := struct{ Seconds, Error, Ours float64 }{Ours: r.Error}
+	theirError := "–"
 	if c.python != "" {
 		text, err := qasm.Emit(r.Circuit, qasm.QASM3)
 		if err == nil {

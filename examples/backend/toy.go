@@ -59,7 +59,8 @@ func (s state) measure(measured []int, shots int, seed uint64) (*backend.Counts,
 		total += real(a)*real(a) + imag(a)*imag(a)
 		cumulative[i] = total
 	}
-	random, words := rand.New(rand.NewPCG(seed, 0)), backend.Words(len(measured))
+	random := rand.New(rand.NewPCG(seed, 0))
+	words := backend.Words(len(measured))
 	packed := make([]uint64, shots*words)
 	for shot := range shots {
 		index, _ := slices.BinarySearch(cumulative, total*random.Float64())
@@ -87,7 +88,8 @@ func (s state) apply(g circuit.Gate, q []int, angle float64) {
 	if turn, ok := fixedTurns[g]; ok {
 		g, angle = turn.axis, turn.angle
 	}
-	cos, sin := complex(math.Cos(angle/2), 0), complex(math.Sin(angle/2), 0)
+	cos := complex(math.Cos(angle/2), 0)
+	sin := complex(math.Sin(angle/2), 0)
 	switch g {
 	case circuit.RX:
 		s.multiply(q, cos, -1i*sin, -1i*sin, cos)

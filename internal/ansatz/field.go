@@ -79,7 +79,9 @@ func (f *field) addScore(grad []float64, strings []uint64, weights []float64) {
 		// rotation keeps their cross product with the vector, which is its slope.
 		for i := f.Reps*f.Qubits + q; i >= 0; i -= f.Qubits {
 			grad[i] += dx*z - dz*x
-			cos, sin, d := f.cos[i], f.sin[i], f.damping[i]
+			cos := f.cos[i]
+			sin := f.sin[i]
+			d := f.damping[i]
 			z, x = z*cos+x*sin, x*cos-z*sin
 			dz, dx = dz*cos+dx*sin, (dx*cos-dz*sin)*d
 			if math.Abs(d) > tiny {

@@ -32,7 +32,8 @@ func (s *Session) collectOwed(ctx context.Context, _ backend.Usage) error {
 	if err := Consent(ctx, s.backend, sum, s.frontend); err != nil {
 		return err
 	}
-	if s.owed, s.unasked = nil, sum; sum.needsConsent() {
+	s.owed, s.unasked = nil, sum
+	if sum.needsConsent() {
 		s.unasked = Cost{}
 	}
 	return nil

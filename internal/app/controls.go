@@ -175,7 +175,8 @@ func (r *Run) addSignal(ctx context.Context, result *record.Result) {
 		r.leaveOut("the signal", err)
 		return
 	}
-	if result.Signal = measured; *measured >= record.WeakSignal {
+	result.Signal = measured
+	if *measured >= record.WeakSignal {
 		return
 	}
 	cause := "try a shallower circuit, or another device"

@@ -67,7 +67,8 @@ func (c Cost) Plus(d Cost) Cost {
 	c.USD.Known = rounded(c.USD.Known+d.USD.Known, 1e6)
 	c.USD.Unknown = c.USD.Unknown || d.USD.Unknown
 	c.blind = c.blind || d.blind
-	if c.Unit = cmp.Or(c.Unit, d.Unit); c.Unit == d.Unit {
+	c.Unit = cmp.Or(c.Unit, d.Unit)
+	if c.Unit == d.Unit {
 		c.Units = rounded(c.Units+d.Units, 1e6)
 	}
 	return c

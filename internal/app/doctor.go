@@ -81,7 +81,8 @@ func Doctor(ctx context.Context, b Backend, f Frontend) (findings []Finding, err
 	}
 	b.unfiled = true
 	e := &examination{backend: b, frontend: f}
-	if e.vendor, _, _ = b.vendor(); e.vendor == nil {
+	e.vendor, _, _ = b.vendor()
+	if e.vendor == nil {
 		return []Finding{{"device", Passed, "the simulator is local and free, and needs no key"}}, nil
 	}
 	blocker := ""

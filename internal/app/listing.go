@@ -47,7 +47,8 @@ func List(ctx context.Context, f Frontend) (*Listing, error) {
 		}
 	}
 	if quota, err := ibmQuota(ctx); err == nil { // any fault of the account has been met above
-		list.Used, list.Left = record.Number(quota.Used), record.Number(quota.Remaining)
+		list.Used = record.Number(quota.Used)
+		list.Left = record.Number(quota.Remaining)
 	}
 	return list, failed
 }

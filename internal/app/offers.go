@@ -67,7 +67,8 @@ func (o *Offer) fill(ctx context.Context, req Request, f Frontend) (err error) {
 	if err != nil {
 		return err
 	}
-	if o.Price = &p; p.Cap != nil {
+	o.Price = &p
+	if p.Cap != nil {
 		o.Remark = f.word(fault.Errorf("%s stops it; the whole run is %s", setting(fault.SettingOf(p.Cap)), p.Uncapped))
 	}
 	if o.offline {

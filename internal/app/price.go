@@ -45,7 +45,8 @@ func (s *Session) Price(ctx context.Context, plan Plan) (Price, error) {
 	}
 	p := Price{Replayed: f.Replayed, Device: f.Uncapped.Device, Uncapped: s.costOf(f.Uncapped), Spent: s.Spent(), Cap: f.Cap}
 	p.Cost = p.Uncapped
-	if p.Cut = f.Cap != nil && s.task.Partial; p.Cut {
+	p.Cut = f.Cap != nil && s.task.Partial
+	if p.Cut {
 		p.Cost = s.costOf(f.New)
 	}
 	return p, nil

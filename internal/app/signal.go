@@ -38,7 +38,8 @@ func signal(ctx context.Context, samples []sample, ideal backend.Sampler, from u
 		}
 		got, want := means(s.counts), means(simulated[0])
 		for k := range want {
-			gotVariance, wantVariance := varianceOf(got[k], s.counts.Shots()), varianceOf(want[k], signalShots)
+			gotVariance := varianceOf(got[k], s.counts.Shots())
+			wantVariance := varianceOf(want[k], signalShots)
 			distance += (got[k]-want[k])*(got[k]-want[k]) - gotVariance - wantVariance
 			length += want[k]*want[k] - wantVariance
 			doubt += 2 * (gotVariance + wantVariance) * (gotVariance + wantVariance)

@@ -118,7 +118,8 @@ func (r *Run) prepare(ctx context.Context) error {
 	o.Initial = slices.Clone(req.Initial)
 	o.Top = req.Top
 	o.Workers = req.Backend.Workers
-	if o.Sampler = r.sampler; req.Wrap != nil {
+	o.Sampler = r.sampler
+	if req.Wrap != nil {
 		o.Sampler = req.Wrap(r.sampler)
 	}
 	if _, remote := backend.RemoteOf(o.Sampler); remote {

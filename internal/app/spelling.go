@@ -59,7 +59,8 @@ func (s *spelling) respell(m, from settings.Method) (_ settings.Method, changed 
 	}
 	for _, take := range respellables {
 		other := m
-		if take(&other, &from); reflect.DeepEqual(other, m) {
+		take(&other, &from)
+		if reflect.DeepEqual(other, m) {
 			continue
 		}
 		if c, err := s.conduct(other); err == nil && reflect.DeepEqual(c, own) {

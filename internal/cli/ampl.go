@@ -87,7 +87,8 @@ var amplOption = regexp.MustCompile(`^\s*([\w-]+)(?:\s*=\s*|\s+)("[^"]*"|'[^']*'
 func amplOptions(variable string, args []string) ([]byte, error) {
 	values := map[string][]string{}
 	add := func(name, value string) {
-		if name = config.Fold(name); !slices.Contains(values[name], value) {
+		name = config.Fold(name)
+		if !slices.Contains(values[name], value) {
 			values[name] = append(values[name], value)
 		}
 	}
@@ -108,7 +109,8 @@ func amplOptions(variable string, args []string) ([]byte, error) {
 	}
 	keywords := map[string]any{}
 	for name, list := range values {
-		if keywords[name] = list; len(list) == 1 {
+		keywords[name] = list
+		if len(list) == 1 {
 			keywords[name] = list[0]
 		}
 	}

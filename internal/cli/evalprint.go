@@ -69,7 +69,8 @@ func (c *evalCommand) describe(l *penalty.Loss, m settings.Method, e estimator.E
 	p.Constraints = record.NewRows(l.Problem(), e.Rows)
 	if e.Missing&estimator.WantRows == 0 {
 		p.Objective = record.Number(e.Objective)
-		p.PFeasible, p.PFeasibleSampled = record.Number(e.PFeasible), e.PFeasibleSampled
+		p.PFeasible = record.Number(e.PFeasible)
+		p.PFeasibleSampled = e.PFeasibleSampled
 	}
 	if e.Mitigated != nil {
 		p.Mitigated = &mitigatedLoss{e.Mitigated.Loss, e.Mitigated.StdErr, numbers(e.Mitigated.Interval)}

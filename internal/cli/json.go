@@ -90,7 +90,8 @@ func encodeJSON(v any) ([]byte, error) {
 			}
 		case '}', ']':
 			was := broken[len(broken)-1]
-			if broken = broken[:len(broken)-1]; was {
+			broken = broken[:len(broken)-1]
+			if was {
 				newline()
 			}
 			out.WriteByte(c)

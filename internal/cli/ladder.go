@@ -84,7 +84,8 @@ func (l *ladder) findPoint() error {
 	if l.point.Params, err = at.single(l.point.Circuit); err != nil {
 		return err
 	}
-	if l.random = l.point.Params == nil && l.counts.path == ""; l.random {
+	l.random = l.point.Params == nil && l.counts.path == ""
+	if l.random {
 		l.point.Params = compare.RandomAngles(l.point.Circuit, m.Seed)
 	}
 	return nil

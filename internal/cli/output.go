@@ -116,7 +116,8 @@ func printSection(w io.Writer, t wording.Table) {
 func shortened(t wording.Table) wording.Table {
 	const most = 30
 	if left := len(t.Rows) - most; left > 0 {
-		t.Rows, t.Note = t.Rows[:most], fmt.Sprintf("And %d more; --json has them all. %s", left, t.Note)
+		t.Rows = t.Rows[:most]
+		t.Note = fmt.Sprintf("And %d more; --json has them all. %s", left, t.Note)
 	}
 	return t
 }

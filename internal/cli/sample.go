@@ -178,7 +178,8 @@ func printOutcomes[T int | float64](a *invocation, column string, outcomes map[s
 	})
 	rows := make([][]string, len(keys))
 	for i, key := range keys {
-		if rows[i] = []string{key, wording.Exact(float64(outcomes[key]))}; outcomes[key] < 1 {
+		rows[i] = []string{key, wording.Exact(float64(outcomes[key]))}
+		if outcomes[key] < 1 {
 			rows[i][1] = wording.Rough(float64(outcomes[key]))
 		}
 	}

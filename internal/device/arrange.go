@@ -23,7 +23,9 @@ func (d *Device) Arrange() {
 	}
 	points := spread(hops, joined)
 	d.straighten(points)
-	left, top, bottom := math.Inf(1), math.Inf(1), math.Inf(-1)
+	left := math.Inf(1)
+	top := math.Inf(1)
+	bottom := math.Inf(-1)
 	for _, q := range joined {
 		left = min(left, real(points[q]))
 		top, bottom = min(top, imag(points[q])), max(bottom, imag(points[q]))

@@ -69,7 +69,9 @@ func (d *Device) calibrate(data []byte, backend string) error {
 		return fault.Atf(name, 0, "they have %d qubits but the configuration has %d; give both files of one device", len(p.Qubits), len(d.Qubits))
 	}
 	d.Calibrated = p.Date
-	sx, x, pairs := map[int]figures{}, map[int]figures{}, map[[2]int]figures{}
+	sx := map[int]figures{}
+	x := map[int]figures{}
+	pairs := map[[2]int]figures{}
 	for _, g := range p.Gates {
 		switch {
 		case g.Gate == "sx" && len(g.Qubits) == 1:
@@ -88,7 +90,9 @@ func (d *Device) calibrate(data []byte, backend string) error {
 	for i := range d.Couplings {
 		c := &d.Couplings[i]
 		f := slices.Concat(pairs[[2]int{c.Control, c.Target}], pairs[[2]int{c.Target, c.Control}])
-		c.Error, c.Time, c.Dead = f.chance("gate_error"), f.time("gate_length"), f.faulty()
+		c.Error = f.chance("gate_error")
+		c.Time = f.time("gate_length")
+		c.Dead = f.faulty()
 	}
 	fill(d.Qubits, func(q *Qubit) *float64 { return &q.PulseError })
 	fill(d.Qubits, func(q *Qubit) *float64 { return &q.PulseTime })
@@ -101,8 +105,10 @@ func (d *Device) calibrate(data []byte, backend string) error {
 
 func (q *Qubit) calibrate(own, sx, x figures) {
 	pulse := slices.Concat(sx, x)
-	q.PulseError, q.PulseTime = pulse.chance("gate_error"), pulse.time("gate_length")
-	q.ReadoutError, q.ReadoutTime = own.chance("readout_error"), own.time("readout_length")
+	q.PulseError = pulse.chance("gate_error")
+	q.PulseTime = pulse.time("gate_length")
+	q.ReadoutError = own.chance("readout_error")
+	q.ReadoutTime = own.time("readout_length")
 	if up, down := own.chance("prob_meas1_prep0"), own.chance("prob_meas0_prep1"); up != missing && down != missing {
 		q.Read0As1, q.Read1As0 = up, down
 		if q.ReadoutError == missing {
@@ -125,7 +131,8 @@ func fill[T any](parts []T, figure func(*T) *float64) {
 		}
 	}
 	guess := 0.0
-	if slices.Sort(known); len(known) > 0 {
+	slices.Sort(known)
+	if len(known) > 0 {
 		guess = known[len(known)*9/10]
 	}
 	for i := range parts {

@@ -181,7 +181,8 @@ func (s *Server) chooseFault(route Route, r *http.Request) Fault {
 	u := seed.Rand(s.options.Seed, streamFaults, uint64(route), uint64(call.N)).Float64()
 	for _, e := range effects {
 		if e.on == nil || slices.Contains(e.on, route) {
-			if u -= s.options.Rates[e.fault]; u < 0 {
+			u -= s.options.Rates[e.fault]
+			if u < 0 {
 				return e.fault
 			}
 		}

@@ -140,7 +140,8 @@ func (lp *relaxed) lagrangian(cost []float64, multiplier func(row int) float64) 
 		bound += d * at
 		size += lp.sizes[j] * math.Abs(at)
 	}
-	if bound -= 1e-13 * size; math.IsNaN(bound) || math.IsInf(bound, 0) {
+	bound -= 1e-13 * size
+	if math.IsNaN(bound) || math.IsInf(bound, 0) {
 		clear(lp.reduced)
 		return -math.MaxFloat64
 	}

@@ -71,7 +71,8 @@ func newSearch(ctx context.Context, p *problem.Problem, work float64) *search {
 func (s *search) free(i int) bool { return s.lp.Lower[i] != s.lp.Upper[i] }
 
 func (s *search) fix(i int, one bool) {
-	if s.trail = append(s.trail, i); one {
+	s.trail = append(s.trail, i)
+	if one {
 		s.lp.Lower[i] = 1
 	} else {
 		s.lp.Upper[i] = 0

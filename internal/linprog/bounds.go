@@ -82,7 +82,8 @@ func (p *Program) Tighten(whole func(column int) bool) {
 // bounds never cross: a program in which they would has no feasible point to lose.
 func (p *Program) limit(j int, coef, room float64, whole bool) bool {
 	most := room / math.Abs(coef)
-	if most += boundSlack * math.Abs(most); whole {
+	most += boundSlack * math.Abs(most)
+	if whole {
 		most = math.Floor(most)
 	}
 	switch {

@@ -112,7 +112,8 @@ func (s *Solver) computeAlpha(leaving int) {
 			if alpha[e.index] == 0 {
 				moving = append(moving, e.index)
 			}
-			if alpha[e.index] += times * e.value; alpha[e.index] == 0 {
+			alpha[e.index] += times * e.value
+			if alpha[e.index] == 0 {
 				alpha[e.index] = cancelled
 			}
 		}
@@ -193,7 +194,9 @@ func (s *Solver) chooseEntering(excess float64) (in int, step float64) {
 		size := math.Abs(s.alpha[points[0].variable])
 		limit = min(limit, points[0].step+dualTolerance/size)
 		if size > largest {
-			in, step, largest = points[0].variable, sign*points[0].step, size
+			in = points[0].variable
+			step = sign * points[0].step
+			largest = size
 		}
 	}
 	return in, step

@@ -219,7 +219,8 @@ func (b *Batch) checkExactly(j int) {
 	for block, mask := range b.feasible {
 		for ; mask != 0; mask &= mask - 1 {
 			lane := bits.TrailingZeros64(mask)
-			if b.Unpack(x, 64*block+lane); !b.problem.Holds(j, x) {
+			b.Unpack(x, 64*block+lane)
+			if !b.problem.Holds(j, x) {
 				b.feasible[block] &^= 1 << lane
 			}
 		}
@@ -244,7 +245,8 @@ func (b *Batch) live(block int) uint64 { return math.MaxUint64 >> max(0, 64*(blo
 
 // count returns how often the shots in a block's mask were seen.
 func (b *Batch) count(block int, mask uint64) (n float64) {
-	if mask &= b.live(block); len(b.times) == 0 {
+	mask &= b.live(block)
+	if len(b.times) == 0 {
 		return float64(bits.OnesCount64(mask))
 	}
 	for ; mask != 0; mask &= mask - 1 {

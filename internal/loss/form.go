@@ -142,7 +142,8 @@ func (b *Batch) allSet(block int, bits []int) uint64 {
 // keepProduct gives a coefficient to the masks that were written last.
 func (b *Batch) keepProduct(coef int32) {
 	b.coefs[b.waiting] = lanes.Term{Bit: int32(b.waiting), Coef: coef}
-	if b.waiting++; b.waiting == productBatch {
+	b.waiting++
+	if b.waiting == productBatch {
 		b.addProducts()
 	}
 }

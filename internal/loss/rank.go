@@ -107,7 +107,8 @@ func (r *Ranker) startWeights() {
 // cost of random bits varies by its typical coefficient times √(bits/4).
 func (r *Ranker) measureUnit() {
 	spread := stat.PopStdDev(r.costs[:r.shots], nil)
-	if r.measured = spread > 0; r.measured {
+	r.measured = spread > 0
+	if r.measured {
 		r.unit = spread / math.Sqrt(float64(r.qubits)/4)
 		r.startWeights()
 	}
@@ -224,7 +225,8 @@ func (r *Ranker) adapt() {
 		var above, below float64
 		for k, e := range r.tail.entries {
 			over, under := row.broken(int(e.shot))
-			above, below = above+r.tail.weights[k]*over, below+r.tail.weights[k]*under
+			above += r.tail.weights[k]*over
+			below += r.tail.weights[k]*under
 		}
 		row.adapt(above, below, feasible, r)
 	}

@@ -40,7 +40,8 @@ func (r *Ranker) record(cheapest float64) {
 			loss += r.rows[j].lambda * max(above, below)
 		}
 	}
-	if loss += r.source.Cost().Constant; r.lowest.X == nil || loss < r.lowest.Loss {
+	loss += r.source.Cost().Constant
+	if r.lowest.X == nil || loss < r.lowest.Loss {
 		r.Unpack(r.candidate, int(top.shot))
 		r.keep(&r.lowest, int(top.shot), false)
 		r.lowest.Loss = loss
@@ -53,9 +54,11 @@ func (r *Ranker) recordFeasible() {
 		if shot < 0 || r.best.X != nil && r.costs[shot]+r.source.Cost().Constant >= r.best.Cost {
 			return
 		}
-		if r.Unpack(r.candidate, shot); !r.rounded || r.source.Problem().Feasible(r.candidate) {
+		r.Unpack(r.candidate, shot)
+		if !r.rounded || r.source.Problem().Feasible(r.candidate) {
 			r.keep(&r.best, shot, true)
-			if r.best.Loss = r.best.Cost; !r.adaptive {
+			r.best.Loss = r.best.Cost
+			if !r.adaptive {
 				r.best.Loss = r.loss[shot] + r.source.Cost().Constant
 			}
 			return
@@ -95,5 +98,6 @@ func (r *Ranker) reject(shot int) {
 // keep copies the candidate, which is the given shot, to dst.
 func (r *Ranker) keep(dst *Shot, shot int, feasible bool) {
 	dst.X = append(dst.X[:0], r.candidate...)
-	dst.Cost, dst.Feasible = r.costs[shot]+r.source.Cost().Constant, feasible
+	dst.Cost = r.costs[shot] + r.source.Cost().Constant
+	dst.Feasible = feasible
 }

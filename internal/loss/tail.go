@@ -38,7 +38,8 @@ func (t *tail) choose(loss []float64, hashes []int32, salt uint32) {
 			continue
 		}
 		*slot = entry{l, key, 1}
-		if t.insert(entry{l, key, int32(s)}); len(t.entries) == cap(t.entries) {
+		t.insert(entry{l, key, int32(s)})
+		if len(t.entries) == cap(t.entries) {
 			limit = t.entries[len(t.entries)-1].loss
 		}
 	}

@@ -79,7 +79,8 @@ const custom = "custom"
 // methodOf returns settings from which a reader rebuilds the run's circuit and loss.
 func methodOf(r *vqe.Result, seed uint64) (m settings.Method, err error) {
 	m.Seed = seed
-	if m.Penalty = r.Resolved.Penalty; m.Penalty == custom {
+	m.Penalty = r.Resolved.Penalty
+	if m.Penalty == custom {
 		m.Penalty = string(penalty.Step)
 	}
 	if r.Circuit != nil {

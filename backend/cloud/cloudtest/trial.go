@@ -91,7 +91,8 @@ func (tr *trial) check(undisturbed backend.Usage) {
 		tr.failf("%d jobs were completed and paid for, and an undisturbed run takes %d", completed, undisturbed.Jobs)
 	}
 	slices.Sort(ids)
-	if slices.Sort(u.JobIDs); !slices.Equal(ids, u.JobIDs) {
+	slices.Sort(u.JobIDs)
+	if !slices.Equal(ids, u.JobIDs) {
 		tr.failf("the service has the jobs %v, and the run knows of %v", ids, u.JobIDs)
 	}
 	stored, err := os.ReadFile(tr.journalPath())

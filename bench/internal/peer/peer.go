@@ -47,7 +47,8 @@ func Best(budget time.Duration, call func() error) (float64, error) {
 			}
 		}
 		took := time.Since(began)
-		if best = min(best, took.Seconds()/float64(batch)); took < time.Millisecond {
+		best = min(best, took.Seconds()/float64(batch))
+		if took < time.Millisecond {
 			batch *= 2
 		}
 	}

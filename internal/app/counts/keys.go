@@ -26,7 +26,8 @@ func decodeKeyed(doc json.RawMessage, bits int, order string) ([]*backend.Counts
 		if err != nil {
 			return nil, err
 		}
-		if all[i] = c; order != Orders[0] {
+		all[i] = c
+		if order != Orders[0] {
 			all[i] = reversed(c)
 		}
 	}

@@ -125,7 +125,8 @@ func (r *Result) setUsage(u backend.Usage) {
 	r.JobIDs = append(r.JobIDs, u.JobIDs...)
 	r.QPUSeconds = u.QPUSeconds
 	r.Units, r.Unit = u.Units, u.Unit
-	if r.USD = Number(math.Round(u.USD*1e6) / 1e6); u.Unpriced {
+	r.USD = Number(math.Round(u.USD*1e6) / 1e6)
+	if u.Unpriced {
 		r.USD = nil
 	}
 }

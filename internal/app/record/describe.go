@@ -107,7 +107,8 @@ func (r *Result) Packing() wording.Table {
 	list := func(items []int) string {
 		names := make([]string, len(items))
 		for i, l := range items {
-			if names[i] = strconv.Itoa(l); len(in.Items) > 0 {
+			names[i] = strconv.Itoa(l)
+			if len(in.Items) > 0 {
 				names[i] = in.Items[l]
 			}
 			if strings.Contains(names[i], ",") {
@@ -139,7 +140,8 @@ func (r *Result) Packing() wording.Table {
 			repeated = append(repeated, l)
 		}
 	}
-	if t.Note = "Every item is packed."; len(left) > 0 {
+	t.Note = "Every item is packed."
+	if len(left) > 0 {
 		t.Note = "Left out: " + list(left) + "."
 	}
 	if len(repeated) > 0 {

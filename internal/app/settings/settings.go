@@ -159,7 +159,8 @@ func (m Method) Options() (*vqe.Options, error) {
 	if m.Truncated() {
 		o.Observable = m.Observable
 	}
-	if o.Near = m.StartValues; o.Near == nil {
+	o.Near = m.StartValues
+	if o.Near == nil {
 		o.Start = vqe.Start(m.Start)
 	}
 	o.Estimation = vqe.Estimation(m.Estimator)

@@ -113,7 +113,8 @@ func (v isa) drawShallow() {
 		var windows [groups][2]Op
 		for group := range windows {
 			for i := range 2 {
-				if windows[group][i] = At(window, i*laneBytes+group*groupBytes+part); v.wide() {
+				windows[group][i] = At(window, i*laneBytes+group*groupBytes+part)
+				if v.wide() {
 					windows[group][i] = v.from(VMOVUPS, windows[group][i])
 				}
 			}

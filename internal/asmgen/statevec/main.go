@@ -26,7 +26,8 @@ var (
 func main() {
 	flag.Parse()
 	lanes = map[string]int{"AVX2": 4, "AVX512": 8}[*isa]
-	if width = 8 * lanes; width == 0 {
+	width = 8 * lanes
+	if width == 0 {
 		log.Fatal("give -isa AVX2 or -isa AVX512")
 	}
 	ConstraintExpr(Tags)

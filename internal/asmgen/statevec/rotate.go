@@ -111,7 +111,8 @@ func turnLow(signs Mem) {
 	v, coef := Arg("v"), Arg("coef")
 	var tan [3]vector
 	for q := range tan {
-		if tan[q] = broadcast(At(coef, 8*q)); q < inLanes() {
+		tan[q] = broadcast(At(coef, 8*q))
+		if q < inLanes() {
 			VMULPD(signs.Offset(q*width), tan[q], tan[q])
 		}
 	}

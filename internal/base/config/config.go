@@ -103,7 +103,8 @@ func Texts(n *yaml.Node) ([]string, error) {
 	}
 	var texts []string
 	for _, item := range items {
-		switch item = Resolve(item); item.Kind {
+		item = Resolve(item)
+		switch item.Kind {
 		case yaml.ScalarNode:
 			texts = append(texts, item.Value)
 		case yaml.MappingNode:

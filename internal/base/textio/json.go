@@ -127,7 +127,8 @@ func checkFields(v Value, t reflect.Type, at *path) error {
 	seen := map[string]bool{}
 	here := &path{parent: at, index: -1}
 	for key, value := range v.Fields() {
-		if here.key = key; seen[key] {
+		here.key = key
+		if seen[key] {
 			return value.Faultf("%s is given twice; keep one", here)
 		}
 		seen[key] = true

@@ -78,7 +78,8 @@ func readChunks(r io.Reader) (chunks [][]byte, size int64, err error) {
 	chunk := make([]byte, 0, 4096)
 	for err == nil {
 		if len(chunk) == cap(chunk) {
-			chunks, chunk = append(chunks, chunk), make([]byte, 0, min(2*cap(chunk), 1<<20))
+			chunks = append(chunks, chunk)
+			chunk = make([]byte, 0, min(2*cap(chunk), 1<<20))
 		}
 		var n int
 		n, err = r.Read(chunk[len(chunk):cap(chunk)])

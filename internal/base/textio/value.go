@@ -210,7 +210,8 @@ func (d *document) valueAt(start int) Value {
 		case ']', '}':
 			depth--
 		}
-		if at++; depth == 0 {
+		at++
+		if depth == 0 {
 			return Value{d, start, at}
 		}
 	}

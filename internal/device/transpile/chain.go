@@ -115,7 +115,8 @@ func (t *target) newChainSearch(c chain, taken []bool) *chainSearch {
 
 func (s *chainSearch) costOf(path []int) (cost float64) {
 	for i, q := range path {
-		if cost += s.price(s.needs[i], q); s.gates[i] > 0 {
+		cost += s.price(s.needs[i], q)
+		if s.gates[i] > 0 {
 			cost += s.gates[i] * s.arc(path[(i+len(path)-1)%len(path)], q).cost
 		}
 	}
@@ -195,7 +196,8 @@ func (s *chainSearch) walk(visits []float64) float64 {
 	visits[s.arcs[at].from]++
 	for i := 2; ; i++ {
 		q := s.arcs[at].to
-		if visits[q]++; i == len(s.needs) {
+		visits[q]++
+		if i == len(s.needs) {
 			return total
 		}
 		next := -1
@@ -210,7 +212,8 @@ func (s *chainSearch) walk(visits []float64) float64 {
 
 // tighten moves the tolls along a smoothed subgradient, and keeps the best.
 func (s *chainSearch) tighten() {
-	visits, trend := make([]float64, len(s.toll)), make([]float64, len(s.toll))
+	visits := make([]float64, len(s.toll))
+	trend := make([]float64, len(s.toll))
 	bestToll := slices.Clone(s.toll)
 	for update := range tollUpdates {
 		bound := s.walk(visits) - s.totalToll()
@@ -222,7 +225,8 @@ func (s *chainSearch) tighten() {
 		}
 		norm := 0.0
 		for q, v := range visits {
-			if trend[q] = 0.7*trend[q] + v - 1; s.toll[q] == 0 && trend[q] < 0 || math.IsInf(s.toll[q], 1) {
+			trend[q] = 0.7*trend[q] + v - 1
+			if s.toll[q] == 0 && trend[q] < 0 || math.IsInf(s.toll[q], 1) {
 				trend[q] = 0
 			}
 			norm += trend[q] * trend[q]

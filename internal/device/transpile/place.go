@@ -106,7 +106,8 @@ func (t *target) embed(p *program, order []int) []int {
 	pulse, readout := slices.Min(t.pulse), slices.Min(t.readout)
 	later := make([]bool, len(order))
 	for i, q := range slices.Backward(order) {
-		e.floor[i], later[q] = e.floor[i+1]+p.needs[q].pulses*pulse+p.needs[q].reads*readout, true
+		e.floor[i] = e.floor[i+1] + p.needs[q].pulses*pulse + p.needs[q].reads*readout
+		later[q] = true
 		for _, l := range p.links[q] {
 			if !later[l.to] {
 				e.floor[i] += l.gates * arcCost
@@ -143,7 +144,8 @@ func (e *embedding) choices(q int) []choice {
 	var list []choice
 	links := e.p.links[q]
 	try := func(at int) {
-		if e.work += 1 + len(links); e.taken[at] || e.Qubits[at].Dead || len(e.from(at)) < len(links) {
+		e.work += 1 + len(links)
+		if e.taken[at] || e.Qubits[at].Dead || len(e.from(at)) < len(links) {
 			return
 		}
 		cost := e.price(e.p.needs[q], at)

@@ -75,7 +75,8 @@ func (r *router) pursue() {
 func (r *router) closest() int {
 	best, least := -1, math.Inf(1)
 	for q, front := range r.front {
-		if r.work += 1 + len(front); len(front) == 0 {
+		r.work += 1 + len(front)
+		if len(front) == 0 {
 			continue
 		}
 		row := r.distance(r.at[q])
@@ -103,7 +104,8 @@ func (r *router) bestSwap(goal *step) arc {
 			if r.out.last(a.from, a.to) != nil {
 				score /= 3
 			}
-			if score += r.strain(a.from, a.to) + r.strain(a.to, a.from) - gain; score < least {
+			score += r.strain(a.from, a.to) + r.strain(a.to, a.from) - gain
+			if score < least {
 				best, least = a, score
 			}
 		}
@@ -124,13 +126,17 @@ func (r *router) strain(from, to int) float64 {
 	if q < 0 {
 		return 0
 	}
-	before, after, total := r.distance(from), r.distance(to), 0.0
+	before := r.distance(from)
+	after := r.distance(to)
+	total := 0.0
 	for _, i := range r.front[q] {
 		if at := r.at[r.steps[i].other(q)]; at != to {
 			total += 1/before[at] - 1/after[at]
 		}
 	}
-	l, weight, pairs := &r.lanes[q], 0.5, 0
+	l := &r.lanes[q]
+	weight := 0.5
+	pairs := 0
 	for _, i := range l.steps[max(0, l.next-min(l.open, lookPairs)):min(len(l.steps), l.next+lookSteps)] {
 		if st := &r.steps[i]; st.pair() && r.waiting[i] > 0 && pairs < lookPairs {
 			if at := r.at[st.other(q)]; at != to {

@@ -33,7 +33,8 @@ func newSchedule(steps []step, qubits int) *schedule {
 		s.waiting[i] = len(st.qubits)
 		for place, q := range st.qubits {
 			l := &s.lanes[q]
-			l.steps, l.axes = append(l.steps, i), append(l.axes, st.axes[min(place, 1)])
+			l.steps = append(l.steps, i)
+			l.axes = append(l.axes, st.axes[min(place, 1)])
 		}
 	}
 	for q := range s.lanes {
@@ -50,7 +51,8 @@ func (s *schedule) begin(l *lane) {
 		}
 		l.open++
 		i := l.steps[l.next]
-		if s.waiting[i]--; s.waiting[i] == 0 {
+		s.waiting[i]--
+		if s.waiting[i] == 0 {
 			s.ready = append(s.ready, i)
 		}
 	}
@@ -60,7 +62,8 @@ func (s *schedule) complete(i int) {
 	s.done[i] = true
 	s.left--
 	for _, q := range s.steps[i].qubits {
-		if s.lanes[q].open--; s.lanes[q].open == 0 {
+		s.lanes[q].open--
+		if s.lanes[q].open == 0 {
 			s.begin(&s.lanes[q])
 		}
 	}

@@ -73,7 +73,9 @@ func (t *target) line(n int, each need, gates float64) []int {
 		taken[q] = true
 	}
 	for len(path) < n {
-		after, best, least := -1, 0, math.Inf(1)
+		after := -1
+		best := 0
+		least := math.Inf(1)
 		for i, q := range path {
 			for _, a := range t.from(q) {
 				if c := t.price(each, a.to) + 4*gates*a.cost; !taken[a.to] && c < least {

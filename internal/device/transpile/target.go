@@ -45,7 +45,8 @@ func newTarget(d *device.Device) *target {
 		pulse: make([]float64, n), readout: make([]float64, n), hopRows: make([][]int, n), costRows: make([][]float64, n),
 	}
 	for q, qubit := range d.Qubits {
-		t.pulse[q], t.readout[q] = cost(qubit.PulseError), cost(qubit.ReadoutError)
+		t.pulse[q] = cost(qubit.PulseError)
+		t.readout[q] = cost(qubit.ReadoutError)
 		if !qubit.Dead {
 			t.working++
 		}
@@ -89,7 +90,8 @@ func (t *target) forward(a, b int) bool { return t.arc(a, b).forward }
 
 // survey finds the islands and the two sides.
 func (t *target) survey() {
-	t.island, t.side = slices.Repeat([]int{-1}, len(t.Qubits)), make([]int, len(t.Qubits))
+	t.island = slices.Repeat([]int{-1}, len(t.Qubits))
+	t.side = make([]int, len(t.Qubits))
 	for root := range t.Qubits {
 		if t.island[root] >= 0 {
 			continue
@@ -118,7 +120,8 @@ func (t *target) mainland() []int {
 		if t.Qubits[q].Dead {
 			continue
 		}
-		if members[root] = append(members[root], q); len(members[root]) > len(members[largest]) {
+		members[root] = append(members[root], q)
+		if len(members[root]) > len(members[largest]) {
 			largest = root
 		}
 	}
@@ -153,7 +156,8 @@ func shortest[T int | float64](t *target, source int, far T, length func(arc) T)
 		queued[queue[0]] = false
 		for _, a := range t.from(queue[0]) {
 			if d := row[a.from] + length(a); d < row[a.to] {
-				if row[a.to] = d; !queued[a.to] {
+				row[a.to] = d
+				if !queued[a.to] {
 					queue, queued[a.to] = append(queue, a.to), true
 				}
 			}
@@ -201,7 +205,8 @@ func (t *target) assess(c *circuit.Circuit) *Result {
 		switch op.Gate {
 		case circuit.RZ, circuit.Barrier:
 		case circuit.SX, circuit.X:
-			chance, seconds = t.Qubits[op.Qubits[0]].PulseError, t.Qubits[op.Qubits[0]].PulseTime
+			chance = t.Qubits[op.Qubits[0]].PulseError
+			seconds = t.Qubits[op.Qubits[0]].PulseTime
 		default:
 			pair := t.listed[[2]int(op.Qubits)]
 			chance, seconds = pair.Error, pair.Time

@@ -175,7 +175,8 @@ func (w *wire) spinEither(a axis, longitude float64) {
 	if w.atPole(a) {
 		return
 	}
-	if w.spin(a, longitude); math.Abs(math.Remainder(w.phase.Const, 2*math.Pi)) > math.Pi-tiny {
+	w.spin(a, longitude)
+	if math.Abs(math.Remainder(w.phase.Const, 2*math.Pi)) > math.Pi-tiny {
 		w.spin(a, longitude+math.Pi)
 	}
 }
@@ -230,7 +231,8 @@ func (w *wire) pulse() {
 func (w *wire) flush() {
 	a := w.phase
 	w.phase = circuit.Angle{}
-	if a.Const = math.Remainder(a.Const, 2*math.Pi); math.Abs(a.Const) < tiny {
+	a.Const = math.Remainder(a.Const, 2*math.Pi)
+	if math.Abs(a.Const) < tiny {
 		a.Const = 0
 	}
 	if w.spread && (a.Const != 0 || len(a.Terms) > 0) {

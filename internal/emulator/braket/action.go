@@ -163,7 +163,8 @@ func (a *action) add(d *device, index int, s source) error {
 // checkShots takes the total over all the executables.
 func (d *device) checkShots(a *action, shots int) error {
 	each := shots / len(a.executables)
-	fewest, most := max(1, d.Service.ShotsRange[0]), d.Service.ShotsRange[1]
+	fewest := max(1, d.Service.ShotsRange[0])
+	most := d.Service.ShotsRange[1]
 	switch sets := d.Action.Set; {
 	case shots%len(a.executables) != 0:
 		return emulator.Invalidf("the shots, %d, must divide by the %d executables", shots, len(a.executables))

@@ -126,7 +126,8 @@ func standardized(chip *qpu.Chip) object {
 	pairs := object{}
 	for pair, rate := range chip.Pairs {
 		const kind = "SIMULTANEOUS_INTERLEAVED_RANDOMIZED_BENCHMARKING"
-		clifford, cz := fidelity(kind, max(0, 1-2.5*rate)), fidelity(kind, 1-rate)
+		clifford := fidelity(kind, max(0, 1-2.5*rate))
+		cz := fidelity(kind, 1-rate)
 		clifford["gateName"], cz["gateName"] = "Two_Qubit_Clifford", "CZ"
 		pairs[fmt.Sprint(pair[0], "-", pair[1])] = object{"twoQubitGateFidelity": []object{clifford, cz}}
 	}

@@ -70,7 +70,8 @@ func (t Transport) RoundTrip(r *http.Request) (resp *http.Response, err error) {
 			err = errors.New("the connection was closed")
 		}
 	}()
-	if r = r.Clone(r.Context()); r.Body == nil {
+	r = r.Clone(r.Context())
+	if r.Body == nil {
 		r.Body = http.NoBody
 	}
 	t.ServeHTTP(w, r)

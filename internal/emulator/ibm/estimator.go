@@ -30,7 +30,8 @@ type term struct {
 
 // add puts a string, whose rightmost letter is qubit 0, into the first group that fits.
 func (o *observable) add(label string, coef float64) {
-	t, letter := term{coef: coef}, func(q int) byte { return label[len(label)-1-q] }
+	t := term{coef: coef}
+	letter := func(q int) byte { return label[len(label)-1-q] }
 	for q := range len(label) {
 		if letter(q) != 'I' {
 			t.qubits = append(t.qubits, q)
@@ -84,7 +85,8 @@ func (p *primitive) readEstimatorPub(u *pub, parts []json.RawMessage) *failure {
 		}
 		u.observables = append(u.observables, o)
 	}
-	if precision = cmp.Or(precision, p.Precision); precision == 0 && p.Options.Shots > 0 {
+	precision = cmp.Or(precision, p.Precision)
+	if precision == 0 && p.Options.Shots > 0 {
 		u.shots = p.Options.Shots
 	} else {
 		precision = cmp.Or(precision, p.Options.Precision, 1/math.Sqrt(defaultShots))
@@ -145,7 +147,9 @@ func (a amplified) Gate(op qpu.Op) qpu.Gate {
 
 func (p *primitive) estimate(ctx context.Context, u *pub, noise qpu.Device, s uint64) (dataBin, error) {
 	shape, pairs := broadcast(u.obsShape, u.shape)
-	values, errs, qubits := make([]float64, len(pairs)), make([]float64, len(pairs)), u.measured()
+	values := make([]float64, len(pairs))
+	errs := make([]float64, len(pairs))
+	qubits := u.measured()
 	for i, pair := range pairs {
 		for k, g := range u.observables[pair[0]] {
 			for _, factor := range noiseFactors(p.level()) {
@@ -154,7 +158,8 @@ func (p *primitive) estimate(ctx context.Context, u *pub, noise qpu.Device, s ui
 				if err != nil {
 					return dataBin{}, err
 				}
-				values[i], errs[i] = values[i]+factor[1]*mean, math.Hypot(errs[i], factor[1]*stderr)
+				values[i] += factor[1]*mean
+				errs[i] = math.Hypot(errs[i], factor[1]*stderr)
 			}
 		}
 	}
@@ -182,7 +187,8 @@ func (g *group) measure(ctx context.Context, c sweep.Circuit, shots int, mitigat
 	for i, t := range g.terms {
 		terms[i].coef = t.coef
 		for _, q := range t.qubits {
-			if terms[i].qubits = append(terms[i].qubits, bitOf[q]); mitigate {
+			terms[i].qubits = append(terms[i].qubits, bitOf[q])
+			if mitigate {
 				terms[i].coef /= max(1-2*c.Readouts[bitOf[q]].Flip[0], 0.02)
 			}
 		}

@@ -88,7 +88,8 @@ func readExecution(_ string, d *device, sent []byte) (workload, *failure) {
 		if why := it.bind(u); why != nil {
 			return nil, why
 		}
-		if executions += u.runs * u.shots; executions > maxExecutions {
+		executions += u.runs * u.shots
+		if executions > maxExecutions {
 			return nil, errTooManyExecutions
 		}
 		e.pubs = append(e.pubs, u)
@@ -114,7 +115,8 @@ func (it item) bind(u *pub) *failure {
 	}
 	sets := declared(names, values, size(shape[:last]))
 	var pairs [][2]int
-	if u.shape, pairs = broadcast(it.Shape, shape[:last]); len(pairs) == 0 {
+	u.shape, pairs = broadcast(it.Shape, shape[:last])
+	if len(pairs) == 0 {
 		return failf(codeBadInput, "An item of shape %v does not broadcast with arguments of shape %v.", it.Shape, shape)
 	}
 	for _, pair := range pairs {

@@ -16,7 +16,8 @@ func heavyHexLattice(rows int) (coords, edges [][2]int) {
 	for row := range rows {
 		first := len(coords)
 		for column := range width {
-			if coords = append(coords, [2]int{column + 1, 2*row + 1}); column > 0 {
+			coords = append(coords, [2]int{column + 1, 2*row + 1})
+			if column > 0 {
 				edges = append(edges, [2]int{first + column - 1, first + column})
 			}
 		}
@@ -42,10 +43,15 @@ func heavyHex(name string, rows int, entangler string) (configuration, propertie
 	}
 	const deadQubit, deadEdge = 17, 0
 	for q := range coords {
-		up, down, pulse := around(0.006), around(0.012), around(2.5e-4)
+		up := around(0.006)
+		down := around(0.012)
+		pulse := around(2.5e-4)
 		figures := []figure{value("T1", around(200), "us"), value("T2", around(130), "us")}
 		if q == deadQubit {
-			up, down, pulse, figures = 0.48, 0.51, 1, nil
+			up = 0.48
+			down = 0.51
+			pulse = 1
+			figures = nil
 		}
 		c.Qubits = append(c.Qubits, append(figures, value("readout_error", (up+down)/2, ""),
 			value("prob_meas1_prep0", up, ""), value("prob_meas0_prep1", down, ""), value("readout_length", 2200, "ns")))

@@ -58,7 +58,8 @@ func (u *pub) bind(raw json.RawMessage) *failure {
 	default:
 		return failf(codeBadInput, "The circuit has %d parameters, and the values do not fit them.", len(names))
 	}
-	if u.rows = declared(names, values, size(u.shape)); len(u.rows) == 0 {
+	u.rows = declared(names, values, size(u.shape))
+	if len(u.rows) == 0 {
 		return failf(codeBadInput, "The PUB has no parameter set.")
 	}
 	return nil
@@ -89,7 +90,8 @@ func (u *pub) bindByName(names []string, given object) *failure {
 		if !ok || len(values) == 0 || i > 0 && !slices.Equal(shape, u.shape) {
 			return failf(codeBadInput, "The parameter %q has no values, or not as many as the others.", name)
 		}
-		if u.shape = shape; i == 0 {
+		u.shape = shape
+		if i == 0 {
 			u.rows = make([][]float64, len(values))
 		}
 		for set, x := range values {

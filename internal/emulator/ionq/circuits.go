@@ -99,7 +99,8 @@ func (j job) read(sent []byte) (qubits int, circuits [][]qpu.Op, err error) {
 	}
 	total := 0
 	for _, c := range in.Circuits {
-		if total += len(c.Circuit); total > maxGates {
+		total += len(c.Circuit)
+		if total > maxGates {
 			return 0, nil, emulator.Invalidf("a job takes at most %d gates", maxGates)
 		}
 		ops := make([]qpu.Op, len(c.Circuit))

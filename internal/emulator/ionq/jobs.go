@@ -87,7 +87,8 @@ func (s service) find(id string) (job, error) {
 			return nil, emulator.ErrNoJob
 		}
 		j = jobOf(stored)
-		if j.child = slices.Index(j.children(), id) + 1; j.id() != id {
+		j.child = slices.Index(j.children(), id) + 1
+		if j.id() != id {
 			return nil, emulator.ErrNoJob
 		}
 		return nil, nil

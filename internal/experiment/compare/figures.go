@@ -23,7 +23,8 @@ func (r *Result) Figures() []figure.Figure {
 // Overlay puts several comparisons on one plot, each under its name. Ladders
 // and whole runs have a plot each, if there are at least two of their kind.
 func Overlay(names []string, results []*Result) []figure.Figure {
-	errors, gaps := errorAxes("errors-of-all-comparisons"), gapAxes("gaps-of-all-comparisons")
+	errors := errorAxes("errors-of-all-comparisons")
+	gaps := gapAxes("gaps-of-all-comparisons")
 	var ladders, solves int
 	for i, r := range results {
 		if r.Solves != nil {

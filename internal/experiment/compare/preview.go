@@ -29,7 +29,8 @@ func Preview(ctx context.Context, r *record.Result, workers int) []figure.Figure
 	where, why := "at the final angles", ""
 	if r.MostLikely == nil || record.Float(r.MostLikely.Probability) > settled || r.Settings.Optimizer == "score" {
 		p.Params = RandomAngles(p.Circuit, r.Settings.Seed)
-		where, why = "at random angles", " At the final ones nearly all shots are alike."
+		where = "at random angles"
+		why = " At the final ones nearly all shots are alike."
 	}
 	engine := sim.Auto
 	if l.Qubits() > maxVectorQubits {

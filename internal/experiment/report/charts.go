@@ -136,7 +136,8 @@ func distribution(res *record.Result) *picture {
 		return nil
 	}
 	byObjective := func(a, b record.Outcome) int { return cmp.Compare(a.Objective, b.Objective) }
-	low, high := slices.MinFunc(outcomes, byObjective).Objective, slices.MaxFunc(outcomes, byObjective).Objective
+	low := slices.MinFunc(outcomes, byObjective).Objective
+	high := slices.MaxFunc(outcomes, byObjective).Objective
 	width := cmp.Or(high-low, math.Abs(high)/2, 1) / (bins - 1)
 	var feasible, infeasible [bins]float64
 	var shown float64

@@ -64,7 +64,8 @@ func (t *typesetter) outline(own *sfnt.Font, r rune, size, room vg.Length) (path
 	const unitsPerEm = 1024
 	f := own
 	if !t.has(f, r) {
-		if f = t.installed(r); f == nil {
+		f = t.installed(r)
+		if f == nil {
 			return nil, false
 		}
 	}

@@ -171,7 +171,9 @@ func (s *Summary) against(axis sweep) []figure.Figure {
 	like := figure.Figure{Name: "optimal-against-" + axis.name, Title: "Most likely string against " + axis.name, XLabel: axis.label, YLabel: "optimal (%)", LogX: axis.log}
 	quality := func(g Group) *stats.Interval { return g.MostLikely.Optimal }
 	if !slices.ContainsFunc(s.Groups, func(g Group) bool { return quality(g) != nil }) {
-		like.Name, like.Title, like.YLabel = "gap-against-"+axis.name, "Best shot against "+axis.name, "mean gap (%)"
+		like.Name = "gap-against-" + axis.name
+		like.Title = "Best shot against " + axis.name
+		like.YLabel = "mean gap (%)"
 		quality = bestGap
 	}
 	curves := s.curves(axis)

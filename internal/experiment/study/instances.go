@@ -96,7 +96,8 @@ func (f *files) load(ctx context.Context) (instances []*Instance, err error) {
 	}
 	paths := []string{pattern}
 	if _, err := os.Stat(pattern); err != nil {
-		if paths, _ = filepath.Glob(pattern); len(paths) == 0 {
+		paths, _ = filepath.Glob(pattern)
+		if len(paths) == 0 {
 			return nil, fault.Badf("there is no file %s; paths are relative to the spec", pattern)
 		}
 	}
@@ -142,7 +143,8 @@ type generated struct {
 }
 
 func (g *generated) size() (int, float64) {
-	items, knapsacks := cmp.Or(g.shape.Items, 4), cmp.Or(g.shape.Knapsacks, 3)
+	items := cmp.Or(g.shape.Items, 4)
+	knapsacks := cmp.Or(g.shape.Knapsacks, 3)
 	return g.count, float64(g.count) * float64(items) * float64(knapsacks)
 }
 

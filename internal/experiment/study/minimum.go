@@ -19,7 +19,8 @@ func minimum(l *penalty.Loss) []bool {
 	}
 	terms := make([]func([]bool) float64, len(l.Terms()))
 	for i := range terms {
-		if terms[i] = leastPenalty(&l.Terms()[i], p.Bits()); terms[i] == nil {
+		terms[i] = leastPenalty(&l.Terms()[i], p.Bits())
+		if terms[i] == nil {
 			return nil
 		}
 	}

@@ -54,7 +54,8 @@ var paperRows = []paperRow{
 func (r paperRow) setting() Setting {
 	m := settings.Method{Preset: "paper", Model: settings.Model{Penalty: r.penalty}}
 	if r.lambda != 0 {
-		m.Lambda, m.Lambda2 = []string{wording.Exact(r.lambda)}, []string{wording.Exact(r.lambda2)}
+		m.Lambda = []string{wording.Exact(r.lambda)}
+		m.Lambda2 = []string{wording.Exact(r.lambda2)}
 	}
 	return Setting{Method: m, Backend: "sim"}
 }
@@ -239,7 +240,8 @@ func (s *Summary) paperFigures() []figure.Figure {
 		line := figure.Series{Name: string(c.kind), Curve: true}
 		w := penalty.Weights{Lambda: new(1.0)}
 		if c.lambda2 != 0 {
-			line.Name, w.Lambda2 = fmt.Sprintf("%s, λ2 = %g", c.kind, c.lambda2), &c.lambda2
+			line.Name = fmt.Sprintf("%s, λ2 = %g", c.kind, c.lambda2)
+			w.Lambda2 = &c.lambda2
 		}
 		f, err := c.kind.With(w).For(penalty.RowInfo{Scale: 1, Unit: 1, Min: -3, Max: 2, Least: 1, Weight: 1})
 		for step := -300; err == nil && step <= 200 && math.Abs(f(float64(step)/100)) <= 4; step++ {

@@ -162,7 +162,8 @@ func (r *Run) Quote(ctx context.Context) (app.Price, error) {
 			if err != nil {
 				return total, err
 			}
-			if cost = price.Uncapped; !begun {
+			cost = price.Uncapped
+			if !begun {
 				alike[key] = cost
 			}
 		}

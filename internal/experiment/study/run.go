@@ -250,7 +250,9 @@ func (r *Run) train(ctx context.Context, t *Task, req app.Request, record *Recor
 		record.Seconds = secondsSince(began)
 		record.describe(t, result)
 		paid := run.Spent()
-		record.Jobs, record.QPUSeconds, record.USD = paid.Jobs, paid.QPUSeconds, paid.USD.Number()
+		record.Jobs = paid.Jobs
+		record.QPUSeconds = paid.QPUSeconds
+		record.USD = paid.USD.Number()
 		if remote, ok := backend.RemoteOf(run.Sampler()); ok {
 			record.Emulated = remote.Usage().Emulated
 		}
@@ -265,7 +267,9 @@ func secondsSince(began time.Time) float64 {
 func (r *Record) describe(t *Task, result *vqe.Result) {
 	p := t.Instance.file().Problem
 	r.Recipe, r.Help = result.Resolved.Recipe, result.Help
-	r.Qubits, r.Circuits, r.Shots = result.Qubits, result.Circuits, result.Shots
+	r.Qubits = result.Qubits
+	r.Circuits = result.Circuits
+	r.Shots = result.Shots
 	r.MostLikely = r.WithBits(p, result.MostLikely.X)
 	r.Best = r.WithBits(p, result.X)
 	if result.Feasible {

@@ -55,7 +55,8 @@ func (sp *spec) load(ctx context.Context) ([]*Instance, error) {
 	for i, s := range sp.sources {
 		n, generated := s.size()
 		fewest += min(n, maxTasks+1)
-		if variables += generated; variables > maxGenerated {
+		variables += generated
+		if variables > maxGenerated {
 			return nil, fault.Atf(sp.path, sp.lines[i], "a study may generate at most %d variables in all; lower count, or split the study", maxGenerated)
 		}
 	}
@@ -220,7 +221,8 @@ func (sp *spec) addMethods(e config.Entry) error {
 				return err
 			}
 		}
-		if union = append(union, product...); len(union) > maxSettings {
+		union = append(union, product...)
+		if len(union) > maxSettings {
 			return errTooManySettings
 		}
 		return nil

@@ -75,7 +75,9 @@ func (f *Folder) Summary(byInstance bool) *Summary {
 	}
 	s.Tasks, s.Done = len(seen), len(s.records)
 	s.Foreign = len(f.records) - s.Done
-	s.Jobs, s.QPUSeconds, s.USD = paid.Jobs, paid.QPUSeconds, paid.USD.Number()
+	s.Jobs = paid.Jobs
+	s.QPUSeconds = paid.QPUSeconds
+	s.USD = paid.USD.Number()
 	s.Groups = s.group(s.records)
 	if byInstance {
 		for _, records := range partition(s.records, func(r *Record) string { return r.Instance }) {

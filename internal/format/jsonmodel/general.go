@@ -67,7 +67,8 @@ func (g *general) readVariables(o object) error {
 	if n == 0 {
 		return o.Faultf(`"variables" is missing or empty; list the variables' names`)
 	}
-	g.index, g.model.Variables = make(map[string]int, n), make([]problem.Variable, n)
+	g.index = make(map[string]int, n)
+	g.model.Variables = make([]problem.Variable, n)
 	for i, item := range list.Items() {
 		v := &g.model.Variables[i]
 		if item.Kind() == textio.String {
@@ -101,7 +102,8 @@ func readVariable(item textio.Value, path string) (v problem.Variable, err error
 	}
 	lower = mip.Widen(lower, mip.InfiniteBound)
 	upper = mip.Widen(upper, mip.InfiniteBound)
-	switch kind = strings.ToLower(strings.TrimSpace(kind)); {
+	kind = strings.ToLower(strings.TrimSpace(kind))
+	switch {
 	case (kind == "" || kind == "binary") && (lower == 0 || !o.has("lower")) && (upper == 1 || !o.has("upper")) && !o.has("value"):
 		return problem.Variable{Name: name}, nil
 	case kind == "continuous" && !o.has("value"):

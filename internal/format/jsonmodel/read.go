@@ -48,7 +48,8 @@ func readProblem(v textio.Value, path string) (format.Entry, error) {
 	}
 	lead := 0
 	for key := range v.Fields() {
-		if key = strings.ToLower(key); slices.Contains(generalKeys, key) {
+		key = strings.ToLower(key)
+		if slices.Contains(generalKeys, key) {
 			lead++
 		}
 		if slices.Contains(knapsackKeys, key) {

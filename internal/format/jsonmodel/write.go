@@ -116,7 +116,8 @@ func exprText(e problem.Expr, names []string) string {
 }
 
 func boundsText(c problem.Constraint) string {
-	lower, upper := `"lower": `+number.Format(c.Lower), `"upper": `+number.Format(c.Upper)
+	lower := `"lower": ` + number.Format(c.Lower)
+	upper := `"upper": ` + number.Format(c.Upper)
 	switch noLower, noUpper := math.IsInf(c.Lower, 0), math.IsInf(c.Upper, 0); {
 	case c.SOS != 0:
 		return fmt.Sprintf(`"sos": %d`, c.SOS)

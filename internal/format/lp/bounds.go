@@ -25,7 +25,8 @@ func (p *parser) readBound() {
 	line := p.line
 	i := p.column()
 	c := &p.b.Columns[i]
-	switch c.BoundLine = int32(line); {
+	c.BoundLine = int32(line)
+	switch {
 	case found == nil && strings.EqualFold(p.word, "free"):
 		p.next()
 		c.Lower, c.Upper = math.Inf(-1), math.Inf(1)

@@ -188,7 +188,8 @@ func (p *parser) term(coef float64, endsRow bool) {
 	e, line := &p.scratch, p.line
 	switch {
 	case p.kind == numeral:
-		if coef *= p.number(); p.kind == times {
+		coef *= p.number()
+		if p.kind == times {
 			p.next()
 		} else if !p.atFactor(endsRow) {
 			p.addConstant(coef, line)
@@ -273,10 +274,12 @@ func (p *parser) block(sign float64) {
 	if p.kind != closeBlock {
 		p.expected("+, - or the ] that closes the quadratic terms")
 	}
-	if p.next(); p.kind != slash {
+	p.next()
+	if p.kind != slash {
 		return
 	}
-	if p.next(); p.number() != 2 || e.Constant != before.Constant {
+	p.next()
+	if p.number() != 2 || e.Constant != before.Constant {
 		p.failAt(line, "[ ] takes products of variables and can only be divided by 2; work the rest into the coefficients")
 	}
 	// Halving is exact in binary, so the result is the nearest float64 to the halved decimal.

@@ -68,11 +68,14 @@ func (l *lexer) next() {
 	l.fresh = l.line > line
 	rest := l.text[l.at:]
 	if rest == "" {
-		l.kind, l.word, l.line = endOfFile, "", line
+		l.kind = endOfFile
+		l.word = ""
+		l.line = line
 		return
 	}
 	var n int
-	if l.kind = symbols[rest[0]]; l.kind != name {
+	l.kind = symbols[rest[0]]
+	if l.kind != name {
 		l.kind, n = operator(rest, l.kind)
 	} else if n = number.Prefix(rest); n > 0 {
 		l.kind = numeral
@@ -128,11 +131,13 @@ func subscriptLength(s string) int {
 	for n := 0; n < min(len(s), 255) && s[n] > ' '; n++ {
 		switch s[n] {
 		case '[', '(':
-			if depth++; depth > 4 {
+			depth++
+			if depth > 4 {
 				return 0
 			}
 		case ']', ')':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return n
 			}
 		}

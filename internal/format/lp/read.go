@@ -66,7 +66,10 @@ func (p *parser) failAt(line int, message string, args ...any) {
 
 func (p *parser) fail(err error) {
 	if p.err == nil && err != nil {
-		p.err, p.at, p.kind, p.word = err, len(p.text), endOfFile, ""
+		p.err = err
+		p.at = len(p.text)
+		p.kind = endOfFile
+		p.word = ""
 	}
 }
 
@@ -75,7 +78,8 @@ func (p *parser) expected(what string) {
 	found, remedy := fmt.Sprintf("%.40q", p.word), "mend the line"
 	switch {
 	case p.kind == endOfFile:
-		found, remedy = "the end of the file", "check that the file is complete"
+		found = "the end of the file"
+		remedy = "check that the file is complete"
 	case p.word == ";":
 		remedy = "CPLEX LP has no semicolons, so export an lp_solve model as MPS"
 	case p.word == ",":
@@ -112,7 +116,8 @@ func (p *parser) readObjective() {
 		p.expected("Minimize or Maximize to start an LP file")
 		return
 	}
-	if p.lexer = after; p.kind == colon {
+	p.lexer = after
+	if p.kind == colon {
 		p.next()
 	}
 	if strings.HasPrefix(strings.ToLower(p.text[p.at-len(p.word):min(p.at+4, len(p.text))]), "multi-obj") {
@@ -133,7 +138,8 @@ func (p *parser) readSection() {
 		p.expected("+, - or a section such as Subject To")
 		return
 	}
-	if p.lexer = after; p.kind == colon {
+	p.lexer = after
+	if p.kind == colon {
 		p.next()
 	}
 	switch s {
@@ -173,7 +179,8 @@ func (p *parser) atHeading() bool {
 	if s == noSection && p.kind == name && p.isLabel() {
 		// "Binary:" is a heading if names follow, and a row's label if terms do.
 		k, after := p.keyword()
-		if after.next(); k != noSection && after.fresh {
+		after.next()
+		if k != noSection && after.fresh {
 			return k == bounds || after.atLabelBeforeRelation()
 		}
 	}
@@ -187,7 +194,8 @@ func (p *parser) readSet() {
 	if p.kind != colon {
 		set.Name, kind = kind, p.label()
 	}
-	if set.SOS = slices.Index([]string{"S1", "S2"}, strings.ToUpper(kind)) + 1; set.SOS == 0 || p.kind != colon {
+	set.SOS = slices.Index([]string{"S1", "S2"}, strings.ToUpper(kind)) + 1
+	if set.SOS == 0 || p.kind != colon {
 		p.failAt(line, "this is not an SOS set; write one as in pick: S1:: x:1 y:2")
 	}
 	for p.next(); p.atMember(); p.b.Terms++ {

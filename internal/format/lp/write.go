@@ -88,7 +88,8 @@ func (w *writer) word(text string) {
 func (w *writer) rename(taken *format.Names, n int, name func(int) string) []string {
 	names := make([]string, n)
 	for i := range names {
-		if names[i] = legalName(name(i)); names[i] == name(i) {
+		names[i] = legalName(name(i))
+		if names[i] == name(i) {
 			taken.Claim(names[i])
 		}
 	}

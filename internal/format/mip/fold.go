@@ -79,7 +79,8 @@ func (b *Builder) fixesColumn(row problem.Constraint) bool {
 }
 
 func (b *Builder) uses() (uses [][]use, inProduct []bool) {
-	uses, inProduct = make([][]use, len(b.Columns)), make([]bool, len(b.Columns))
+	uses = make([][]use, len(b.Columns))
+	inProduct = make([]bool, len(b.Columns))
 	b.eachExpr(func(row int, e *problem.Expr) {
 		for _, t := range e.Linear {
 			// Two uses are enough to rule out a slack.

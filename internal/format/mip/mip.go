@@ -96,7 +96,8 @@ func (b *Builder) Finish() (format.Entry, error) {
 	place := make([]int, len(b.Columns))
 	var fixed, encoded []string
 	for i, c := range b.Columns {
-		if place[i] = len(b.Variables); dropped[i] {
+		place[i] = len(b.Variables)
+		if dropped[i] {
 			place[i] = -1
 			continue
 		}
@@ -151,15 +152,21 @@ func (b *Builder) variable(c Column) (problem.Variable, error) {
 	boundLine := int(cmp.Or(c.BoundLine, c.Line))
 	switch {
 	case lower == upper && !math.IsInf(lower, 0):
-		v.Kind, v.Lower, v.Upper = problem.Fixed, lower+0, upper+0
+		v.Kind = problem.Fixed
+		v.Lower = lower + 0
+		v.Upper = upper + 0
 	case lower >= upper:
 		return v, fault.Atf(b.File, boundLine, "variable %.100q has no possible value from %s to %s; mend its bounds", c.Name, number.Format(c.Lower), number.Format(c.Upper))
 	case c.continuous():
-		v.Kind, v.Lower, v.Upper = problem.Continuous, lower+0, upper+0
+		v.Kind = problem.Continuous
+		v.Lower = lower + 0
+		v.Upper = upper + 0
 	case beyond(lower) || beyond(upper):
 		return v, fault.Atf(b.File, boundLine, "variable %.100q has a bound beyond 2^40; tighten it", c.Name)
 	case lower != 0 || upper != 1:
-		v.Kind, v.Lower, v.Upper = problem.Integer, lower+0, upper+0
+		v.Kind = problem.Integer
+		v.Lower = lower + 0
+		v.Upper = upper + 0
 	}
 	return v, nil
 }
@@ -180,7 +187,8 @@ func (b *Builder) eachExpr(visit func(row int, e *problem.Expr)) {
 func renumber(e *problem.Expr, place []int) {
 	kept := e.Linear[:0]
 	for _, t := range e.Linear {
-		if t.Var = place[t.Var]; t.Var >= 0 {
+		t.Var = place[t.Var]
+		if t.Var >= 0 {
 			kept = append(kept, t)
 		}
 	}
@@ -202,7 +210,9 @@ func SetRange(c *problem.Constraint, base, low, high float64) bool {
 	}
 	constant, exact := number.Add(c.Expr.Constant, -base)
 	if exact {
-		c.Expr.Constant, c.Lower, c.Upper = constant, low, high
+		c.Expr.Constant = constant
+		c.Lower = low
+		c.Upper = high
 	}
 	return exact
 }

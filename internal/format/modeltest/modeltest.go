@@ -106,7 +106,9 @@ func Mixed(rng *rand.Rand) problem.Model {
 	m := newMaker(rng)
 	m.Objective = m.polynomial(discrete)
 	for range 1 + m.IntN(5) {
-		coef, lower, upper := m.number(), -float64(m.IntN(3)), float64(1+m.IntN(9))
+		coef := m.number()
+		lower := -float64(m.IntN(3))
+		upper := float64(1 + m.IntN(9))
 		if open := m.IntN(2) == 0; open && (coef > 0) == (m.Sense == problem.Minimize) {
 			upper = math.Inf(1)
 		} else if open {

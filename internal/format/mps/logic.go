@@ -41,7 +41,8 @@ func (r *reader) readSet(f []string) {
 	case kind == 0:
 		r.failf("a line of SOS starts a set with S1 or S2, or gives a column of COLUMNS and its weight; mend this one")
 	default:
-		if f = f[1:]; len(f) > 1 && strings.EqualFold(f[0], "SOS") {
+		f = f[1:]
+		if len(f) > 1 && strings.EqualFold(f[0], "SOS") {
 			f = f[1:]
 		}
 		r.sets = append(r.sets, problem.Constraint{Name: strings.Join(f[:min(1, len(f))], ""), SOS: kind})

@@ -26,7 +26,8 @@ func Detect(text string) bool {
 		case word == "ROWS":
 			return true
 		case word != "" && word[0] != '*':
-			if seen++; seen > 8 {
+			seen++
+			if seen > 8 {
 				return false
 			}
 		}
@@ -162,7 +163,8 @@ func (r *reader) heading(fields []string, line string) bool {
 		}
 		r.b.Name = strings.Clone(argument)
 	case "OBJSENSE", "OBJNAME":
-		if r.section = word; len(fields) == 2 {
+		r.section = word
+		if len(fields) == 2 {
 			r.data(fields[1:])
 		}
 		return true

@@ -176,7 +176,8 @@ func (r *reader) isColumn(name string) bool {
 }
 
 func (r *reader) applyBound(c *mip.Column, kind string, value float64) {
-	switch c.BoundLine = int32(r.line); kind {
+	c.BoundLine = int32(r.line)
+	switch kind {
 	case "UP", "UI":
 		c.Upper = value
 	case "LO", "LI":
@@ -232,7 +233,8 @@ func (r *reader) finish() {
 	for j, s := range r.sides {
 		c := &r.b.Constraints[j]
 		low, high := s.offsets()
-		switch r.line = int(s.line); {
+		r.line = int(s.line)
+		switch {
 		case math.IsInf(s.rhs, 1) && s.relation == 'L', math.IsInf(s.rhs, -1) && s.relation == 'G':
 			c.Lower, c.Upper = math.Inf(-1), math.Inf(1)
 		case math.IsInf(s.rhs, 0):

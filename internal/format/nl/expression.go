@@ -45,7 +45,8 @@ func (p polynomial) merged() polynomial {
 
 // value returns p as a number, or nil if it depends on a variable.
 func (p polynomial) value() *big.Rat {
-	switch p = p.merged(); {
+	p = p.merged()
+	switch {
 	case len(p) == 0:
 		return new(big.Rat)
 	case len(p) == 1 && len(p[0].vars) == 0:
@@ -56,7 +57,8 @@ func (p polynomial) value() *big.Rat {
 
 // spend counts terms towards the limit, and reports whether all is well.
 func (r *reader) spend(terms int) bool {
-	if r.work += terms; r.work > maxWork {
+	r.work += terms
+	if r.work > maxWork {
 		r.failf("multiplying the expressions out takes more terms than the limit of %d; use lower powers of shorter sums", maxWork)
 	}
 	return r.err == nil

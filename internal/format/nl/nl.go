@@ -99,7 +99,8 @@ func (r *reader) need() bool {
 // takeLetter removes the letter that starts the line, and returns it.
 func (r *reader) takeLetter() byte {
 	letter := r.fields[0][0]
-	if r.fields[0] = r.fields[0][1:]; r.fields[0] == "" {
+	r.fields[0] = r.fields[0][1:]
+	if r.fields[0] == "" {
 		r.fields = r.fields[1:]
 	}
 	return letter
@@ -152,8 +153,11 @@ func (r *reader) readHeading() {
 		r.failf("the file is too short for its %d variables and %d rows; check that it is complete", variables, rows)
 	}
 	r.skip(3)
-	inRows, inObjective, inBoth := r.count(0), r.count(1), r.count(2)
-	if r.skip(2); r.err != nil {
+	inRows := r.count(0)
+	inObjective := r.count(1)
+	inBoth := r.count(2)
+	r.skip(2)
+	if r.err != nil {
 		return
 	}
 	r.b.Constraints = make([]problem.Constraint, rows)
@@ -200,7 +204,8 @@ func (r *reader) readSegment() {
 			r.readPart(letter == 'J', &r.b.Constraints[j].Expr)
 		}
 	case 'O', 'G':
-		if r.below(0, 1); letter == 'O' {
+		r.below(0, 1)
+		if letter == 'O' {
 			r.b.Sense = problem.Sense(r.below(1, 2))
 		}
 		r.readPart(letter == 'G', &r.b.Objective)

@@ -11,7 +11,9 @@ import (
 
 // readSuffix keeps the suffixes that make special ordered sets. The others are only hints.
 func (r *reader) readSuffix() {
-	onVariables, lines, name := r.count(0)&3 == 0, r.count(1), r.field(2)
+	onVariables := r.count(0)&3 == 0
+	lines := r.count(1)
+	name := r.field(2)
 	if name == "sos" {
 		r.failf("the model has piecewise linear terms, which are not supported; write them with an SOS2 set, by the suffixes sosno and ref")
 	}

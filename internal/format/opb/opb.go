@@ -190,7 +190,8 @@ func (p *parser) sum() problem.Expr {
 		coef := p.number()
 		plain, negated := p.literals()
 		p.b.Terms += max(1, len(plain)+len(negated)-1) << min(len(negated), 30)
-		if p.fail(p.b.CheckSize(p.line)); p.err == nil {
+		p.fail(p.b.CheckSize(p.line))
+		if p.err == nil {
 			p.multiply(&e, coef, plain, negated)
 		}
 	}

@@ -132,7 +132,8 @@ func (x *expander) calculate(op string, a, b value) value {
 	case "*":
 		result = a.Const * b.Const
 	case "/", "//":
-		if result = a.Const / b.Const; op == "//" && integers {
+		result = a.Const / b.Const
+		if op == "//" && integers {
 			result = math.Trunc(result)
 		}
 	case "%":

@@ -50,7 +50,8 @@ func (r *reader) valueType() valueType {
 func (r *reader) arrayType() (member valueType, dims []int) {
 	r.feature(r.next().text)
 	r.expect("[")
-	switch member = r.valueType(); {
+	member = r.valueType()
+	switch {
 	case member.kind == bitsKind && member.width == 0:
 		member.kind = boolKind
 	case member.kind == bitsKind:
@@ -82,7 +83,8 @@ func (r *reader) register(what string, before int) (name string, o operand) {
 	r.next()
 	n := r.size(-1)
 	name = r.name("a register's name")
-	if n = r.size(n); n >= 0 {
+	n = r.size(n)
+	if n >= 0 {
 		o.dims = []int{n}
 	}
 	if total := before + product(o.dims); total > maxWidth {
@@ -127,7 +129,8 @@ func (r *reader) declareOutput() {
 // typeAndName reads the start of the declaration of a number or an array.
 func (r *reader) typeAndName() (name string, t valueType, dims []int) {
 	if r.tok.text == "array" {
-		if t, dims = r.arrayType(); dims[0] < 0 {
+		t, dims = r.arrayType()
+		if dims[0] < 0 {
 			r.failf(`"#dim" is only for a subroutine's argument; give the array's lengths`)
 		}
 	} else if t = r.valueType(); t.kind == bitsKind && t.width > 0 {
@@ -202,7 +205,9 @@ func (r *reader) declareAlias() {
 	s := &symbol{kind: qubitSymbol, alias: true}
 	part := r.qubitOperand
 	if first := r.symbol(r.tok.text); first != nil && first.kind == classicalSymbol {
-		s.kind, s.valueType, s.constant = classicalSymbol, first.valueType, first.constant
+		s.kind = classicalSymbol
+		s.valueType = first.valueType
+		s.constant = first.constant
 		part = func() operand {
 			p := r.place()
 			if p.of.valueType.kind != bitsKind {

@@ -85,7 +85,8 @@ func (r *reader) gateBody(d *definition, qubits map[string]int) {
 		for _, e := range c.angles {
 			r.keep(len(e.Terms) / 4)
 		}
-		if d.height = max(d.height, c.gate.height+1); d.height > maxNesting {
+		d.height = max(d.height, c.gate.height+1)
+		if d.height > maxNesting {
 			r.failf("gate definitions nest over %d deep; flatten them", maxNesting)
 		}
 		d.body = append(d.body, c)

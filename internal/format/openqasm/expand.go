@@ -29,13 +29,15 @@ type frame struct {
 }
 
 func (x *expander) step(n int) {
-	if x.steps += n; x.steps > maxSteps {
+	x.steps += n
+	if x.steps > maxSteps {
 		refuse(x.at, "expanding loops, gates and angles passes the limit of %d steps; use a smaller circuit", maxSteps)
 	}
 }
 
 func (x *expander) keep(n int) {
-	if x.kept += n; x.kept > maxKept {
+	x.kept += n
+	if x.kept > maxKept {
 		refuse(x.at, "declarations and gate definitions pass the limit of %d parts; use fewer", maxKept)
 	}
 }
@@ -102,10 +104,12 @@ func (x *expander) expand(d *definition, angles []circuit.Angle, qubits []int, f
 }
 
 func (x *expander) emit(g circuit.Gate, angle circuit.Angle, qubits ...int) {
-	if x.gates++; x.gates > maxGates {
+	x.gates++
+	if x.gates > maxGates {
 		x.tooManyGates()
 	}
-	if x.terms += len(angle.Terms); x.terms > maxTerms {
+	x.terms += len(angle.Terms)
+	if x.terms > maxTerms {
 		refuse(x.at, "the angles use inputs over %d times in all; use a smaller circuit", maxTerms)
 	}
 	x.out.add(g, angle, qubits)

@@ -186,7 +186,8 @@ func (r *reader) named() expr {
 	if _, isType := typeNames[name.text]; isType {
 		return r.cast()
 	}
-	if r.next(); r.accept("(") {
+	r.next()
+	if r.accept("(") {
 		e := r.function(name)
 		r.expect(")")
 		return e

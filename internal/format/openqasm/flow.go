@@ -130,7 +130,8 @@ func (r *reader) forStatement() {
 		t = r.valueType()
 	}
 	name := r.name("a loop variable")
-	if r.expect("in"); !typed && r.tok.text == "[" {
+	r.expect("in")
+	if !typed && r.tok.text == "[" {
 		t.kind = intKind
 	}
 	n, nth := r.loopValues(t)

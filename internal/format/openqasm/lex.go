@@ -80,7 +80,8 @@ func (l *lexer) expect(text string) {
 func (l *lexer) commaList(open, end string, item func()) {
 	l.expect(open)
 	for l.tok.text != end {
-		if item(); !l.accept(",") {
+		item()
+		if !l.accept(",") {
 			break
 		}
 	}

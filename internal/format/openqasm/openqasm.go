@@ -191,7 +191,8 @@ func (r *reader) feature(name string) {
 
 // enter opens a bracket or block; the caller decrements r.depth to close it.
 func (r *reader) enter() {
-	if r.depth++; r.depth > maxNesting {
+	r.depth++
+	if r.depth > maxNesting {
 		r.failf("brackets or blocks nest over %d deep; flatten them", maxNesting)
 	}
 }

@@ -27,7 +27,8 @@ func product(dims []int) int {
 func (r *reader) qubitOperands(list []operand) []operand {
 	for total := 0; r.tok.text != ";"; {
 		o := r.qubitOperand()
-		if total += 1 + len(o.items); total > 4*maxWidth {
+		total += 1 + len(o.items)
+		if total > 4*maxWidth {
 			r.failf("the statement names too many qubits; split it")
 		}
 		list = append(list, o)
@@ -78,7 +79,8 @@ func (r *reader) indexed(name token, o operand) operand {
 				r.failf("%s is given more indices than it has dimensions; remove one", name)
 			}
 			before := len(o.dims)
-			if o = r.index(name, o, axis); len(o.dims) == before {
+			o = r.index(name, o, axis)
+			if len(o.dims) == before {
 				axis++
 			}
 		}

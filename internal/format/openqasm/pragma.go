@@ -12,7 +12,8 @@ import (
 
 // pragma reads one of Braket's pragmas, and passes over any other.
 func (r *reader) pragma() {
-	if r.accept("#"); r.tok.text != "pragma" {
+	r.accept("#")
+	if r.tok.text != "pragma" {
 		r.failf(`expected "pragma" after "#"; a comment starts with "//"`)
 	}
 	r.feature("pragma")
@@ -41,7 +42,8 @@ func (r *reader) pragma() {
 }
 
 func (r *reader) endPragma() {
-	if r.accept(";"); r.tok.kind != endToken {
+	r.accept(";")
+	if r.tok.kind != endToken {
 		r.failf("expected the end of the pragma before %s", r.tok)
 	}
 }
@@ -219,7 +221,8 @@ func (r *reader) changeBases() {
 		if b.z == 1 {
 			continue
 		}
-		if r.at = b.line; len(r.records) > 0 {
+		r.at = b.line
+		if len(r.records) > 0 {
 			r.failf(`a "result" pragma in another basis than Z cannot go with "measure"; remove one of them`)
 		}
 		if b.y != 0 || b.x < 0 {

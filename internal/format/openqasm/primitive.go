@@ -45,7 +45,8 @@ func (x *expander) primitive(p *primitive, angles []circuit.Angle, qubits []int,
 	gate, angle := p.gate, circuit.Angle{}
 	switch {
 	case p.takesAngle():
-		if angle = angles[0]; f.inner && angle.Const == 0 && len(angle.Terms) == 0 {
+		angle = angles[0]
+		if f.inner && angle.Const == 0 && len(angle.Terms) == 0 {
 			return
 		}
 	case len(f.controls) > 0:
@@ -77,7 +78,8 @@ func (x *expander) root(d *definition, power float64, angles []circuit.Angle, qu
 	if !p.phased && p.gate != 0 {
 		period *= 2
 	}
-	if angle = math.Remainder(angle, period); angle == -period/2 {
+	angle = math.Remainder(angle, period)
+	if angle == -period/2 {
 		angle = -angle
 	}
 	if f.inverse {

@@ -41,7 +41,8 @@ func (r *reader) defineRoutine() {
 		t := r.valueType()
 		d.result = &t
 	}
-	if d.body = r.lexer; r.tok.text != "{" {
+	d.body = r.lexer
+	if r.tok.text != "{" {
 		r.expect("{")
 	}
 	r.skipPiece()
@@ -57,8 +58,10 @@ func (r *reader) parameter() parameter {
 		word := r.next().text
 		n := r.size(-1)
 		p.name = r.name("an argument's name")
-		if n = r.size(n); word == "creg" {
-			p.kind, p.valueType = classicalSymbol, valueType{bitsKind, int32(max(n, 0))}
+		n = r.size(n)
+		if word == "creg" {
+			p.kind = classicalSymbol
+			p.valueType = valueType{bitsKind, int32(max(n, 0))}
 		} else if n >= 0 {
 			p.dims = []int{n}
 		}
@@ -120,7 +123,9 @@ func (r *reader) argument(d *routine, p parameter) argument {
 		s.dims = p.dims
 	case p.dims != nil:
 		array := r.place()
-		s.operand, s.valueType, s.constant = array.operand, array.of.valueType, array.of.constant
+		s.operand = array.operand
+		s.valueType = array.of.valueType
+		s.constant = array.of.constant
 		fits = slices.EqualFunc(p.dims, s.dims, func(want, got int) bool { return want < 0 || want == got })
 	default:
 		return argument{value: r.assigned(p.valueType)}

@@ -174,7 +174,8 @@ func plainDuration(l lexer) (length float64, unit string) {
 		return 0, ""
 	}
 	length, err := strconv.ParseFloat(l.next().text, 64)
-	switch unit = l.next().text; {
+	unit = l.next().text
+	switch {
 	case err != nil || l.tok.text != "]":
 	case unit == "dt":
 		return length, unit

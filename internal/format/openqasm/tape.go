@@ -43,7 +43,9 @@ func (t *tape) ops() []circuit.Op {
 	for _, chunk := range t.chunks {
 		total += len(chunk)
 	}
-	ops, qubits, terms := make([]circuit.Op, 0, total), make([]int, len(t.qubits)), t.terms
+	ops := make([]circuit.Op, 0, total)
+	qubits := make([]int, len(t.qubits))
+	terms := t.terms
 	for i, q := range t.qubits {
 		qubits[i] = int(q)
 	}

@@ -112,7 +112,8 @@ func (x *expander) bitsOf(v value, n int) []value {
 		}
 		return v.items
 	}
-	if v = x.number(v); v.kind == boolKind && n == 1 {
+	v = x.number(v)
+	if v.kind == boolKind && n == 1 {
 		return []value{v}
 	}
 	x.step(n)
@@ -134,7 +135,8 @@ func (x *expander) convert(v value, t valueType) value {
 		return bitList(x.bitsOf(v, max(1, int(t.width))))
 	}
 	from := v.valueType
-	if v = x.number(v); v.kind == boolKind && t.kind == boolKind {
+	v = x.number(v)
+	if v.kind == boolKind && t.kind == boolKind {
 		return v
 	}
 	return x.each(v, func(v value) value {
@@ -177,7 +179,8 @@ func (t valueType) hold(x float64) value {
 
 // modulo returns x less a multiple of period, from 0 up to period.
 func modulo(x, period float64) float64 {
-	if x = math.Mod(x, period); x < 0 {
+	x = math.Mod(x, period)
+	if x < 0 {
 		x += period
 	}
 	return x

@@ -173,7 +173,8 @@ func (r *reader) assignedTo(t valueType, dims []int) value {
 		if len(dims) == 1 {
 			row = value{items: []value{row}}
 		}
-		if rows++; rows > dims[0] || len(row.items) != product(dims[1:]) {
+		rows++
+		if rows > dims[0] || len(row.items) != product(dims[1:]) {
 			r.failf("a list is longer or shorter than its type says; make them agree")
 		}
 		list.items = append(list.items, row.items...)

@@ -12,10 +12,12 @@ import (
 
 // readMknap reads: n m optimum, n profits, m runs of n weights, m capacities.
 func readMknap(s *scanner) format.Entry {
-	n, m := s.count("the number of items", format.MaxVariables), s.count("the number of constraints", format.MaxRows)
+	n := s.count("the number of items", format.MaxVariables)
+	m := s.count("the number of constraints", format.MaxRows)
 	s.checkSize(n, m, n*(m+1))
 	optimum := s.number("the header")
-	profits, weights := s.numbers("the profits", n), s.numbers("the weights", n*m)
+	profits := s.numbers("the profits", n)
+	weights := s.numbers("the weights", n*m)
 	return knapsack("", profits, weights, s.numbers("the capacities", m), optimum)
 }
 
@@ -27,9 +29,11 @@ func readMknap2(s *scanner) format.Entry {
 		s.word()
 		name = strings.TrimSuffix(s.word(), ".DAT")
 	}
-	m, n := s.count("the number of constraints", format.MaxRows), s.count("the number of items", format.MaxVariables)
+	m := s.count("the number of constraints", format.MaxRows)
+	n := s.count("the number of items", format.MaxVariables)
 	s.checkSize(n, m, n*(m+1))
-	profits, capacities := s.numbers("the profits", n), s.numbers("the capacities", m)
+	profits := s.numbers("the profits", n)
+	capacities := s.numbers("the capacities", m)
 	weights := s.numbers("the weights", n*m)
 	return knapsack(name, profits, weights, capacities, s.number("the optimum"))
 }
@@ -60,10 +64,13 @@ func readGapMin(s *scanner) format.Entry { return readGap(s, problem.Minimize, "
 // readGap reads: m n, m runs of n profits, m runs of n needs, m capacities.
 // Job j at agent i is bit i*n + j.
 func readGap(s *scanner, sense problem.Sense, how string) format.Entry {
-	agents, jobs := s.count("the number of agents", format.MaxRows), s.count("the number of jobs", format.MaxRows)
+	agents := s.count("the number of agents", format.MaxRows)
+	jobs := s.count("the number of jobs", format.MaxRows)
 	size := agents * jobs
 	s.checkSize(size, agents+jobs, 3*size)
-	profits, needs, capacities := s.numbers("the profits", size), s.numbers("the needs", size), s.numbers("the capacities", agents)
+	profits := s.numbers("the profits", size)
+	needs := s.numbers("the needs", size)
+	capacities := s.numbers("the capacities", agents)
 	note := fmt.Sprintf("an assignment of %s to %s, %s", wording.Count(jobs, "job"), wording.Count(agents, "agent"), how)
 	return format.Entry{Terms: 3 * size, Notes: []string{note}, Model: func() problem.Model {
 		m := problem.Model{Sense: sense, Variables: grid(agents, jobs), Objective: problem.Dot(profits...)}
@@ -83,7 +90,8 @@ func readBinPacking(s *scanner) format.Entry {
 		s.failf("the name of problem %d is missing", s.done+1)
 	}
 	capacity := s.number("the header")
-	items, bins := s.count("the number of items", format.MaxRows), s.count("the number of bins", format.MaxRows)
+	items := s.count("the number of items", format.MaxRows)
+	bins := s.count("the number of bins", format.MaxRows)
 	s.checkSize((items+1)*bins, items+bins, 2*(items+1)*bins)
 	sizes := s.numbers("the sizes", items)
 	e := format.Entry{Terms: 2 * (items + 1) * bins, Notes: []string{
@@ -114,7 +122,8 @@ func readBinPacking(s *scanner) format.Entry {
 // readSetCover reads: m n, n costs, then for each element a count and that
 // many set numbers, from 1.
 func readSetCover(s *scanner) format.Entry {
-	elements, sets := s.count("the number of elements", format.MaxRows), s.count("the number of sets", format.MaxVariables)
+	elements := s.count("the number of elements", format.MaxRows)
+	sets := s.count("the number of sets", format.MaxVariables)
 	costs := s.numbers("the costs", sets)
 	var rows []problem.Constraint
 	terms := sets

@@ -49,7 +49,8 @@ func Detect(text string) bool {
 func firstLine(text string) string {
 	for line := range strings.Lines(text) {
 		line, _, _ = strings.Cut(line, "//")
-		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
+		line = strings.TrimSpace(line)
+		if line != "" && line[0] != '#' {
 			return line
 		}
 	}
@@ -120,7 +121,8 @@ func (l layout) readAll(name, text string) ([]format.Entry, *scanner) {
 	}
 	var entries []format.Entry
 	for s.err == nil && (s.done < count || headed && s.more() && s.done < format.MaxProblems) {
-		if entries = append(entries, l.read(s)); s.err == nil {
+		entries = append(entries, l.read(s))
+		if s.err == nil {
 			s.done++
 		}
 	}

@@ -64,7 +64,8 @@ func (s *scanner) number(what string) float64 {
 	}
 	word := s.word()
 	f, err := number.Parse(word)
-	switch s.numbersRead++; {
+	s.numbersRead++
+	switch {
 	case word == "":
 		s.failf("the file ends within %s of problem %d", what, s.done+1)
 	case err != nil:

@@ -95,7 +95,8 @@ func (r *reader) readComment(comment string) (err error) {
 	if end := strings.IndexAny(comment, " \t="); end >= 0 {
 		key, value = comment[:end], strings.Trim(comment[end:], " \t=")
 	}
-	switch key = strings.ToLower(key); {
+	key = strings.ToLower(key)
+	switch {
 	case key == "variable":
 		label, quoted, _ := strings.Cut(value, "\"")
 		i, indexErr := index(strings.TrimSpace(label))
@@ -109,7 +110,8 @@ func (r *reader) readComment(comment string) (err error) {
 	case strings.HasPrefix(comment, "version=") && value != "1":
 		return fmt.Errorf("the file has version %.20s and this program reads version 1; update slackfree", value)
 	case vartype.MatchString(comment):
-		if r.vartype = strings.ToUpper(vartype.FindStringSubmatch(comment)[1]); r.vartype != "BINARY" && r.vartype != "SPIN" {
+		r.vartype = strings.ToUpper(vartype.FindStringSubmatch(comment)[1])
+		if r.vartype != "BINARY" && r.vartype != "SPIN" {
 			return fmt.Errorf("the vartype is %.20q; use BINARY or SPIN", r.vartype)
 		}
 	}

@@ -117,7 +117,9 @@ func parabola(t *penalty.Term) (a, b, c float64) {
 		d *= 2
 	}
 	c = t.Penalty(0)
-	above, below, span := t.Penalty(d)-c, t.Penalty(-d)-c, float64(d)
+	above := t.Penalty(d) - c
+	below := t.Penalty(-d) - c
+	span := float64(d)
 	return (above + below) / (2 * span * span), (above - below) / (2 * span), c
 }
 

@@ -18,7 +18,8 @@ func (s *sheet) labelled(r row, column int) []capacity {
 	label := r.at(column)
 	var found []capacity
 	if at := strings.IndexAny(label, ":="); at >= 0 {
-		if label = label[:at]; looksNumeric(strings.TrimSpace(r.cells[column][at+1:])) {
+		label = label[:at]
+		if looksNumeric(strings.TrimSpace(r.cells[column][at+1:])) {
 			found = append(found, capacity{cell{s, r.line, column, strings.TrimSpace(r.cells[column][at+1:])}, label, false})
 		}
 	}

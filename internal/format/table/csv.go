@@ -52,7 +52,9 @@ func sniff(text, candidates string) (separator byte, body string, best quality) 
 		}
 		at, q := s.findHeader()
 		if q > best || q == best && q > headerless && len(s.rows[at].cells) > widest {
-			separator, best, widest = c, q, len(s.rows[at].cells)
+			separator = c
+			best = q
+			widest = len(s.rows[at].cells)
 		}
 	}
 	return separator, text, best
@@ -67,7 +69,8 @@ func (s *sheet) split(text string) error {
 		if !closed {
 			return fault.Atf(s.file, r.line, `a quote opens a cell and none closes it; close it, and write a quote inside a cell as ""`)
 		}
-		if buffer = r.cells; !r.blank() {
+		buffer = r.cells
+		if !r.blank() {
 			rows, cells = rows+1, cells+len(r.cells)
 		}
 		if err := s.checkSize(r, rows, cells); err != nil {
@@ -97,12 +100,14 @@ func (p *splitter) row(cells []string) (r row, closed bool) {
 	r, closed = row{line: p.line, cells: cells}, true
 	for len(r.cells) <= maxColumns {
 		cell, ok := p.cell()
-		r.cells, closed = append(r.cells, strings.TrimSpace(cell)), closed && ok
+		r.cells = append(r.cells, strings.TrimSpace(cell))
+		closed = closed && ok
 		if p.text == "" {
 			break
 		}
 		last := p.text[0] == '\n'
-		if p.text = p.text[1:]; last {
+		p.text = p.text[1:]
+		if last {
 			break
 		}
 	}
@@ -133,7 +138,8 @@ func (p *splitter) cell() (cell string, closed bool) {
 func closingQuote(s string) int {
 	for at := 0; at < len(s); at++ {
 		if s[at] == '"' {
-			if at++; at == len(s) || s[at] != '"' {
+			at++
+			if at == len(s) || s[at] != '"' {
 				return at - 1
 			}
 		}

@@ -140,7 +140,8 @@ func (s *sheet) findHeader() (at int, best quality) {
 	for i, r := range s.rows[:min(len(s.rows), headerSearch)] {
 		// A row of headings below the items starts something else.
 		if q := qualityOf(r); q > best && (best != headerless || q == fullHeader || i == at+1) {
-			if at, best = i, q; q == fullHeader {
+			at, best = i, q
+			if q == fullHeader {
 				break
 			}
 		}
@@ -196,7 +197,8 @@ func totalLabel(text string) (has, only bool) {
 	only = true
 	for _, word := range list {
 		total := slices.Contains(totalWords, word)
-		has, only = has || total, only && (total || word == "grand" || word == "sub")
+		has = has || total
+		only = only && (total || word == "grand" || word == "sub")
 	}
 	return has, has && only
 }

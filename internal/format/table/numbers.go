@@ -30,7 +30,8 @@ func (m *marks) observe(c cell) {
 		return
 	}
 	a := parseAmount(c.text)
-	m.point, m.comma = m.point || a.point != "" && a.comma == "", m.comma || a.comma != "" && a.point == ""
+	m.point = m.point || a.point != "" && a.comma == ""
+	m.comma = m.comma || a.comma != "" && a.point == ""
 }
 
 func (m marks) settled() bool { return m.point != m.comma }
@@ -87,7 +88,9 @@ func (s *series) checkUnit(c cell, unit string) error {
 	case unit == "" || unit == s.unit:
 		return nil
 	case s.unit == "":
-		s.unit, s.first, other = unit, c, s.bare
+		s.unit = unit
+		s.first = c
+		other = s.bare
 		s.notes = append(s.notes, fmt.Sprintf("the numbers in %q are in %s, and are not converted", s.heading, unit))
 	}
 	implied := strings.TrimFunc(s.unit, isCurrencySign) == "" || slices.Contains(currencyCodes, s.unit) ||

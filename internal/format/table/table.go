@@ -81,7 +81,8 @@ func (t *table) findItems() error {
 		t.layout, t.body = positional(t.rows[at]), t.rows[at:]
 		t.notef("the table has no header, so its columns are taken as name, value and then weights")
 	default:
-		if t.header, t.body = t.rows[at], t.rows[at+1:]; len(t.body) == 0 {
+		t.header, t.body = t.rows[at], t.rows[at+1:]
+		if len(t.body) == 0 {
 			return t.faultf(t.header.line, -1, "the table has a header but no items; add a row for each item")
 		}
 		if err := t.findColumns(); err != nil {
@@ -114,7 +115,8 @@ func (t *table) observe(m *marks, column int) {
 // column reads the items' numbers in a column.
 func (t *table) column(c int) ([]float64, *series, error) {
 	s := &series{heading: t.heading(c)}
-	if t.observe(&s.marks, c); s.marks == (marks{}) {
+	t.observe(&s.marks, c)
+	if s.marks == (marks{}) {
 		s.marks = t.marks
 	}
 	numbers := make([]float64, len(t.items))
@@ -228,7 +230,8 @@ func (t *table) names() []string {
 func (t *table) describe(capacities []float64) []string {
 	var limits []string
 	for k, c := range capacities[:min(len(capacities), 12)] {
-		if limits = append(limits, number.Format(c)); len(t.weights) > 1 {
+		limits = append(limits, number.Format(c))
+		if len(t.weights) > 1 {
 			limits[k] = fmt.Sprintf("%q at most %s", t.heading(t.weights[k]), limits[k])
 		}
 	}

@@ -76,7 +76,8 @@ func checkArchive(data []byte) error {
 	hasWorkbook := false
 	for _, part := range archive.File {
 		size := min(part.UncompressedSize64, format.MaxBytes+1)
-		if all += size; !strings.HasPrefix(part.Name, "xl/media/") {
+		all += size
+		if !strings.HasPrefix(part.Name, "xl/media/") {
 			parsed += size
 		}
 		hasWorkbook = hasWorkbook || strings.HasSuffix(path.Base(strings.ToLower(part.Name)), "workbook.xml")

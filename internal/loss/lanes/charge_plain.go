@@ -45,7 +45,8 @@ const nearbyValues = 32
 
 // fill centres the table on the first of some values, and reports whether it holds them all.
 func (n *nearby[T]) fill(values []T, lower, upper T, p Price) bool {
-	if n.least = values[0] - nearbyValues/2; !n.holds(values) {
+	n.least = values[0] - nearbyValues/2
+	if !n.holds(values) {
 		return false
 	}
 	for i := range n.prices {

@@ -67,7 +67,8 @@ func (f *forest) grow(gates []float32, u, v float32) {
 		if uint64(here.one)+uint64(here.zero) > 1<<31 {
 			l = lead{mask: math.MaxUint64, edge: 1<<31 - here.one}
 		}
-		if w = f.steps[q].follow(w, l.mask); w.doubt < widestDoubt/2 {
+		w = f.steps[q].follow(w, l.mask)
+		if w.doubt < widestDoubt/2 {
 			l.next[l.mask&1] = int32(q + 1)
 		} else { // no shot stays calm without a check
 			l.edge, w.doubt = 1<<31, 0

@@ -22,7 +22,8 @@ func newListedSums(f *form, limit int64, budget *int64) *listedSums {
 	limit = min(limit, *budget)
 	for k, a := range f.coefs {
 		reach += abs(a)
-		if limit -= l.widths[k]; limit < 0 {
+		limit -= l.widths[k]
+		if limit < 0 {
 			l.widths[k+1] = min(2*min(l.widths[k], 1<<61), reach+1)
 			continue
 		}

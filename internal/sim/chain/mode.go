@@ -60,7 +60,8 @@ func (s *State) sweepPrefixes() (x []uint64, exact bool) {
 		case 0:
 			kept = kept[:1]
 		case 1:
-			if kept = hull(kept); len(kept) > maxHull {
+			kept = hull(kept)
+			if len(kept) > maxHull {
 				kept, exact = bestByRecentBits(kept), false
 			}
 		default:

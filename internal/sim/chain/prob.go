@@ -17,7 +17,8 @@ func (s *State) follow(x []uint64) (frac float64, exp int) {
 	copy(s.window, s.start)
 	for q := range s.n {
 		advance(s.register, s.window, s.step(q+s.reps))
-		if frac = project(s.window, s.register, bit(x, q)); frac < 0x1p-20 {
+		frac = project(s.window, s.register, bit(x, q))
+		if frac < 0x1p-20 {
 			_, e := math.Frexp(frac)
 			scale(s.window, math.Ldexp(1, -e/2))
 			frac, exp = math.Ldexp(frac, -e/2*2), exp+e/2*2

@@ -85,7 +85,8 @@ func newProgramme(row int, f *form, s sums, t *transfer) programme {
 		g.stages = append(g.stages, stage{add, q + t.reps, k})
 	}
 	g.block = len(g.stages) + 1
-	if g.layOut(nil); 8*g.stored*float64(t.components) > keepAllBytes {
+	g.layOut(nil)
+	if 8*g.stored*float64(t.components) > keepAllBytes {
 		g.block = int(math.Sqrt(float64(g.block))) + 1
 		g.layOut(nil)
 	}

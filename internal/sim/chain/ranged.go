@@ -39,7 +39,8 @@ func (r *rangedSums) findTails(budget *int64) (affine bool) {
 	if r.span > *budget {
 		return false
 	}
-	if r.low = r.findTail(0, r.span, 1); r.low.edge == r.span {
+	r.low = r.findTail(0, r.span, 1)
+	if r.low.edge == r.span {
 		*budget -= r.span
 		return true
 	}

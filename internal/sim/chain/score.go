@@ -121,7 +121,8 @@ func (s *State) foldTree(grad []float64, q int) {
 		for i := range size {
 			zero, one := slopes[i], slopes[size+i]
 			sum += one*tree[2*size+i] - zero*tree[3*size+i]
-			if slopes[size+i] = 0; 2*i < size {
+			slopes[size+i] = 0
+			if 2*i < size {
 				slopes[i] = g.c*zero + g.s*one
 			} else {
 				slopes[i] = g.c*one - g.s*zero

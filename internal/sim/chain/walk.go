@@ -38,7 +38,8 @@ func (w *walk) run() bool {
 		}
 		tried[q]++
 		p := project(window, register, outcome)
-		if logs[q+1] = logs[q] + math.Log(p); p == 0 || logs[q+1] < w.floor {
+		logs[q+1] = logs[q] + math.Log(p)
+		if p == 0 || logs[q+1] < w.floor {
 			tried[q] = 2
 			continue
 		}
@@ -69,7 +70,8 @@ func (s *State) Enumerate(ctx context.Context, floor float64, limit int, visit f
 		return prefixes[q]/4 <= limit && (prefixes[q]%prefixesBetweenLooks != 0 || ctx.Err() == nil)
 	}
 	w.leaf = func(logProb float64) bool {
-		if found++; found > limit {
+		found++
+		if found > limit {
 			return false
 		}
 		visit(w.x, math.Exp(logProb))

@@ -20,7 +20,8 @@ type Binding struct {
 func NewBinding(angles []circuit.Angle) *Binding {
 	b := &Binding{angles: angles, direct: areParams(angles)}
 	if !b.direct {
-		b.values, b.partial = make([]float64, len(angles)), make([]float64, len(angles))
+		b.values = make([]float64, len(angles))
+		b.partial = make([]float64, len(angles))
 	}
 	return b
 }
@@ -31,7 +32,8 @@ func (b *Binding) At(params []float64) ([]float64, error) {
 		return params[:len(b.angles)], nil
 	}
 	for i, a := range b.angles {
-		if b.values[i] = a.At(params); !(math.Abs(b.values[i]) <= math.MaxFloat64) {
+		b.values[i] = a.At(params)
+		if !(math.Abs(b.values[i]) <= math.MaxFloat64) {
 			return nil, fault.Badf("a gate's angle overflows at these parameters; use smaller values")
 		}
 	}

@@ -72,7 +72,8 @@ func (p *Plan) Choose(asked Kind, job Job) (*Choice, error) {
 	if c.engine != nil {
 		return c, nil
 	}
-	if c.refusal = c.refuse(asked); c.attempt == nil {
+	c.refusal = c.refuse(asked)
+	if c.attempt == nil {
 		return nil, c.refusal
 	}
 	return c, nil

@@ -70,7 +70,8 @@ func (l *Layers) place(ops []circuit.Op, degree []int) bool {
 		}
 		q := op.Qubits[0]
 		z, angle, _ := asRotation(op)
-		if carried[q] = carried[q] != z; carried[q] {
+		carried[q] = carried[q] != z
+		if carried[q] {
 			angle = angle.Times(-1)
 		}
 		if isZero(angle) {

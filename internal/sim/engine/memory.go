@@ -34,7 +34,8 @@ func Fits(bytes float64) bool {
 	}
 	// An earlier job's state may be what is in the way.
 	heap := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
-	if metrics.Read(heap); bytes > room+float64(heap[0].Value.Uint64()) {
+	metrics.Read(heap)
+	if bytes > room+float64(heap[0].Value.Uint64()) {
 		return false
 	}
 	debug.FreeOSMemory()

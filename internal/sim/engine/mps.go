@@ -89,7 +89,8 @@ func (c *Choice) newAttempt(asked Kind) *attempt {
 		return nil
 	}
 	a := &attempt{limits: Job{Task: c.job.Task}.limits()}
-	if a.limits.Bond, a.limits.Time = autoBond, budget; asked == MPS {
+	a.limits.Bond, a.limits.Time = autoBond, budget
+	if asked == MPS {
 		a.limits.Bond, a.limits.Time = mostBond, math.Inf(1)
 	}
 	if c.engine != nil && c.plan.program().Cost(2).Prepare > budget {

@@ -93,7 +93,8 @@ func analyse(c *circuit.Circuit) *Plan {
 			p.diagonals = append(p.diagonals, op.Diagonal)
 		}
 	}
-	if p.layers = findLayers(p.qubits, p.ops); p.layers != nil {
+	p.layers = findLayers(p.qubits, p.ops)
+	if p.layers != nil {
 		p.chain = p.layers.chain(p.reads)
 	}
 	return p

@@ -86,7 +86,8 @@ func (s *Sampler) counts(ctx context.Context, rowSeed uint64, shots int) (*backe
 		}
 		if done == 0 { // room for all batches at once, as growing a long slice cannot be interrupted
 			room := min(shots, (counts.Len()+counts.Len()/8)*(shots/batch+1))
-			outcomes, times = make([]uint64, 0, room*backend.Words(len(reads))), make([]int, 0, room)
+			outcomes = make([]uint64, 0, room*backend.Words(len(reads)))
+			times = make([]int, 0, room)
 		}
 		for k := range counts.Len() {
 			outcome, seen := counts.At(k)

@@ -44,7 +44,8 @@ func (sweepEngine) Price(p *Plan, job Job, rival float64) Cost {
 	if job.Task == Probabilities {
 		work = program.Work(listed) * math.Ldexp(1.0/listed, min(p.qubits, bits.Len(maxOutcomes-1)))
 	}
-	if time += perAmplitude * work; time > mostTime {
+	time += perAmplitude * work
+	if time > mostTime {
 		return Cost{Obstacle: errOutdone}
 	}
 	const branches = 17 // the most states that it holds

@@ -188,7 +188,8 @@ func (v *vectorState) Enumerate(ctx context.Context, floor float64, limit int, v
 	each := func(visit func([]uint64, float64)) error {
 		return blocks(ctx, func(first int, chances []float64) {
 			for i, p := range chances {
-				if x[0] = uint64(first + i); p > floor {
+				x[0] = uint64(first + i)
+				if p > floor {
 					visit(x, p)
 				}
 			}

@@ -148,7 +148,8 @@ func (s *State) travel(ctx context.Context, qubit, to int) error {
 		s.qubitAt[left], s.qubitAt[left+1] = b, a
 		s.siteOf[a], s.siteOf[b] = left+1, left
 	}
-	if s.away = qubit; to == s.program.home[qubit] {
+	s.away = qubit
+	if to == s.program.home[qubit] {
 		s.away = fuse.None
 	}
 	return nil
@@ -172,7 +173,8 @@ func (s *State) entangle(ctx context.Context, site int, gate *gates.Pair) error 
 		return err
 	}
 	*left = left.unstacked()
-	if s.centre = site; rightwards {
+	s.centre = site
+	if rightwards {
 		s.centre++
 	}
 	if lost > s.limits.Cutoff {

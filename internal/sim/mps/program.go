@@ -44,7 +44,8 @@ func growths(blocks []*fuse.Block, generic []float64) map[*fuse.Block]int {
 		if b.Qubits[1] == fuse.None {
 			continue
 		}
-		if growth[b] = 1; !b.Moves[1] {
+		growth[b] = 1
+		if !b.Moves[1] {
 			continue
 		}
 		for i, x := range b.Matrix(generic) {
@@ -72,7 +73,8 @@ func inSweeps(home []int, blocks []*fuse.Block) []*fuse.Block {
 		var at moment
 		site := len(home)
 		for side, q := range b.Wires() {
-			if at = later(at, moved[q]); b.Moves[side] {
+			at = later(at, moved[q])
+			if b.Moves[side] {
 				at = later(at, used[q])
 			}
 			site = min(site, home[q])
@@ -86,7 +88,8 @@ func inSweeps(home []int, blocks []*fuse.Block) []*fuse.Block {
 			at = moment{at.sweep + 1, progress[(at.sweep+1)%2]}
 		}
 		for side, q := range b.Wires() {
-			if used[q] = later(used[q], at); b.Moves[side] {
+			used[q] = later(used[q], at)
+			if b.Moves[side] {
 				moved[q] = at
 			}
 		}
@@ -105,7 +108,8 @@ func (p *Program) chooseTravellers() {
 		if b.Qubits[1] == fuse.None {
 			continue
 		}
-		if p.traveller[i] = b.Qubits[0]; slices.Contains(next, b.Qubits[1]) {
+		p.traveller[i] = b.Qubits[0]
+		if slices.Contains(next, b.Qubits[1]) {
 			p.traveller[i] = b.Qubits[1]
 		}
 		next = b.Wires()
@@ -135,7 +139,8 @@ func (p *Program) Cost(mostBond int) (c Cost) {
 			continue
 		}
 		first, last := min(p.home[b.Qubits[0]], p.home[b.Qubits[1]]), max(p.home[b.Qubits[0]], p.home[b.Qubits[1]])
-		if swaps += last - first - 1; swaps > mostSwaps {
+		swaps += last - first - 1
+		if swaps > mostSwaps {
 			return Cost{math.Inf(1), math.Inf(1), math.Inf(1), math.Inf(1)}
 		}
 		growth := p.growth[b]

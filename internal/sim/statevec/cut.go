@@ -115,7 +115,8 @@ type side struct {
 
 func newSide(c *cut, high bool) side {
 	s := side{factors: c.factors(high), layers: make([]kernel.Layer, c.reps+1)}
-	if s.size = len(s.factors[0]); high {
+	s.size = len(s.factors[0])
+	if high {
 		s.first = c.low
 	}
 	for l, paths := 0, 1; l <= c.reps; l, paths = l+1, paths*c.branches() {

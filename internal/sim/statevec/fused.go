@@ -38,7 +38,8 @@ type Fusion struct {
 // Fuse prepares the blocks that [fuse.Blocks] made of ops on n qubits. Its
 // engines take one angle per op, and give derivatives by those that depend on a parameter.
 func Fuse(n int, ops []circuit.Op, blocks []*fuse.Block) *Fusion {
-	if checkWidth(n); n < LeastFusedQubits {
+	checkWidth(n)
+	if n < LeastFusedQubits {
 		panic("statevec: too few qubits to fuse")
 	}
 	f := &Fusion{n: n, angles: len(ops)}

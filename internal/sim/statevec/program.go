@@ -82,7 +82,8 @@ func (a *angleSet) settle(withoutHalves bool) (halves int) {
 	})
 	a.trained = len(a.terms) > 0
 	for q, eighths := range fixed {
-		if eighths = (eighths+3)&7 - 3; eighths == 4 && withoutHalves {
+		eighths = (eighths+3)&7 - 3
+		if eighths == 4 && withoutHalves {
 			halves |= 1 << q
 		} else if eighths != 0 {
 			a.terms = append(a.terms, term{q, -1, eighths})

@@ -54,7 +54,8 @@ func (b *builder) apply(n *node) {
 		b.entangle(n.Gate)
 	}
 	for _, q := range n.qubits() {
-		if b.applied[q]++; b.applied[q] == len(b.graph.wires[q]) {
+		b.applied[q]++
+		if b.applied[q] == len(b.graph.wires[q]) {
 			b.finish(q)
 		}
 	}
@@ -76,7 +77,8 @@ func (b *builder) entangle(g Gate) {
 	pb, mb := b.enter(g.B)
 	matrix := Product(g.Matrix, Tensor(ma, mb))
 	if last := len(p.steps) - 1; last >= 0 && p.steps[last].a == pa && p.steps[last].b == pb && p.steps[last].sites == len(p.sites) {
-		matrix, p.steps = Product(matrix, p.steps[last].matrix[:]), p.steps[:last]
+		matrix = Product(matrix, p.steps[last].matrix[:])
+		p.steps = p.steps[:last]
 	}
 	b.addSite(site{a: pa, b: pb}, g.Noise*15/16)
 	p.steps = append(p.steps, step{live: len(b.live), a: pa, b: pb, matrix: [16]complex128(matrix), sites: len(p.sites)})

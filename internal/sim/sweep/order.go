@@ -78,7 +78,8 @@ func (g *graph) add(n node) {
 // then merges two gates on the same qubits. It is exact because depolarising
 // those qubits commutes with every unitary on them.
 func (g Gate) then(next Gate) Gate {
-	next.Matrix, next.Noise = Product(next.Matrix, g.Matrix), 1-(1-g.Noise)*(1-next.Noise)
+	next.Matrix = Product(next.Matrix, g.Matrix)
+	next.Noise = 1 - (1-g.Noise)*(1-next.Noise)
 	return next
 }
 

@@ -152,11 +152,13 @@ func (w *sampler) run(depth, from int, state []complex128, group []shot) {
 			apply2(state, s.a, s.b, &s.matrix)
 		} else {
 			size := len(group)
-			if state, group = w.measure(depth, at, state, group); len(group) < size {
+			state, group = w.measure(depth, at, state, group)
+			if len(group) < size {
 				due = firstError(group)
 			}
 		}
-		if w.spent += len(state); w.spent > checkEvery {
+		w.spent += len(state)
+		if w.spent > checkEvery {
 			w.spent, w.err = 0, cmp.Or(w.err, w.ctx.Err())
 		}
 	}
@@ -183,7 +185,8 @@ func (w *sampler) strike(depth, at int, state []complex128, group []shot, site i
 			n++
 		}
 		part := rest[:n]
-		if rest = rest[n:]; n > len(largest) {
+		rest = rest[n:]
+		if n > len(largest) {
 			part, largest = largest, part
 		}
 		if len(part) > 0 {
@@ -237,7 +240,9 @@ func (w *sampler) measure(depth, at int, state []complex128, group []shot) ([]co
 			zeros++
 		}
 	}
-	common, kept, rare := 0, group[:zeros], group[zeros:]
+	common := 0
+	kept := group[:zeros]
+	rare := group[zeros:]
 	if len(kept) < len(rare) {
 		common, kept, rare, w0, w1 = 1, rare, kept, w1, w0
 	}

@@ -19,7 +19,8 @@ func Probabilities(tb testing.TB, c *circuit.Circuit, params []float64) map[stri
 	if err != nil {
 		tb.Fatal(err)
 	}
-	if c, _ = c.Compact(); c.Qubits() > 20 {
+	c, _ = c.Compact()
+	if c.Qubits() > 20 {
 		tb.Fatalf("%d qubits are too many to multiply out", c.Qubits())
 	}
 	state := make([]complex128, 1<<c.Qubits())

@@ -13,7 +13,8 @@ func applySingle[F Real](psi Planes[F], m *[8]F, free, bit int) {
 		im[i] = m[0]*ai + m[1]*ar + (m[2]*bi + m[3]*br)
 		re[j] = m[4]*ar - m[5]*ai + (m[6]*br - m[7]*bi)
 		im[j] = m[4]*ai + m[5]*ar + (m[6]*bi + m[7]*br)
-		if i = (i - free) & free; i == 0 {
+		i = (i - free) & free
+		if i == 0 {
 			return
 		}
 	}
@@ -32,7 +33,8 @@ func applyPair[F Real](psi Planes[F], entries *[32]F, free, low, high int) {
 			re[at] = m[0]*ar - m[1]*ai + m[2]*br - m[3]*bi + (m[4]*cr - m[5]*ci + m[6]*dr - m[7]*di)
 			im[at] = m[0]*ai + m[1]*ar + m[2]*bi + m[3]*br + (m[4]*ci + m[5]*cr + m[6]*di + m[7]*dr)
 		}
-		if i = (i - free) & free; i == 0 {
+		i = (i - free) & free
+		if i == 0 {
 			return
 		}
 	}
@@ -47,7 +49,8 @@ func correlate(psi, lam Planes[float64], sums []float64, free int, corners []int
 			for i := 0; ; {
 				p, l := i|term>>3, i|row>>3
 				sum += complex(psi.Re[p], psi.Im[p]) * complex(lam.Re[l], -lam.Im[l])
-				if i = (i - free) & free; i == 0 {
+				i = (i - free) & free
+				if i == 0 {
 					break
 				}
 			}

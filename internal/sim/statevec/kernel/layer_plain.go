@@ -20,7 +20,8 @@ func (g *group) turn1(v []float64, free int) {
 	s, t, scale := g.stride[0], g.coef[0], g.coef[3]
 	for i := 0; ; {
 		v[i], v[i+s] = butterfly(scale*v[i], scale*v[i+s], t)
-		if i = (i - free) & free; i == 0 {
+		i = (i - free) & free
+		if i == 0 {
 			return
 		}
 	}
@@ -33,7 +34,8 @@ func (g *group) turn2(v []float64, free int) {
 		c, d := butterfly(scale*v[i+s1], scale*v[i+s1+s0], t0)
 		v[i], v[i+s1] = butterfly(a, c, t1)
 		v[i+s0], v[i+s1+s0] = butterfly(b, d, t1)
-		if i = (i - free) & free; i == 0 {
+		i = (i - free) & free
+		if i == 0 {
 			return
 		}
 	}
@@ -61,7 +63,8 @@ func (g *group) turn3(v []float64, free int) {
 		v[i+s0], v[j+s0] = butterfly(b, x, t2)
 		v[i+s1], v[j+s1] = butterfly(c, y, t2)
 		v[i+s1+s0], v[j+s1+s0] = butterfly(d, z, t2)
-		if i = (i - free) & free; i == 0 {
+		i = (i - free) & free
+		if i == 0 {
 			return
 		}
 	}
@@ -81,7 +84,8 @@ func slope1(psi, lam []float64, free, stride int) (sum float64) {
 	lam = lam[:len(psi)]
 	for i := 0; ; {
 		sum += lam[i+stride]*psi[i] - lam[i]*psi[i+stride]
-		if i = (i - free) & free; i == 0 {
+		i = (i - free) & free
+		if i == 0 {
 			return sum
 		}
 	}
@@ -102,7 +106,8 @@ func (g *group) slope3(psi, lam []float64, free int) (sum0, sum1, sum2 float64) 
 		sum0 += l1*w - l0*x + (l3*y - l2*z)
 		sum1 += l2*w - l0*y + (l3*x - l1*z)
 		sum2 += l0*a + l1*b + (l2*c + l3*d)
-		if i = (i - free) & free; i == 0 {
+		i = (i - free) & free
+		if i == 0 {
 			return sum0, sum1, sum2
 		}
 	}
