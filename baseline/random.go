@@ -38,7 +38,7 @@ func (Random) Solve(ctx context.Context, p *problem.Problem, b Budget) (Result, 
 		for i := range masks {
 			masks[i] = random.Uint64()
 		}
-		if _, err := ranker.RankBatch(ctx, 0); err != nil {
+		if _, err := ranker.Rank(ctx, 0); err != nil {
 			return Result{}, err
 		}
 	}

@@ -101,7 +101,7 @@ func (s *Score) estimate(ctx context.Context, point []float64, stream uint64, wa
 	} else if err := s.measure(ctx, point, stream, want, e); err != nil {
 		return err
 	}
-	ranking, err := s.ranker.RankBatch(ctx, seed.Derive(stream))
+	ranking, err := s.ranker.Rank(ctx, seed.Derive(stream))
 	if err != nil {
 		return err
 	}

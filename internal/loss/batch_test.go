@@ -98,7 +98,7 @@ func TestARankerOfEveryStringFindsTheOptimum(t *testing.T) {
 		}
 		r := loss.NewRanker(l, 5, 10)
 		r.Load(testkit.Must(backend.NewCounts(p.Bits(), outcomes, times))(t))
-		ranking := testkit.Must(r.RankBatch(t.Context(), trial))(t)
+		ranking := testkit.Must(r.Rank(t.Context(), trial))(t)
 		if best := r.Best(); best.Feasible == math.IsInf(least, 1) || best.Feasible && !near(best.Cost, least) {
 			t.Fatalf("trial %d: the best is %+v, want the cost %g", trial, best, least)
 		}

@@ -129,16 +129,11 @@ func Terms(l *penalty.Loss) int {
 	return n
 }
 
-// RankBatch ranks the batch. The salt breaks ties. It fails only if [Batch.Compute] does.
-func (r *Ranker) RankBatch(ctx context.Context, salt uint64) (Ranking, error) {
+// Rank ranks the batch. The salt breaks ties. It fails only if [Batch.Compute] does.
+func (r *Ranker) Rank(ctx context.Context, salt uint64) (Ranking, error) {
 	if err := r.Compute(ctx); err != nil {
 		return Ranking{}, err
 	}
-	return r.Rank(salt), nil
-}
-
-// Rank is RankBatch after [Batch.Compute].
-func (r *Ranker) Rank(salt uint64) Ranking {
 	offset := r.evaluate()
 	r.tail.choose(r.loss[:r.shots], r.sum(&r.hash), uint32(salt))
 	words := backend.Words(r.qubits)
@@ -155,7 +150,7 @@ func (r *Ranker) Rank(salt uint64) Ranking {
 	if r.adaptive {
 		r.adapt()
 	}
-	return out
+	return out, nil
 }
 
 // evaluate fills in each shot's cost, loss and feasibility, and returns the

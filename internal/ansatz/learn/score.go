@@ -92,7 +92,7 @@ func towards(p, inBest, inAll, rate float64) float64 {
 }
 
 func rank(ctx context.Context, r *loss.Ranker, salt uint64) (loss.Ranking, Lesson, error) {
-	ranking, err := r.RankBatch(ctx, salt)
+	ranking, err := r.Rank(ctx, salt)
 	if err == nil && !(isFinite(ranking.Value) && isFinite(ranking.Mean)) {
 		err = ErrOverflow
 	}
