@@ -7,9 +7,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/slackfree/slackfree/bench/internal/problems"
@@ -96,6 +98,30 @@ func readListed(ctx context.Context, path, name string, optima map[string]listin
 		}
 	}
 	return instances, nil
+}
+
+// stated loads the cases whose optimum expected.json states, but for those whose
+// names begin with one of the prefixes.
+func stated(except ...string) source {
+	return source{published: true, load: func(_ context.Context, c config) (all []instance, err error) {
+		root := filepath.Join(c.data, "cases")
+		var cases map[string]struct{ Optimum *float64 }
+		if err := readJSON(filepath.Join(root, "expected.json"), &cases); err != nil {
+			return nil, err
+		}
+		for _, name := range slices.Sorted(maps.Keys(cases)) {
+			excepted := slices.ContainsFunc(except, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
+			if excepted || cases[name].Optimum == nil {
+				continue
+			}
+			read, err := readFile(filepath.Join(root, name))
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, instance{name, read[0].Problem, *cases[name].Optimum})
+		}
+		return all, nil
+	}}
 }
 
 func readFile(path string) ([]*modelfile.File, error) {

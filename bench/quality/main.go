@@ -4,7 +4,8 @@
 // Each figure stands beside its controls: the same run without CZ gates, and as
 // many shots of the untrained circuit, random strings and annealing moves as the
 // solver took shots. Sets of published problems are read from the data folder, and
-// left out if it is not there.
+// left out if it is not there. The slow tables (wide, mixed, equalities and hard) run
+// only when they are named.
 //
 //	go run ./bench/quality [-sets structured,cb] [-controls untrained,random] [-seed 1] [-each]
 package main
@@ -23,7 +24,7 @@ import (
 type config struct {
 	data       string
 	structured string   // empty: the structured problems are generated
-	sets       []string // empty: all
+	sets       []string // empty: all but the slow ones
 	controls   []control
 	seed       uint64
 	each       bool
@@ -79,14 +80,22 @@ func (c *config) chooseSets(list string) error {
 	return nil
 }
 
+func (c *config) wants(t *table, s set) bool {
+	if len(c.sets) == 0 {
+		return !t.slow
+	}
+	return slices.Contains(c.sets, t.name) || slices.Contains(c.sets, s.name)
+}
+
 func run(ctx context.Context, w io.Writer, c config) error {
 	_, absent := os.Stat(c.data)
 	var skipped []string
+	fmt.Fprint(w, legend)
 	for _, t := range tables {
 		var chosen []set
 		for _, s := range t.sets {
 			switch {
-			case len(c.sets) > 0 && !slices.Contains(c.sets, t.name) && !slices.Contains(c.sets, s.name):
+			case !c.wants(&t, s):
 			case s.published && absent != nil:
 				skipped = append(skipped, s.name)
 			default:

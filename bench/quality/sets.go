@@ -11,6 +11,7 @@ type table struct {
 	mode        bool // the answer is the most likely string, and not the best shot
 	seeds       int  // how many each problem is solved with; 0 means one
 	memory      bool // the process's peak memory follows it
+	slow        bool // it runs only when it or one of its sets is named
 	sets        []set
 }
 
@@ -59,8 +60,10 @@ var tables = []table{
 		{name: "enigma", source: files("lp/*enigma*")},
 		{name: "generated", title: "5×30 knapsacks, generated", source: knapsacks(10, 30, prove)},
 		{name: "tsp16", source: published("cases/tsp16.json", 376)},
+		{name: "poor_qubo", source: published("cases/poor_qubo.lp", -1117)},
+		{name: "cases", title: "Small models of every kind", goal: "optimal", source: stated("no_feasible", "poor", "tsp16")},
 	}},
-	{name: "wide", title: "Default options, on wide models", options: defaults, sets: []set{
+	{name: "wide", title: "Default options, on wide models", options: defaults, slow: true, sets: []set{
 		miplib("seymour", 423, "4%"),
 		miplib("p2756", 3124, "4%"),
 		{name: "facility15x80", goal: "4%", source: structured("facility15x80", 3)},
@@ -69,7 +72,7 @@ var tables = []table{
 		miplib("p0548", 8691, "20%"),
 		{name: "poor_wide", goal: "optimal", source: published("cases/poor_wide.lp", 466)},
 	}},
-	{name: "mixed", title: "Default options, on models with continuous variables", options: defaults, sets: []set{
+	{name: "mixed", title: "Default options, on models with continuous variables", options: defaults, slow: true, sets: []set{
 		miplib("egout", 568.1007, "5%"),
 		miplib("khb05250", 106940226, "5%"),
 		miplib("misc03", 3360, "5%"),
@@ -79,10 +82,10 @@ var tables = []table{
 		miplib("vpm1", 20, ""),
 		miplib("markshare1", 1, ""),
 	}},
-	{name: "equalities", title: "Ladders, on equalities with large coefficients", options: defaults, ladders: true, seeds: 10, sets: []set{
+	{name: "equalities", title: "Ladders, on equalities with large coefficients", options: defaults, ladders: true, seeds: 10, slow: true, sets: []set{
 		{name: "enigma10", title: "enigma", goal: "9 feasible", source: files("lp/*enigma*")},
 	}},
-	{name: "hard", title: "Ladders, on models that are hard to make feasible", options: defaults, ladders: true, sets: []set{
+	{name: "hard", title: "Ladders, on models that are hard to make feasible", options: defaults, ladders: true, slow: true, sets: []set{
 		miplib("l152lav", 4722, ""),
 		miplib("mod010", 6548, ""),
 		miplib("10teams", 924, ""),

@@ -8,12 +8,16 @@ import (
 	"strings"
 )
 
+const legend = `Each result is feasible / optimal / mean gap of the feasible. Costs are means per run.
+Final is the least share of feasible shots from a final circuit, among the runs that had a feasible answer.
+`
+
 func printHeader(w io.Writer, t *table, beside []control) {
-	columns := []string{"Set", "Runs", "Qubits", "Circuits", "Shots", "Seconds", "Goal", "Solver"}
+	columns := []string{"Set", "Runs", "Qubits", "Circuits", "Shots", "Seconds", "Goal", "Final", "Solver"}
 	for _, c := range beside {
 		columns = append(columns, c.title)
 	}
-	fmt.Fprintf(w, "\n### %s\n\nEach result is feasible / optimal / mean gap of the feasible. Costs are means per run.\n\n", t.title)
+	fmt.Fprintf(w, "\n### %s\n\n", t.title)
 	fmt.Fprintf(w, "| %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
 }
 
@@ -36,11 +40,25 @@ func printRow(w io.Writer, title, goal string, trials []*trial) {
 	if most > least {
 		qubits += fmt.Sprint("–", most)
 	}
-	fmt.Fprintf(w, "| %s | %d | %s | %.0f | %.0fk | %.3f | %s |", title, len(trials), qubits, circuits, shots/1000, seconds, cmp.Or(goal, "–"))
+	fmt.Fprintf(w, "| %s | %d | %s | %.0f | %.0fk | %.3f | %s | %s |",
+		title, len(trials), qubits, circuits, shots/1000, seconds, cmp.Or(goal, "–"), leastFinalShare(trials))
 	for _, t := range tallies {
 		fmt.Fprintf(w, " %v |", t)
 	}
 	fmt.Fprintln(w)
+}
+
+func leastFinalShare(trials []*trial) string {
+	least := math.Inf(1)
+	for _, t := range trials {
+		if t.result.Feasible {
+			least = min(least, t.result.PFeasible)
+		}
+	}
+	if least > 1 {
+		return "–"
+	}
+	return fmt.Sprintf("%.0f%%", math.Floor(100*least))
 }
 
 // A tally sums grades.

@@ -8,8 +8,9 @@ import (
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/baseline"
 	"github.com/slackfree/slackfree/circuit"
-	"github.com/slackfree/slackfree/estimator"
+	"github.com/slackfree/slackfree/internal/ansatz"
 	"github.com/slackfree/slackfree/internal/base/seed"
+	"github.com/slackfree/slackfree/internal/loss"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/vqe"
 )
@@ -60,12 +61,12 @@ var controls = []control{
 }
 
 func (t *trial) run(ctx context.Context, beside []control) (err error) {
-	var ansatz vqe.Ansatz
+	var build vqe.Ansatz
 	if t.table.ladders {
-		ansatz = vqe.Ladders()
+		build = vqe.Ladders()
 	}
 	start := time.Now()
-	if t.result, err = t.solve(ctx, ansatz); err != nil {
+	if t.result, err = t.solve(ctx, build); err != nil {
 		return err
 	}
 	t.seconds = time.Since(start).Seconds()
@@ -80,9 +81,9 @@ func (t *trial) run(ctx context.Context, beside []control) (err error) {
 	return nil
 }
 
-func (t *trial) solve(ctx context.Context, ansatz vqe.Ansatz) (*vqe.Result, error) {
+func (t *trial) solve(ctx context.Context, build vqe.Ansatz) (*vqe.Result, error) {
 	o := t.table.options()
-	o.Seed, o.Ansatz = t.seed, ansatz
+	o.Seed, o.Ansatz = t.seed, build
 	if t.set.flips > 0 {
 		o.Sampler = sim.Flipped(sim.New(nil), t.set.flips)
 	}
@@ -110,28 +111,38 @@ func (t *trial) unentangled(ctx context.Context) ([]bool, error) {
 
 // untrained is the best of as many shots as the solver took, all at its first angles.
 func (t *trial) untrained(ctx context.Context) ([]bool, error) {
-	const batch = 1 << 14
-	l, err := penalty.NewLoss(t.problem, penalty.Step)
+	const batch = 1024
+	l, err := penalty.NewLoss(t.problem, penalty.Adaptive)
 	if err != nil {
 		return nil, err
 	}
-	simulator := sim.New(nil)
-	best := estimator.Shot{Loss: math.Inf(1)}
-	for done := 0; done < t.result.Shots; done += batch {
-		e, err := estimator.NewShots(l, t.result.Circuit, simulator, &estimator.Options{Shots: min(batch, t.result.Shots-done)})
-		if err != nil {
+	draw, err := drawAt(ansatz.Find(t.result.Circuit, t.problem), t.result.StartParams)
+	if err != nil {
+		return nil, err
+	}
+	ranker := loss.NewRanker(l, 1, 1)
+	for left := t.result.Shots; left > 0; left -= batch {
+		shots := min(left, batch)
+		draw(ranker.Masks(shots), shots, seed.Derive(t.seed, uint64(left)))
+		if _, err := ranker.Rank(ctx, 0); err != nil {
 			return nil, err
-		}
-		var one [1]estimator.Estimate
-		query := estimator.Query{Points: [][]float64{t.result.StartParams}, Seeds: []uint64{seed.Derive(t.seed, uint64(done))}}
-		if err := e.Estimate(ctx, query, one[:]); err != nil {
-			return nil, err
-		}
-		if shot := one[0].Best; shot.Feasible && shot.Loss < best.Loss {
-			best = shot
 		}
 	}
-	return best.X, nil
+	return ranker.Best().X, nil
+}
+
+// drawAt returns what draws the shots of a circuit at fixed angles, as training does.
+func drawAt(f ansatz.Family, angles []float64) (func(masks []uint64, shots int, seed uint64), error) {
+	layered, ok := f.(ansatz.Efficient)
+	if !ok {
+		return ansatz.NewChances(f, f.Chances(angles)).Draw, nil
+	}
+	density, err := ansatz.NewDensity(layered)
+	if err != nil {
+		return nil, err
+	}
+	density.Set(angles)
+	return func(masks []uint64, _ int, seed uint64) { density.Draw(masks, seed) }, nil
 }
 
 // classical gives a baseline as many evaluations as the solver took shots.
