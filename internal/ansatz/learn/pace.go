@@ -34,7 +34,7 @@ func (r Restart) scorePace() scorePace {
 		}
 	}
 	return scorePace{
-		tail: 50, rate: 1.3, floor: 1.4, ladderRate: 1.3, ladderFloor: 0.6, stir: 0.025,
+		tail: 50, rate: 1.3, floor: 1.4, ladderRate: 1.1, ladderFloor: 1.2, stir: 0.025,
 		prices: loss.Pace{FirstWeight: 0.65, Jump: 0.12, Lean: 0.24, TiltRate: 0.35, WeightRate: 3, Tolerance: 0.035, Harmonic: true},
 	}
 }
