@@ -2,9 +2,9 @@ package backend
 
 import (
 	"context"
-	"math"
 
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/pauli"
 )
@@ -43,7 +43,7 @@ func (o Observation) Check() error {
 		return fault.Badf("the observable must act on the circuit's %d classical bits; set its Width to that", bits)
 	}
 	for i, t := range o.Observable.Terms {
-		if math.IsNaN(t.Coef) || math.IsInf(t.Coef, 0) {
+		if !numeric.Finite(t.Coef) {
 			return fault.Badf("term %d of the observable has the coefficient %g; give a finite number", i, t.Coef)
 		}
 		for _, q := range t.Qubits {

@@ -7,9 +7,9 @@
 package circuit
 
 import (
-	"math"
 	"slices"
 
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -46,7 +46,7 @@ func (c *Circuit) CheckParams(values []float64) error {
 		return fault.Badf("got %d angles but the circuit has %d parameters; give exactly %d", len(values), len(c.params), len(c.params))
 	}
 	for i, v := range values {
-		if math.IsNaN(v) || math.IsInf(v, 0) {
+		if !numeric.Finite(v) {
 			return fault.Badf("angle %d (%s) is %g; use a finite number", i, c.params[i], v)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/penalty"
 )
@@ -52,7 +53,7 @@ func (t *tally) summarise(ctx context.Context, counts *backend.Counts, alpha flo
 		return tail{}, err
 	}
 	m := t.moments(t.losses)
-	if !finite(m.mean) || !finite(m.stdErr()) {
+	if !numeric.Finite(m.mean) || !numeric.Finite(m.stdErr()) {
 		return tail{}, errOverflow
 	}
 	e.Loss = m.mean

@@ -8,6 +8,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend/sim"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/base/reuse"
 	"github.com/slackfree/slackfree/internal/fault"
@@ -218,7 +219,7 @@ func (w *exactWorker) estimate(ctx context.Context, point []float64, pointSeed u
 	if err := w.method.setLoss(ctx, point, want, e); err != nil {
 		return err
 	}
-	if !finite(e.Loss) || !finite(e.Value) || engine.NotFinite(e.Gradient) >= 0 {
+	if !numeric.Finite(e.Loss) || !numeric.Finite(e.Value) || engine.NotFinite(e.Gradient) >= 0 {
 		return errOverflow
 	}
 	if want&WantRows != 0 {

@@ -4,13 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/base/reuse"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
 )
-
-// z95 is the normal quantile of a two-sided 95% interval.
-const z95 = 1.959963984540054
 
 // moments describes a sample. The sums are of deviations from the mean divided
 // by scale, since a penalty may be too large to square.
@@ -32,7 +30,7 @@ func (t *tally) moments(values []float64) moments {
 			m.most = v
 		}
 	}
-	if m.least == m.most && finite(m.mean) {
+	if m.least == m.most && numeric.Finite(m.mean) {
 		m.mean = m.least
 		return m
 	}
@@ -75,14 +73,14 @@ func (m moments) margin(sign, jump float64) float64 {
 		b = imagined*jump + (1-imagined)*sign*m.scale*(m.cubes/m.squares)
 	}
 	// Solve δ + skew·b/n = z·√((s² + b·δ)/n) for δ.
-	const z = z95
+	const z = numeric.Z95
 	b /= m.n
 	return (z*z/2-skew)*b + math.Hypot(z*m.stdErr(), z*math.Sqrt(z*z/4-skew)*b)
 }
 
 // skew is the Cornish–Fisher term (z² − 1)/6, which shares the misses evenly
 // between the two ends of the interval.
-var skew = (z95*z95 - 1) / 6
+var skew = (numeric.Z95*numeric.Z95 - 1) / 6
 
 // A reach says how far flipping bits can move a form.
 type reach struct {
@@ -171,7 +169,7 @@ func (u *unseen) add(row *problem.Row, t *compiledTerm, lo, hi int64, mean float
 	}
 	var up, down float64
 	probe := func(g int64, chance float64) {
-		if d := chance * (t.Penalty(g) - mean); finite(d) {
+		if d := chance * (t.Penalty(g) - mean); numeric.Finite(d) {
 			up, down = max(up, d), max(down, -d)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/base/bitstring"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 )
 
 // Read-out mitigation. If bit x is read as y with the chances in a Readout, then
@@ -62,7 +63,7 @@ func (t *tally) mitigate(ctx context.Context, e *Estimate) error {
 	m := t.moments(losses)
 	up, down := t.jumps()
 	stdErr := math.Hypot(m.stdErr(), max(up, down)/t.total)
-	if finite(m.mean + stdErr) {
+	if numeric.Finite(m.mean + stdErr) {
 		e.Mitigated = &MitigatedLoss{Loss: m.mean, StdErr: stdErr, Interval: m.interval(up, down), Outcomes: losses}
 	}
 	return nil
@@ -144,7 +145,7 @@ func (t *tally) mitigateRow(row *compiledRow, budget *int64) (*Mitigated, []floa
 		PViolated: v.mean, PViolatedStdErr: math.Hypot(v.stdErr(), smallestRise(broken)/t.total),
 		Penalty: p.mean, PenaltyStdErr: math.Hypot(p.stdErr(), jump/t.total),
 	}
-	if !finite(m.PViolated + m.PViolatedStdErr + m.Penalty + m.PenaltyStdErr) {
+	if !numeric.Finite(m.PViolated + m.PViolatedStdErr + m.Penalty + m.PenaltyStdErr) {
 		return nil, nil
 	}
 	return m, penalties

@@ -8,6 +8,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/pauli"
 )
@@ -129,7 +130,7 @@ func (o *Observable) observe(ctx context.Context, req backend.Observation) ([]ba
 		return nil, fmt.Errorf("the backend returned %d values for %d rows", len(values), len(req.Params))
 	}
 	for i, v := range values {
-		if !finite(v.Value) || !finite(v.StdErr) {
+		if !numeric.Finite(v.Value) || !numeric.Finite(v.StdErr) {
 			return nil, fmt.Errorf("the backend returned %g ± %g for row %d, which is not finite", v.Value, v.StdErr, i)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/ansatz"
 	"github.com/slackfree/slackfree/internal/ansatz/learn"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/loss"
@@ -106,7 +107,7 @@ func (s *Score) estimate(ctx context.Context, point []float64, stream uint64, wa
 		return err
 	}
 	e.Value, e.Loss = ranking.Value, ranking.Mean
-	if !finite(e.Value) || !finite(e.Loss) {
+	if !numeric.Finite(e.Value) || !numeric.Finite(e.Loss) {
 		return errOverflow
 	}
 	if want&WantGradient != 0 {

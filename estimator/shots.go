@@ -8,6 +8,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/base/parallel"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/sim/engine"
@@ -101,7 +102,7 @@ func (s *Shots) Estimate(ctx context.Context, q Query, dst []Estimate) error {
 		}
 	}
 	for i := range states {
-		if slices.ContainsFunc(dst[i].Gradient, func(d float64) bool { return !finite(d) }) {
+		if slices.ContainsFunc(dst[i].Gradient, func(d float64) bool { return !numeric.Finite(d) }) {
 			return errOverflow
 		}
 		dst[i].Best = states[i].best.shot(s.program.loss.Problem())

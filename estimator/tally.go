@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/base/reuse"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/loss"
@@ -127,7 +128,7 @@ func (t *tally) loadRow(j int, detail bool) (figures RowEstimate, err error) {
 			lo, hi = min(lo, g), max(hi, g)
 		}
 		mean := t.addPenalty(term.Term, lo, hi)
-		if !finite(mean) {
+		if !numeric.Finite(mean) {
 			return figures, notFinite(row.Row)
 		}
 		figures.Penalty += mean
@@ -262,8 +263,6 @@ func (c candidate) shot(p *problem.Problem) Shot {
 	x := slices.Clip(c.counts.Unpack(c.index)[:p.Bits()])
 	return Shot{X: x, Objective: p.Value(x), Feasible: p.Feasible(x), Loss: c.loss}
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 func notFinite(row *problem.Row) error {
 	return fault.Badf("row %q: the penalty overflows or is not a number at a value that the row can take; set %s to one that is finite for every h",

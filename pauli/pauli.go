@@ -9,6 +9,7 @@ import (
 	"encoding/json"
 	"math"
 
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/base/walsh"
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -33,7 +34,7 @@ func (s *Sum) Check() error {
 		return fault.Badf("the Pauli sum is nil, or its width is negative; give one with a width and terms")
 	}
 	for k, t := range s.Terms {
-		if math.IsNaN(t.Coef) || math.IsInf(t.Coef, 0) {
+		if !numeric.Finite(t.Coef) {
 			return fault.Badf("term %d of the Pauli sum has the coefficient %g; use a finite number", k, t.Coef)
 		}
 		for _, q := range t.Qubits {

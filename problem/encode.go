@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -185,7 +186,7 @@ func (poly *polynomial) objective(bits int) Objective {
 			o.Higher = append(o.Higher, Monomial{bits, coef.float()})
 		}
 		if c := coef.floorTo(exp); c.wide == nil && step.wide == nil {
-			step = decimal{small: gcd(step.small, c.small), exp: exp}
+			step = decimal{small: numeric.GCD(step.small, c.small), exp: exp}
 		} else {
 			step = fromBig(new(big.Int).GCD(nil, nil, step.big(), c.big()), exp)
 		}

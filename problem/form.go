@@ -1,6 +1,10 @@
 package problem
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/slackfree/slackfree/internal/base/numeric"
+)
 
 // A Form is an integer function g of bits: a polynomial without a constant,
 // unless it has When or Computed.
@@ -140,22 +144,15 @@ func (f *Form) Support() []int {
 // Stride returns the greatest common divisor of the coefficients and Idle, of
 // which every value of g is a multiple. It is 1 for a form without any.
 func (f *Form) Stride() int64 {
-	d := gcd(0, f.Idle)
+	d := numeric.GCD(0, f.Idle)
 	for _, t := range f.Linear {
-		d = gcd(d, t.Coef)
+		d = numeric.GCD(d, t.Coef)
 	}
 	for _, q := range f.Quadratic {
-		d = gcd(d, q.Coef)
+		d = numeric.GCD(d, q.Coef)
 	}
 	for _, m := range f.Higher {
-		d = gcd(d, m.Coef)
+		d = numeric.GCD(d, m.Coef)
 	}
 	return max(d, 1)
-}
-
-func gcd(a, b int64) int64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return max(a, -a)
 }

@@ -5,10 +5,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -178,18 +178,9 @@ func (d *decoder) shots(body []byte) ([]shotSet, error) {
 		if data.get("evs") != nil && data.get("stds") != nil {
 			return nil, errors.New("it holds an Estimator's expected values, and no shots")
 		}
-		var joint []shotSet
-		for _, register := range data {
-			sets, err := d.register(register.value)
-			if err == nil {
-				joint, err = d.join(joint, sets)
-			}
-			if err != nil {
-				return nil, fmt.Errorf("register %.40q: %w", register.name, err)
-			}
-		}
-		if len(joint) == 0 {
-			return nil, errors.New("a circuit has no classical register")
+		joint, err := d.joinAll(data, func(register field) ([]shotSet, error) { return d.register(register.value) })
+		if err != nil {
+			return nil, err
 		}
 		all = append(all, joint...)
 	}
@@ -218,7 +209,7 @@ func (d *decoder) values(body []byte) ([]backend.Expectation, error) {
 		}
 		for i := range evs.size {
 			e := backend.Expectation{Value: evs.at(i), StdErr: stds.at(i)}
-			if sum := e.Value + e.StdErr; math.IsNaN(sum) || math.IsInf(sum, 0) {
+			if sum := e.Value + e.StdErr; !numeric.Finite(sum) {
 				return nil, fmt.Errorf("an expected value is %g ± %g", e.Value, e.StdErr)
 			}
 			all = append(all, e)

@@ -148,3 +148,20 @@ func (d *decoder) join(low, high []shotSet) ([]shotSet, error) {
 	}
 	return low, nil
 }
+
+// joinAll reads each of a circuit's registers, and puts their bits side by side.
+func (d *decoder) joinAll(registers fields, read func(field) ([]shotSet, error)) (joint []shotSet, err error) {
+	for _, register := range registers {
+		sets, err := read(register)
+		if err == nil {
+			joint, err = d.join(joint, sets)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("register %.40q: %w", register.name, err)
+		}
+	}
+	if len(joint) == 0 {
+		return nil, errors.New("a circuit has no classical register")
+	}
+	return joint, nil
+}

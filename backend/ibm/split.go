@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/backend/cloud"
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/base/seed"
 	"github.com/slackfree/slackfree/internal/device/placement"
 	"github.com/slackfree/slackfree/internal/fault"
@@ -70,7 +70,7 @@ func (t *target) newWork(ctx context.Context, req backend.Request) (*work, error
 	}
 	for _, row := range req.Params {
 		for _, op := range req.Circuit.Ops() {
-			if a := op.Angle.At(row); math.IsNaN(a) || math.IsInf(a, 0) {
+			if a := op.Angle.At(row); !numeric.Finite(a) {
 				return nil, fault.Badf("an angle overflows at these parameters; use smaller values")
 			}
 		}

@@ -3,7 +3,6 @@ package ibm
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -43,27 +42,16 @@ func (d *decoder) executorShots(body []byte) ([]shotSet, error) {
 
 // executorItem joins an item's registers. Where the service twirled the read-out,
 // it also sends the flips to undo.
-func (d *decoder) executorItem(results fields) (joint []shotSet, err error) {
+func (d *decoder) executorItem(results fields) ([]shotSet, error) {
 	const flipsOf = "measurement_flips."
-	for _, register := range results {
-		if strings.HasPrefix(register.name, flipsOf) {
-			continue
-		}
+	registers := slices.DeleteFunc(slices.Clone(results), func(f field) bool { return strings.HasPrefix(f.name, flipsOf) })
+	return d.joinAll(registers, func(register field) ([]shotSet, error) {
 		sets, err := d.bitTensor(register.value)
 		if flips := results.get(flipsOf + register.name); err == nil && flips != nil {
 			err = d.undoFlips(sets, flips)
 		}
-		if err == nil {
-			joint, err = d.join(joint, sets)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("register %.40q: %w", register.name, err)
-		}
-	}
-	if len(joint) == 0 {
-		return nil, errors.New("a circuit has no classical register")
-	}
-	return joint, nil
+		return sets, err
+	})
 }
 
 func (d *decoder) undoFlips(sets []shotSet, value json.RawMessage) error {

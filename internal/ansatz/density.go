@@ -1,9 +1,8 @@
 package ansatz
 
 import (
-	"math"
-
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/sim/chain"
 )
 
@@ -53,7 +52,7 @@ func (d *Density) Descent(grad []float64, strings []uint64, weights []float64) {
 	d.AddScore(grad, strings, weights)
 	for i, g := range grad {
 		grad[i] = -g
-		if math.IsNaN(g) || math.IsInf(g, 0) { // noise gave a string that the circuit all but excludes
+		if !numeric.Finite(g) { // noise gave a string that the circuit all but excludes
 			grad[i] = 0
 		}
 	}

@@ -68,7 +68,7 @@ number of shots per circuit, and the answers of whole runs are compared.`,
 	f.BoolVar(&c.solve, "solve", false, "show how answers depend on shots and noise")
 	f.Float64SliceVar(&c.flips, "flips", []float64{0, 0.01, 0.03, 0.1}, "with --solve on the simulator, the `CHANCES` that a bit is misread")
 	f.Lookup("flips").DefValue = "0,0.01,0.03,0.1"
-	f.StringVar(&c.settings.typed.Optimizer, "optimizer", "", "with --solve: "+orList(settings.Optimizers))
+	f.StringVar(&c.settings.typed.Optimizer, "optimizer", "", "with --solve: "+wording.Or(settings.Optimizers))
 	f.IntVar(&c.settings.typed.Iterations, "iterations", 0, "with --solve, the steps of each run (default 37, or 10 on a remote backend)")
 	f.StringVarP(&c.out, "out", "o", "", "also write the comparison to this JSON `FILE`")
 	f.StringVar(&c.report, "report", "", "also write a report to this HTML `FILE`")

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/emulator/vendors"
 	"github.com/slackfree/slackfree/internal/fault"
@@ -57,7 +58,7 @@ func (c *emulatorCommand) addFlags(cmd *cobra.Command) {
 	}
 	f.StringVar(&c.listen, "listen", "127.0.0.1:0", "serve on this `ADDRESS`; port 0 is any free one")
 	f.StringVar(&o.StateDir, "store", "", "keep the jobs in this `DIR` (default in memory)")
-	f.StringSliceVar(&c.faults, "fault", nil, "strike requests at random, as `NAME=CHANCE`; may repeat. NAME is "+orList(faults))
+	f.StringSliceVar(&c.faults, "fault", nil, "strike requests at random, as `NAME=CHANCE`; may repeat. NAME is "+wording.Or(faults))
 	f.StringVar((*string)(&o.Forms), "forms", "", "serve only the newest or the oldest version of each vendor's API (default both)")
 	duration(&o.QueueDelay, "queue-delay", "how long a job is queued")
 	duration(&o.RunDelay, "run-delay", "how long a job runs")

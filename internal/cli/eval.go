@@ -91,6 +91,16 @@ func (c *evalCommand) run(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
+	c.chooseEstimator(&m)
+	s, err := c.openBackend(ctx, &c.backend, problemTask("eval", src, m, at.rows, c.gradient))
+	if err != nil {
+		return err
+	}
+	return s.finish(c.runAtAngles(ctx, s, m, l, circ, at.rows))
+}
+
+// chooseEstimator fills in the default, and warns of the flags that it leaves unused.
+func (c *evalCommand) chooseEstimator(m *settings.Method) {
 	if m.Estimator == "" && (m.Shots > 0 || c.backend.remote()) {
 		m.Estimator = string(vqe.Shots)
 	}
@@ -99,13 +109,8 @@ func (c *evalCommand) run(ctx context.Context, path string) error {
 		c.unused("on exact values; add --shots", "max-bond")
 	}
 	if m.Estimator != string(vqe.Observable) {
-		c.unusedWithoutPauli(m)
+		c.unusedWithoutPauli(*m)
 	}
-	s, err := c.openBackend(ctx, &c.backend, problemTask("eval", src, m, at.rows, c.gradient))
-	if err != nil {
-		return err
-	}
-	return s.finish(c.runAtAngles(ctx, s, m, l, circ, at.rows))
 }
 
 // storedMethod is fixedMethod for angles that may have come with a result. A flag

@@ -12,6 +12,7 @@ import (
 	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
+	"github.com/slackfree/slackfree/problem/modelfile"
 	"github.com/slackfree/slackfree/vqe"
 )
 
@@ -93,20 +94,7 @@ func (c *inspectCommand) run(ctx context.Context, path string) error {
 		return err
 	}
 	c.warn(l.Warnings())
-	in := inspection{
-		Name: p.Name(), Format: src.file.Format, ReadAs: append([]string{}, src.file.Notes...),
-		Variables: len(p.Model().Variables), Constraints: len(p.Rows()), Sense: p.Sense().String(),
-		Qubits: l.Qubits(), QubitsWithSlack: p.Bits() + penalty.SlackQubits(p),
-		Rows: make([]inspectedRow, len(p.Rows())), Warnings: append([]string{}, l.Warnings()...),
-	}
-	in.KeepableRows = append([]string{}, vqe.Keepable(p)...)
-	in.Advice = m.Advice(p)
-	for j := range in.Rows {
-		row := &p.Rows()[j]
-		lambda, lambda2 := l.Weights(j)
-		in.Rows[j] = inspectedRow{row.Name, len(row.Support()), record.Number(lambda), record.Number(lambda2), row.Redundant(), row.Impossible()}
-		in.MaxSupport = max(in.MaxSupport, in.Rows[j].Support)
-	}
+	in := newInspection(src.file, m, l)
 	if in.Qubits > 0 {
 		if in.Circuit, err = c.measure(m, l); err != nil && m.QASM != "" {
 			return err
@@ -124,6 +112,26 @@ func (c *inspectCommand) run(ctx context.Context, path string) error {
 	}
 	c.print(in)
 	return nil
+}
+
+// newInspection returns what shows without a circuit or a search.
+func newInspection(file *modelfile.File, m settings.Method, l *penalty.Loss) inspection {
+	p := file.Problem
+	in := inspection{
+		Name: p.Name(), Format: file.Format, ReadAs: append([]string{}, file.Notes...),
+		Variables: len(p.Model().Variables), Constraints: len(p.Rows()), Sense: p.Sense().String(),
+		Qubits: l.Qubits(), QubitsWithSlack: p.Bits() + penalty.SlackQubits(p),
+		Rows: make([]inspectedRow, len(p.Rows())), Warnings: append([]string{}, l.Warnings()...),
+	}
+	in.KeepableRows = append([]string{}, vqe.Keepable(p)...)
+	in.Advice = m.Advice(p)
+	for j := range in.Rows {
+		row := &p.Rows()[j]
+		lambda, lambda2 := l.Weights(j)
+		in.Rows[j] = inspectedRow{row.Name, len(row.Support()), record.Number(lambda), record.Number(lambda2), row.Redundant(), row.Impossible()}
+		in.MaxSupport = max(in.MaxSupport, in.Rows[j].Support)
+	}
+	return in
 }
 
 func (c *inspectCommand) measure(m settings.Method, l *penalty.Loss) (*circuitSize, error) {

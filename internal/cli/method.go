@@ -16,6 +16,7 @@ import (
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/app/settings"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/penalty"
 	"github.com/slackfree/slackfree/problem"
@@ -38,11 +39,11 @@ func (f *methodFlags) add(cmd *cobra.Command) {
 	flags.StringArrayVar(&m.Lambda2, "lambda2", nil, "the second `WEIGHT` of exp, sigmoid, tanh and unbalanced, given likewise")
 	flags.StringVar(&m.Ansatz, "ansatz", settings.HEA, `the circuit's shape: hea (plain layers), auto (never breaks a "choose one" constraint), ladder, qaoa or a QASM file`)
 	flags.IntVar(&f.reps, "reps", 1, "entangling layers, or QAOA rounds")
-	flags.StringVar(&m.Entanglement, "entanglement", "linear", "the pairs of qubits that a layer joins: "+orList(settings.Entanglements))
+	flags.StringVar(&m.Entanglement, "entanglement", "linear", "the pairs of qubits that a layer joins: "+wording.Or(settings.Entanglements))
 	flags.IntVar(&m.MaxOrder, "max-order", 0, "keep Pauli terms on at most this many qubits (default all)")
 	flags.Float64Var(&m.Tolerance, "tolerance", 0, "share of the penalties' Pauli weight that may be dropped (default none)")
-	flags.StringVar(&m.Estimator, "estimator", "", "how the loss is computed: "+orList(settings.Estimators))
-	flags.StringVar(&m.Engine, "engine", "auto", "the simulator's engine: "+orList(settings.Engines))
+	flags.StringVar(&m.Estimator, "estimator", "", "how the loss is computed: "+wording.Or(settings.Estimators))
+	flags.StringVar(&m.Engine, "engine", "auto", "the simulator's engine: "+wording.Or(settings.Engines))
 	flags.IntVar(&m.Shots, "shots", 0, "shots per circuit; implies --estimator shots")
 	flags.Float64Var(&m.CVaR, "cvar", 0, "minimise the mean of this best fraction of shots")
 	choices(cmd, "penalty", settings.Penalties...)
@@ -55,8 +56,8 @@ func (f *methodFlags) add(cmd *cobra.Command) {
 func (f *methodFlags) addTraining(cmd *cobra.Command) {
 	flags, m := cmd.Flags(), &f.typed
 	defer inGroup(flags, "Training")()
-	flags.StringVar(&m.Preset, "preset", "", "a bundle of settings: "+orList(settings.Presets)+"; other flags win over it")
-	flags.StringVar(&m.Optimizer, "optimizer", "", "how the angles move: "+orList(settings.Optimizers)+" (default: score or local, by the problem)")
+	flags.StringVar(&m.Preset, "preset", "", "a bundle of settings: "+wording.Or(settings.Presets)+"; other flags win over it")
+	flags.StringVar(&m.Optimizer, "optimizer", "", "how the angles move: "+wording.Or(settings.Optimizers)+" (default: score or local, by the problem)")
 	flags.IntVar(&m.Restarts, "restarts", 0, "starts to train from (default: suits the problem)")
 	flags.IntVar(&m.Iterations, "iterations", 0, "most steps in each start (default: suits the problem)")
 	flags.Var((*seconds)(&m.TimeLimit), "time-limit", "stop training after this long, such as 30s or 2m")
@@ -153,7 +154,7 @@ func (f *methodFlags) over(m settings.Method, seed uint64) settings.Method {
 }
 
 // takeAnsatz reads the file that a name stands for, if it does. A file wins over
-// the words auto and ladder, which were once only the names of files.
+// the words auto and ladder, which the first release reads as names of files.
 func (a *invocation) takeAnsatz(m *settings.Model, name string) error {
 	m.Ansatz, m.QASM = name, ""
 	if name == settings.HEA || name == settings.QAOA {

@@ -132,5 +132,3 @@ func printableLines(s string) string {
 	}
 	return strings.Join(lines, "\n")
 }
-
-func orList(words []string) string { return wording.Or(words) }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/base/atomicfile"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/experiment/compare"
 	"github.com/slackfree/slackfree/internal/experiment/report"
 	"github.com/slackfree/slackfree/internal/experiment/study"
@@ -59,7 +60,7 @@ type figureFormat string
 var figureFormats = []string{string(report.PNG), string(report.SVG), string(report.PDF)}
 
 func (f *figureFormat) add(cmd *cobra.Command) {
-	cmd.Flags().StringVar((*string)(f), "figure-format", "", "write figures as "+orList(figureFormats)+" (default both png and svg)")
+	cmd.Flags().StringVar((*string)(f), "figure-format", "", "write figures as "+wording.Or(figureFormats)+" (default both png and svg)")
 	choices(cmd, "figure-format", figureFormats...)
 }
 
@@ -68,7 +69,7 @@ func (f figureFormat) formats() ([]report.Format, error) {
 		return []report.Format{report.SVG, report.PNG}, nil
 	}
 	if !slices.Contains(figureFormats, string(f)) {
-		return nil, fault.Badf("--figure-format %q is unknown; use %s", f, orList(figureFormats))
+		return nil, fault.Badf("--figure-format %q is unknown; use %s", f, wording.Or(figureFormats))
 	}
 	return []report.Format{report.Format(f)}, nil
 }

@@ -92,25 +92,10 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or bad input, 3 no feasible answer,
 4 a job is waiting, 130 interrupted.`,
 		Example: `  slackfree solve examples/knapsack.json
   slackfree solve examples/knapsack.json --backend ibm:emulator --yes`,
-		Version:       numberedVersion(),
-		SilenceErrors: true,
-		SilenceUsage:  true,
-		PersistentPreRunE: func(cmd *cobra.Command, args []string) error {
-			if err := a.applySettings(cmd); err != nil {
-				return err
-			}
-			if a.workers < 0 {
-				return fault.Badf("%s is %d; use 1 or more, or 0 for all cores", fault.Setting{Name: "workers"}, a.workers)
-			}
-			if err := cmd.ValidateRequiredFlags(); err != nil {
-				return err
-			}
-			if err := cmd.ValidateFlagGroups(); err != nil {
-				return err
-			}
-			a.started = true
-			return a.checkPaths(args)
-		},
+		Version:           numberedVersion(),
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: a.start,
 	}
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
@@ -132,6 +117,24 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or bad input, 3 no feasible answer,
 	arrange(root, all)
 	a.checkValues(root)
 	return root
+}
+
+// start settles and checks what every command is given, before it runs.
+func (a *invocation) start(cmd *cobra.Command, args []string) error {
+	if err := a.applySettings(cmd); err != nil {
+		return err
+	}
+	if a.workers < 0 {
+		return fault.Badf("%s is %d; use 1 or more, or 0 for all cores", fault.Setting{Name: "workers"}, a.workers)
+	}
+	if err := cmd.ValidateRequiredFlags(); err != nil {
+		return err
+	}
+	if err := cmd.ValidateFlagGroups(); err != nil {
+		return err
+	}
+	a.started = true
+	return a.checkPaths(args)
 }
 
 // oneArg accepts exactly one argument, which the usage line calls name.

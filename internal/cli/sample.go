@@ -49,7 +49,7 @@ measurements, resets and conditions in mid-circuit.`,
 	c.backend.add(cmd)
 	f := cmd.Flags()
 	f.IntVar(&c.settings.Shots, "shots", app.DefaultShots, "number of shots")
-	f.StringVar(&c.settings.Engine, "engine", "auto", "the simulator's engine: "+orList(settings.Engines))
+	f.StringVar(&c.settings.Engine, "engine", "auto", "the simulator's engine: "+wording.Or(settings.Engines))
 	f.StringArrayVar(&c.inputs, "input", nil, "the value of one input, as `NAME=VALUE`; may repeat")
 	f.StringVar(&c.params, "params", "", "take the inputs' values, in declared order, from this `FILE`: a JSON array or a result")
 	f.BoolVar(&c.exact, "exact", false, "print exact probabilities, on the simulator")

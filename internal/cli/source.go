@@ -12,6 +12,7 @@ import (
 	"github.com/slackfree/slackfree/circuit"
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/base/textio"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/internal/format"
 	"github.com/slackfree/slackfree/internal/format/nl"
@@ -33,7 +34,7 @@ type problemFlags struct {
 func (f *problemFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	defer inGroup(flags, "Reading the problem")()
-	flags.StringVar(&f.format, "format", "", "the file's format: "+orList(modelfile.Formats())+" (default: detected from the content)")
+	flags.StringVar(&f.format, "format", "", "the file's format: "+wording.Or(modelfile.Formats())+" (default: detected from the content)")
 	choices(cmd, "format", modelfile.Formats()...)
 	flags.IntVar(&f.index, "index", 0, "which problem, from 1, of a file that holds several")
 	flags.StringArrayVar(&f.capacity, "capacity", nil, "an item table's capacities, as `A,B,..`: one for each knapsack, or for each weight column; may repeat")

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/linprog"
 	"github.com/slackfree/slackfree/internal/linprog/relaxation"
 	"github.com/slackfree/slackfree/problem"
@@ -141,7 +142,7 @@ func (lp *relaxed) lagrangian(cost []float64, multiplier func(row int) float64) 
 		size += lp.sizes[j] * math.Abs(at)
 	}
 	bound -= 1e-13 * size
-	if math.IsNaN(bound) || math.IsInf(bound, 0) {
+	if !numeric.Finite(bound) {
 		clear(lp.reduced)
 		return -math.MaxFloat64
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/ansatz"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/loss"
 	"github.com/slackfree/slackfree/penalty"
 )
@@ -120,7 +121,7 @@ func (s *local) Learn(ctx context.Context, progress float64, _ uint64) (Lesson, 
 		lesson.Cheapest = min(lesson.Cheapest, cheapest)
 	}
 	lesson.Value = (costs + s.charged) / float64(s.shots)
-	if math.IsNaN(lesson.Value) || math.IsInf(lesson.Value, 0) {
+	if !numeric.Finite(lesson.Value) {
 		return lesson, ErrOverflow
 	}
 	s.completeForces()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/slackfree/slackfree/backend"
 	"github.com/slackfree/slackfree/internal/ansatz"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/loss"
 	"github.com/slackfree/slackfree/penalty"
 )
@@ -93,10 +94,8 @@ func towards(p, inBest, inAll, rate float64) float64 {
 
 func rank(ctx context.Context, r *loss.Ranker, salt uint64) (loss.Ranking, Lesson, error) {
 	ranking, err := r.Rank(ctx, salt)
-	if err == nil && !(isFinite(ranking.Value) && isFinite(ranking.Mean)) {
+	if err == nil && !(numeric.Finite(ranking.Value) && numeric.Finite(ranking.Mean)) {
 		err = ErrOverflow
 	}
 	return ranking, Lesson{Value: ranking.Value, Cheapest: ranking.Cheapest}, err
 }
-
-func isFinite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

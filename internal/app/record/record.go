@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/slackfree/slackfree/internal/app/settings"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/mkp"
@@ -152,7 +153,7 @@ type Step struct {
 
 // Number returns f for JSON: nil unless it is finite, and never a negative zero.
 func Number(f float64) *float64 {
-	if math.IsNaN(f) || math.IsInf(f, 0) {
+	if !numeric.Finite(f) {
 		return nil
 	}
 	return new(f + 0)

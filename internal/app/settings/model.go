@@ -2,12 +2,12 @@ package settings
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/pauli"
 	"github.com/slackfree/slackfree/penalty"
@@ -79,7 +79,7 @@ func parseWeights(option fault.Setting, entries []string) (all *float64, byRow m
 			continue
 		}
 		v, err := strconv.ParseFloat(text, 64)
-		if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+		if err != nil || !numeric.Finite(v) {
 			return nil, nil, fault.Badf("%s %q is not a weight; use auto, a number, or ROW=NUMBER", option, entry)
 		}
 		if cut < 0 {

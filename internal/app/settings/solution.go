@@ -3,10 +3,10 @@ package settings
 import (
 	"bytes"
 	"encoding/xml"
-	"math"
 	"strconv"
 	"strings"
 
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/base/textio"
 	"github.com/slackfree/slackfree/internal/fault"
 )
@@ -39,7 +39,7 @@ type solution struct {
 
 func (s *solution) add(line int, name, number string) error {
 	value, err := strconv.ParseFloat(number, 64)
-	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+	if err != nil || !numeric.Finite(value) {
 		return fault.Atf(s.file, line, "%.80q has the value %.80q; give a finite number", name, number)
 	}
 	if _, repeated := s.values[name]; repeated {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/emulator"
 	"github.com/slackfree/slackfree/internal/emulator/qpu"
 	"github.com/slackfree/slackfree/internal/format/openqasm"
@@ -147,7 +148,7 @@ func (d *device) checkAngles(p *program, row []float64) error {
 			value := angle.At(row)
 			quarters := math.Abs(value) / (math.Pi / 2)
 			fixed := math.Abs(quarters-1) < 1e-9 || math.Abs(quarters-2) < 1e-9
-			if math.IsNaN(value) || math.IsInf(value, 0) || d.provider == "Rigetti" && call.Verbatim && call.Name == "rx" && !fixed {
+			if !numeric.Finite(value) || d.provider == "Rigetti" && call.Verbatim && call.Name == "rx" && !fixed {
 				return fmt.Errorf("line %d: %s cannot take the angle %g", call.Line, call.Name, value)
 			}
 		}

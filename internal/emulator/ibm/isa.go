@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/emulator/qpu"
 	"github.com/slackfree/slackfree/internal/format/openqasm"
 )
@@ -73,7 +74,7 @@ func (c *isaCircuit) checkAngles(rows [][]float64) *failure {
 			continue
 		}
 		for _, row := range rows {
-			if a := call.Angles[0].At(row); math.IsInf(a, 0) || math.IsNaN(a) || call.Name == "rzz" && (a < 0 || a > math.Pi/2) {
+			if a := call.Angles[0].At(row); !numeric.Finite(a) || call.Name == "rzz" && (a < 0 || a > math.Pi/2) {
 				return failf(codeNotISA, "Line %d: %s cannot take the angle %g.", call.Line, call.Name, a)
 			}
 		}

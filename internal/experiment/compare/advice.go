@@ -12,8 +12,8 @@ import (
 	"github.com/slackfree/slackfree/estimator"
 	"github.com/slackfree/slackfree/internal/app/record"
 	"github.com/slackfree/slackfree/internal/base/config"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/base/wording"
-	"github.com/slackfree/slackfree/internal/experiment/stats"
 )
 
 // A Precision is the error to allow: in the loss's units, or as a share of the
@@ -85,7 +85,7 @@ func (p Precision) advise(loss, deviation, bias float64) Advice {
 // allowedError returns the largest standard error at which a normal estimate,
 // whose bias is below 1, lies within 1 of the truth 95 times in 100.
 func allowedError(bias float64) float64 {
-	low, high := 0.0, 1/stats.Z95
+	low, high := 0.0, 1/numeric.Z95
 	for range 60 {
 		estimate := distuv.Normal{Mu: bias, Sigma: (low + high) / 2}
 		if estimate.CDF(1)-estimate.CDF(-1) >= 0.95 {
@@ -127,7 +127,7 @@ func (p Precision) adviseOnFresh(top Level, repeats int, loss float64) Advice {
 // unless chance explains it and the precision is finer than these shots can check.
 func (p Precision) adviseOnShots(estimate, stdErr float64, shots int, loss float64) Advice {
 	deviation := stdErr * math.Sqrt(float64(shots))
-	chance := stats.Z95 * stdErr
+	chance := numeric.Z95 * stdErr
 	if unbiased := p.advise(loss, deviation, 0); math.Abs(estimate-loss) <= chance && unbiased.Precision < 2*chance {
 		return unbiased
 	}

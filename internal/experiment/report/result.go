@@ -40,7 +40,9 @@ func (r *Report) AddResult(path string, res *record.Result, more ...figure.Figur
 		s.Leads = append(s.Leads, "This was a rehearsal: its shots came from the emulator, and not from a device.")
 	}
 	s.Controls = tables(controls(res))
-	s.Tables = append(s.Tables, tables(titled("The best distinct shots", res.RunnersUp()), failures(res, names), wording.Table{Title: "The run", Rows: res.Facts()})...)
+	runnersUp := titled("The best distinct shots", res.RunnersUp())
+	facts := wording.Table{Title: "The run", Rows: res.Facts()}
+	s.Tables = append(s.Tables, tables(runnersUp, failures(res, names), facts)...)
 	s.addFigures(bestSoFar(res), trainingLoss(res))
 	s.addPictures(distribution(res), layout(res))
 	if l, err := res.Settings.Loss(res.Problem); err == nil {

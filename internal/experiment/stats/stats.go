@@ -7,11 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/base/wording"
 )
-
-// Z95 is the normal quantile of a two-sided 95% interval.
-const Z95 = 1.959963984540054
 
 // An Interval is an estimate from N observations. It holds the truth, between
 // Low and High, with a chance of 95%.
@@ -70,7 +68,7 @@ func (s Share) Interval() *Interval {
 	}
 	n := float64(s.Trials)
 	p := float64(s.Hits) / n
-	prior := Z95 * Z95 / n
+	prior := numeric.Z95 * numeric.Z95 / n
 	centre := (p + prior/2) / (1 + prior)
 	margin := math.Sqrt(prior*(p*(1-p)+prior/4)) / (1 + prior)
 	return &Interval{p, max(0, min(p, centre-margin)), min(1, max(p, centre+margin)), s.Trials}
@@ -84,7 +82,7 @@ type Mean struct {
 
 // Add takes in a value, unless it is not finite.
 func (m *Mean) Add(x float64) {
-	if step := x - m.mean; !math.IsNaN(x) && !math.IsInf(x, 0) {
+	if step := x - m.mean; numeric.Finite(x) {
 		m.n++
 		m.mean += step / float64(m.n)
 		m.squares += step * (x - m.mean)
@@ -106,5 +104,5 @@ func (m Mean) Interval() *Interval {
 // Agree reports whether two shares, of n and m trials, differ by no more than chance at the 5% level.
 func Agree(p float64, n int, q float64, m int) bool {
 	pooled := (p*float64(n) + q*float64(m)) / float64(n+m)
-	return math.Abs(p-q) <= Z95*math.Sqrt(pooled*(1-pooled)*(1/float64(n)+1/float64(m)))
+	return math.Abs(p-q) <= numeric.Z95*math.Sqrt(pooled*(1-pooled)*(1/float64(n)+1/float64(m)))
 }

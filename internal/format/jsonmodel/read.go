@@ -111,7 +111,8 @@ func readStrict(v textio.Value, path string, keys []string) (object, error) {
 }
 
 func isRemark(key string) bool {
-	return slices.Contains([]string{"comment", "comments", "description", "metadata", "note", "notes", "remark", "remarks", "author", "source"}, key) || strings.IndexAny(key, "_$#/") == 0
+	remarks := []string{"comment", "comments", "description", "metadata", "note", "notes", "remark", "remarks", "author", "source"}
+	return slices.Contains(remarks, key) || strings.IndexAny(key, "_$#/") == 0
 }
 
 func (f field) misspelt(keys []string) error {

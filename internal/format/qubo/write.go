@@ -5,11 +5,11 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/fault"
 	"github.com/slackfree/slackfree/penalty"
 )
@@ -126,7 +126,7 @@ func parabola(t *penalty.Term) (a, b, c float64) {
 func (q *matrix) add(i, j int, coef float64) { q.rows[i] = append(q.rows[i], entry{j, coef}) }
 
 func (q *matrix) finite() bool {
-	overflows := func(e entry) bool { return !(math.Abs(e.coef) <= math.MaxFloat64) }
+	overflows := func(e entry) bool { return !numeric.Finite(e.coef) }
 	return !overflows(entry{coef: q.offset}) && !slices.ContainsFunc(q.rows, func(row []entry) bool { return slices.ContainsFunc(row, overflows) })
 }
 

@@ -44,7 +44,8 @@ func parseAmount(text string) amount {
 	if start < 0 {
 		return amount{}
 	}
-	if start == 1 && (text[0] == '.' || text[0] == ',') || start > 1 && strings.ContainsRune(".,", rune(text[start-1])) && !unicode.IsLetter(rune(text[start-2])) {
+	afterMark := start > 0 && (text[start-1] == '.' || text[start-1] == ',')
+	if afterMark && (start == 1 || !unicode.IsLetter(rune(text[start-2]))) {
 		start--
 	}
 	digits := text[start : len(text)-len(strings.TrimLeft(text[start:], "0123456789.,' "))]

@@ -3,6 +3,8 @@ package chain
 import (
 	"errors"
 	"fmt"
+
+	"github.com/slackfree/slackfree/internal/base/numeric"
 )
 
 // A form is a row in lowest terms. Its sum u = (g − least)/unit runs from 0 to
@@ -34,7 +36,7 @@ func newForm(row Row, qubits int) (*form, error) {
 			f.qubits, f.coefs = append(f.qubits, q), append(f.coefs, a)
 			f.least += min(a, 0)
 			f.span += abs(a)
-			f.unit = gcd(f.unit, abs(a))
+			f.unit = numeric.GCD(f.unit, abs(a))
 		}
 	}
 	f.unit = max(f.unit, 1)
@@ -58,10 +60,3 @@ func (f *form) byOutcome(k int, stay, move table) (zero, one table) {
 }
 
 func abs(a int64) int64 { return max(a, -a) }
-
-func gcd(a, b int64) int64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
-}

@@ -1,9 +1,8 @@
 package engine
 
 import (
-	"math"
-
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -33,7 +32,7 @@ func (b *Binding) At(params []float64) ([]float64, error) {
 	}
 	for i, a := range b.angles {
 		b.values[i] = a.At(params)
-		if !(math.Abs(b.values[i]) <= math.MaxFloat64) {
+		if !numeric.Finite(b.values[i]) {
 			return nil, fault.Badf("a gate's angle overflows at these parameters; use smaller values")
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/slackfree/slackfree/circuit"
+	"github.com/slackfree/slackfree/internal/base/numeric"
 )
 
 // Table returns the values of d, which must be as wide as the statevector. Each
@@ -31,7 +32,7 @@ func (p *Plan) Evolves(d circuit.Diagonal) bool { return slices.Contains(p.diago
 // NotFinite returns the index of the first value that is infinite or not a number, or −1.
 func NotFinite(values []float64) int {
 	for i, v := range values {
-		if !(math.Abs(v) <= math.MaxFloat64) {
+		if !numeric.Finite(v) {
 			return i
 		}
 	}
