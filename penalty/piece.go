@@ -43,7 +43,7 @@ func (p *piece) cut(order int, tolerance float64) remainder {
 		p.terms = slices.DeleteFunc(p.terms, func(t pauli.Term) bool {
 			drop := len(t.Qubits) > 0 && unwanted(t)
 			if drop {
-				dropped.weight += t.Coef*t.Coef
+				dropped.weight += t.Coef * t.Coef
 				dropped.order = min(dropped.order, len(t.Qubits))
 			}
 			return drop

@@ -220,8 +220,8 @@ func (r *Ranker) adapt() {
 		var above, below float64
 		for k, e := range r.tail.entries {
 			over, under := row.broken(int(e.shot))
-			above += r.tail.weights[k]*over
-			below += r.tail.weights[k]*under
+			above += r.tail.weights[k] * over
+			below += r.tail.weights[k] * under
 		}
 		row.adapt(above, below, feasible, r)
 	}

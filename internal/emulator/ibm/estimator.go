@@ -158,7 +158,7 @@ func (p *primitive) estimate(ctx context.Context, u *pub, noise qpu.Device, s ui
 				if err != nil {
 					return dataBin{}, err
 				}
-				values[i] += factor[1]*mean
+				values[i] += factor[1] * mean
 				errs[i] = math.Hypot(errs[i], factor[1]*stderr)
 			}
 		}
