@@ -83,13 +83,19 @@ func TestConformance(t *testing.T) {
 
 // Garnet takes program sets and gives shots. Forte takes single tasks and gives probabilities.
 func TestNoFaultPaysTwiceOrLosesAResult(t *testing.T) {
-	for _, config := range []cloudtest.Config{{Device: "garnet", Shots: 24}, {Device: "forte-1", Trials: 15}} {
+	for name, config := range map[string]cloudtest.Config{
+		"garnet":  {Device: "arn:aws:braket:eu-north-1::device/qpu/iqm/Garnet", Shots: 24, Trials: 185}, // an ARN spares a search of five regions
+		"forte-1": {Device: "forte-1", Trials: 15},
+	} {
 		config.Service = emulatortest.Unreliable(emulator.Options{})
 		config.Driver = func(transport http.RoundTripper) (cloud.Driver, error) {
 			return testkit.Must(braket.NewClient(account(transport)))(t).Driver(nil)
 		}
 		config.Secret = secret
-		t.Run(config.Device, func(t *testing.T) { cloudtest.Run(t, config) })
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			cloudtest.Run(t, config)
+		})
 	}
 }
 

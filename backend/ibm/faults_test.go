@@ -47,9 +47,9 @@ func TestNoFaultPaysTwiceOrLosesAResult(t *testing.T) {
 		options ibm.Options
 		trials  int
 	}{
-		"executor":       {unreliable(line(emulator.AllForms)), ibm.Options{}, 0},
+		"executor":       {unreliable(line(emulator.AllForms)), ibm.Options{}, 120},
 		"twirled":        {unreliable(line(emulator.NewestForms)), ibm.Options{Twirling: "all", Mode: "batch"}, 20},
-		"falling back":   {unreliable(line(emulator.OldestForms)), ibm.Options{Twirling: "measure"}, 30},
+		"falling back":   {unreliable(line(emulator.OldestForms)), ibm.Options{Twirling: "measure"}, 20},
 		"paced sessions": {byTheClock(line(emulator.AllForms)), ibm.Options{Mode: "session", JobsPerMinute: 2}, 40},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -37,6 +37,7 @@ type trial struct {
 	met     *troubles
 	service Service
 	dir     string
+	journal string // its path, once there is one
 
 	network     sync.Mutex // a driver may make several requests at once
 	random      *rand.Rand
@@ -270,8 +271,11 @@ func (tr *trial) checkAnswer(step int, counts []*backend.Counts) {
 }
 
 func (tr *trial) journalPath() string {
-	paths, _ := filepath.Glob(filepath.Join(journal.Folder(tr.dir), "*.journal"))
-	return strings.Join(paths, "") // there is at most one
+	if tr.journal == "" {
+		paths, _ := filepath.Glob(filepath.Join(journal.Folder(tr.dir), "*.journal"))
+		tr.journal = strings.Join(paths, "") // there is at most one
+	}
+	return tr.journal
 }
 
 func (tr *trial) journalSize() int64 {

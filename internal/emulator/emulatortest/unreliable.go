@@ -1,6 +1,7 @@
 package emulatortest
 
 import (
+	"runtime/debug"
 	"testing"
 	"time"
 
@@ -14,6 +15,7 @@ import (
 // Unreliable returns the service for package cloudtest: an emulator that has queues,
 // late listings, short-lived tokens and every fault of its own, drawn for each trial.
 func Unreliable(o emulator.Options) func(*testing.T, uint64) cloudtest.Service {
+	debug.SetGCPercent(800) // trials make much garbage on a tiny heap, which would else be collected all the time
 	return func(t *testing.T, trial uint64) cloudtest.Service {
 		server := New(t, disturbed(o, trial))
 		return cloudtest.Service{
