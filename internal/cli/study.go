@@ -239,7 +239,7 @@ func (c *studyCommand) publish(shard study.Shard, formats []report.Format) error
 	}
 	fmt.Fprintf(c.stdout, "%s; the records and summaries are in %s\n", s.Progress(), printable(c.out))
 	if shard.Count == 0 || s.Done == s.Tasks {
-		for _, t := range s.Tables() {
+		for _, t := range append(s.Tables(), s.InstanceTables()...) {
 			printSection(c.stdout, shortened(t))
 		}
 	}

@@ -183,7 +183,7 @@ func (r *Result) RunnersUp() wording.Table {
 		if more := len(changes) - mostChanges; more > 0 {
 			changes = append(changes[:mostChanges], fmt.Sprintf("and %d more", more))
 		}
-		t.Rows = append(t.Rows, []string{strconv.Itoa(rank + 1), wording.Exact(a.Objective), cmp.Or(strings.Join(changes, " "), "-")})
+		t.Rows = append(t.Rows, []string{strconv.Itoa(rank + 1), wording.Exact(a.Objective), cmp.Or(strings.Join(changes, ", "), "-")})
 	}
 	return t
 }

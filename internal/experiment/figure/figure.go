@@ -16,6 +16,7 @@ type Figure struct {
 	Title, Note    string
 	XLabel, YLabel string
 	LogX, LogY     bool // a value of 0 or less is left out of such an axis
+	WholeX         bool // X counts something, so no fraction is marked
 	// Categories are the names of things that have no order. Each X is then an
 	// index into them. They are listed downwards, and Y runs across.
 	Categories []string

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -36,6 +37,11 @@ func roundTicks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
+// wholeTicks is roundTicks for an axis that counts something.
+func wholeTicks(low, high float64) []plot.Tick {
+	return slices.DeleteFunc(roundTicks(low, high), func(t plot.Tick) bool { return t.Value != math.Round(t.Value) })
+}
+
 func tickText(v float64) string {
 	if size := math.Abs(v); size >= 1e8 || size < 1e-4 && size > 0 {
 		return fmt.Sprintf("%.4g", v)
@@ -45,6 +51,9 @@ func tickText(v float64) string {
 
 func logTicks(low, high float64) (ticks []plot.Tick) {
 	decades := math.Log10(high / low)
+	if decades < 0.8 { // it may hold only one of the marks below, and one gives no scale
+		return roundTicks(low, high)
+	}
 	for power := math.Floor(math.Log10(low)); power <= math.Log10(high); power += math.Ceil(decades / 8) {
 		for _, factor := range []float64{1, 2, 5} {
 			tick := plot.Tick{Value: factor * math.Pow(10, power)}

@@ -89,7 +89,7 @@ func verdictColour(good bool) color.Color {
 }
 
 func bestSoFar(res *record.Result) figure.Figure {
-	f := figure.Figure{Name: "best-so-far", Title: "Best feasible shot so far", XLabel: "circuits", YLabel: "objective"}
+	f := figure.Figure{Name: "best-so-far", Title: "Best feasible shot so far", XLabel: "circuits", YLabel: "objective", WholeX: true}
 	best := figure.Series{Name: "best shot", Curve: true}
 	for _, step := range res.History {
 		if step.Best != nil {
@@ -108,7 +108,7 @@ func bestSoFar(res *record.Result) figure.Figure {
 
 func trainingLoss(res *record.Result) figure.Figure {
 	f := figure.Figure{
-		Name: "convergence", Title: "Loss during training", XLabel: "iteration", YLabel: "loss (it may rise)",
+		Name: "convergence", Title: "Loss during training", XLabel: "iteration", YLabel: "loss (it may rise)", WholeX: true,
 		Note: "There is one line for each of the first restarts. A rise is no failure: the answer is the best shot of the whole run, wherever a line ends.",
 	}
 	if res.Settings.Penalty == string(penalty.Adaptive) {

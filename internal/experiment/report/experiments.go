@@ -79,6 +79,6 @@ func (r *Report) AddStudy(summary *study.Summary) {
 	if len(s.Pictures) == 0 {
 		s.Leads = append(s.Leads, "There is no figure, because no run has given an answer yet.")
 	}
-	s.Details = tables(wording.Table{Title: "What was run", Rows: summary.Facts()})
+	s.Details = tables(append(summary.InstanceTables(), wording.Table{Title: "What was run", Rows: summary.Facts()})...)
 	r.sections = append(r.sections, s)
 }

@@ -49,6 +49,9 @@ func draws(f figure.Figure) *picture {
 	if !drawn {
 		return nil
 	}
+	if f.WholeX {
+		p.plot.X.Tick.Marker = plot.TickerFunc(wholeTicks)
+	}
 	frame(&p.plot.X, f.LogX)
 	if f.Categories == nil {
 		p.addLevels(f)

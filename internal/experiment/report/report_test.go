@@ -210,3 +210,28 @@ func TestChromiumOpensItCleanly(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryAxisCanBeRead(t *testing.T) {
+	marks := func(f figure.Figure, xs ...float64) string {
+		f.Series = []figure.Series{{X: xs, Y: xs}}
+		axis := draws(f).plot.X
+		var labels []string
+		for _, tick := range axis.Tick.Marker.Ticks(axis.Min, axis.Max) {
+			labels = append(labels, tick.Label)
+		}
+		return strings.Join(labels, " ")
+	}
+	if got := marks(figure.Figure{WholeX: true}, 1, 2, 3); got != "1 2 3" {
+		t.Errorf("three steps are marked %s", got)
+	}
+	if got := marks(figure.Figure{LogX: true}, 64); got != "50 60 70 80" {
+		t.Errorf("one level of shots is marked %s", got)
+	}
+}
+
+func TestAStudysFiguresComeBeforeItsInstances(t *testing.T) {
+	page := testkit.Must(everything(t).HTML())(t)
+	if lastFigure := bytes.LastIndex(page, []byte("<figure")); bytes.Index(page, []byte("By instance")) < lastFigure {
+		t.Error("the tables by instance are missing, or bury the figures")
+	}
+}

@@ -60,25 +60,29 @@ func bestShot(g Group) grade.Metrics   { return g.Best }
 
 // Tables returns the summary for people.
 func (s *Summary) Tables() []wording.Table {
-	byInstance := []wording.Table{
-		table("By instance: the most likely string", "", s.ByInstance, mostLikely),
-		withShots(table("By instance: the best shot", "", s.ByInstance, bestShot), s.ByInstance),
-	}
 	if s.Paper {
-		return append(s.paperTables(), byInstance...)
+		return s.paperTables()
 	}
 	best := withShots(table("Best shot", "", s.Groups, bestShot), s.Groups)
 	if slices.ContainsFunc(s.Groups, func(g Group) bool { return !g.trains() }) {
 		best.Note = "A baseline's shots are its evaluations. One that stands beside a setting gets as many as each of that setting's runs took."
 	}
 	best.Note = strings.TrimSpace(best.Note + " " + s.helpNote())
-	return append([]wording.Table{
+	return []wording.Table{
 		table("Most likely string", intervalNote, s.Groups, mostLikely),
 		best,
 		table("The loss's true minimum, on instances of up to 16 bits",
 			"A poor minimum is the penalty's fault. A good one beside a poor most likely string is the optimiser's.",
 			s.Groups, func(g Group) grade.Metrics { return g.Minimum }),
-	}, byInstance...)
+	}
+}
+
+// InstanceTables returns the summary of each instance. They have no rows unless that was asked for.
+func (s *Summary) InstanceTables() []wording.Table {
+	return []wording.Table{
+		table("By instance: the most likely string", "", s.ByInstance, mostLikely),
+		withShots(table("By instance: the best shot", "", s.ByInstance, bestShot), s.ByInstance),
+	}
 }
 
 // helpNote names the settings that had classical help, or is empty.
