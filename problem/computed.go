@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/slackfree/slackfree/internal/fault"
+	"github.com/slackfree/slackfree/internal/linprog"
 	"github.com/slackfree/slackfree/internal/linprog/recourse"
 )
 
@@ -81,7 +82,7 @@ func (c *computedPart) planColumns() error {
 	}
 	c.plan = recourse.NewPlan(lp)
 	if c.plan.Unbounded() {
-		return errUnbounded
+		return p.blameUnbounded(lp)
 	}
 	c.priced = slices.ContainsFunc(lp.Cost, func(cost float64) bool { return cost != 0 })
 	for v := range p.codes {
@@ -100,6 +101,21 @@ func (c *computedPart) planColumns() error {
 		c.shifts = append(c.shifts, shift{j, when, bits.Form, bits.Unit, poly.constant.float()})
 	}
 	return nil
+}
+
+// blameUnbounded names the first variable that gains on a side where it has no
+// bound. Most often it is misspelt, or was never declared.
+func (p *Problem) blameUnbounded(lp linprog.Program) error {
+	for v, code := range p.codes {
+		if !code.isColumn() {
+			continue
+		}
+		cost := lp.Cost[code.column]
+		if cost < 0 && math.IsInf(lp.Upper[code.column], 1) || cost > 0 && math.IsInf(lp.Lower[code.column], -1) {
+			return badVariable(p.model.Variables[v].Name, "is continuous and lacks a bound, and %v", errUnbounded)
+		}
+	}
+	return errUnbounded
 }
 
 // attach makes the objective and the rows ask c for what their polynomials leave out.

@@ -55,12 +55,13 @@ func (a *invocation) loadAngles(path string, s *source) (angles, error) {
 
 // check makes sure that every row fits c.
 func (v angles) check(c *circuit.Circuit) error {
+	ansatz, reps := fault.Setting{Name: "ansatz"}, fault.Setting{Name: "reps"}
 	for i, row := range v.rows {
 		err := c.CheckParams(row)
 		if err != nil && len(v.rows) > 1 {
-			return fault.Atf(v.name, 0, "params row %d: %w, or change --reps", i+1, err)
+			return fault.Atf(v.name, 0, "params row %d: %w, or change %s or %s", i+1, err, ansatz, reps)
 		} else if err != nil {
-			return fault.Atf(v.name, 0, "params: %w, or change --reps", err)
+			return fault.Atf(v.name, 0, "params: %w, or change %s or %s", err, ansatz, reps)
 		}
 	}
 	return nil
@@ -100,7 +101,8 @@ func bindInputs(c *circuit.Circuit, base []float64, pairs []string) ([]float64, 
 		values[i], set[i] = v, true
 	}
 	if i := slices.Index(set, false); i >= 0 {
-		return nil, fault.Badf("the input %q has no value; give --input %s=VALUE, or all %d with --params", names[i], names[i], len(names))
+		return nil, fault.Badf("the input %q has no value; give %s %s=VALUE, or every input's value with %s",
+			names[i], fault.Setting{Name: "input"}, names[i], fault.Setting{Name: "params"})
 	}
 	return values, c.CheckParams(values)
 }

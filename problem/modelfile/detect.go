@@ -51,8 +51,8 @@ func parseText(in input) ([]format.Entry, string, error) {
 	if err == nil || named == nil || named == detected {
 		return entries, formatName, err
 	}
-	// Bare numbers are taken for OR-Library's only for want of anything better.
-	if entries, formatName, namedErr := named.parse(in); namedErr == nil || detected.name == "orlib" {
+	// Bare numbers are taken for OR-Library's only for want of anything better, and OPB starts as LP does.
+	if entries, formatName, namedErr := named.parse(in); namedErr == nil || detected.name == "orlib" || named.name == "opb" {
 		return entries, formatName, namedErr
 	}
 	return nil, "", err

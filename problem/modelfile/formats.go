@@ -48,7 +48,7 @@ var formats = append([]fileFormat{
 	{name: "json", extensions: []string{".json"}, detect: isJSON, read: readJSON},
 	{name: "nl", extensions: []string{".nl"}, detect: onText(nl.Detect), read: single(nl.Read)},
 	{name: "mps", extensions: []string{".mps"}, detect: onText(mps.Detect), read: single(mps.Read)},
-	{name: "opb", extensions: []string{".opb"}, detect: onText(opb.Detect), read: single(opb.Read)},
+	{name: "opb", extensions: []string{".opb"}, detect: isOPB, read: single(opb.Read)},
 	{name: "qubo", extensions: []string{".qubo", ".coo", ".qs"}, detect: onText(qubo.Detect), read: single(qubo.Read)},
 	{name: "lp", extensions: []string{".lp"}, detect: isLP, read: single(lp.Read)},
 	{name: "csv", extensions: []string{".csv"}, detect: onText(table.Detect), read: delimited(false), isTable: true},
@@ -91,11 +91,16 @@ func byContent(in input, binary bool) *fileFormat {
 }
 
 func byExtension(name string) *fileFormat {
+	return find(func(f fileFormat) bool { return slices.Contains(f.extensions, extension(name)) })
+}
+
+// extension returns that of a file once it is unpacked, in lower case.
+func extension(name string) string {
 	name = strings.ToLower(name)
 	for _, packed := range []string{".gz", ".xz", ".bz2"} {
 		name = strings.TrimSuffix(name, packed)
 	}
-	return find(func(f fileFormat) bool { return slices.Contains(f.extensions, path.Ext(name)) })
+	return path.Ext(name)
 }
 
 func onText(detect func(text string) bool) func(input) bool {
@@ -125,6 +130,9 @@ func readJSON(in input) ([]format.Entry, string, error) {
 func isLP(in input) bool {
 	return lp.Detect(in.text()) && (bytes.TrimSpace(in.data)[0] == '\\' || !table.Detect(in.text()))
 }
+
+// isOPB allows for lp_solve's files, which can look the same but whose variables are not binary.
+func isOPB(in input) bool { return extension(in.name) != ".lp" && opb.Detect(in.text()) }
 
 func delimited(tabs bool) func(input) ([]format.Entry, string, error) {
 	return func(in input) ([]format.Entry, string, error) {

@@ -327,3 +327,16 @@ func TestATableKeepsItsHeadingsAndUnits(t *testing.T) {
 		t.Errorf("the columns are %s", got)
 	}
 }
+
+func TestALookAlikeIsRefusedInItsOwnTerms(t *testing.T) {
+	for _, tc := range [][3]string{
+		{"a.lp", "max: 3 x1 +2 x2;\n+2 x1 +1 x2 <= 10;\n", "lp_solve"},
+		{"a.lp", "max\n x1\n + X2\nbin\n x1 x2\n", `a.lp:3: variable "X2" is continuous and lacks a bound`},
+		{"a.opb", "min: x1 + x2;\n", `found "x1"`},
+		{"a.qubo", "0 0 -1\nc1 c1 -5\n", `"c1" is not an index`},
+	} {
+		if _, err := modelfile.Read(tc[0], strings.NewReader(tc[1]), nil); !strings.Contains(fmt.Sprint(err), tc[2]) {
+			t.Errorf("%s gave %v; want %q", tc[0], err, tc[2])
+		}
+	}
+}

@@ -28,6 +28,22 @@ func TestRead(t *testing.T) {
 	})
 }
 
+func TestAlgebraIsNotTakenForNames(t *testing.T) {
+	model := func(row, declared string) string { return "max\n x + y\nst\n r: " + row + "\nbin\n " + declared }
+	modeltest.CheckReader(t, lp.Read, map[string]string{
+		model("2 (x + y) <= 2", "x y"): `in:4: "(x" would be a new variable`,
+		model("2(x) <= 2", "x y"):      `in:4: "(x)" would be a new variable`,
+		model("x/2 + y <= 1", "x y"):   `in:4: "x/2" would be a new variable`,
+		model("x + y!= 2", "x y"):      `in:4: "y!" would be a new variable`,
+		model("x² <= 0", "x y"):        `in:4: "x²" would be a new variable`,
+		model("x <= 1", "x, y"):        `in:6: "x," would be one variable`,
+		model("x <= 1", "x...y"):       `in:6: "x...y" would be one variable`,
+
+		model("x/2 + km/h + x(1,2) <= 1\nbounds\n x/2 <= 4", "x y"): "max +1 x +1 y; r: +1 x/2 +1 km/h +1 x(1,2) in [-Inf, 1]; " +
+			"continuous x/2 [0, 4]; continuous km/h [0, +Inf]; continuous x(1,2) [0, +Inf]",
+	})
+}
+
 func TestWriteKeepsToTheSharedDialect(t *testing.T) {
 	const text = `Maximize
  obj: + 2 a + 0 k - 1 y + [ + 3 a * k ] / 2 + 1

@@ -41,7 +41,7 @@ func Read(name, text string) (format.Entry, error) {
 	for p.kind != endOfFile {
 		p.readSection()
 	}
-	if p.err != nil {
+	if p.checkNames(); p.err != nil {
 		return format.Entry{}, p.err
 	}
 	return p.b.Finish()

@@ -71,7 +71,8 @@ func Read(name, text string) (format.Entry, error) {
 }
 
 func (r *reader) readLine(line string) error {
-	if line == "" || line[0]|0x20 == 'c' {
+	mayBeQbsolv := r.counted || len(r.entries) == 0 // whose comments start with c
+	if line == "" || mayBeQbsolv && line[0]|0x20 == 'c' {
 		return nil
 	}
 	if comment, ok := strings.CutPrefix(line, "#"); ok {
