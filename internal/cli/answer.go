@@ -46,7 +46,7 @@ func wrap(words []string) string {
 		} else if width > 0 {
 			b.WriteString("  ")
 		}
-		b.WriteString(printable(word))
+		b.WriteString(wording.Printable(word))
 		width += len(word) + 2
 	}
 	return b.String()

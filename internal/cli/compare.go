@@ -123,7 +123,7 @@ func (c *compareCommand) publish(r *compare.Result, name string) error {
 		_, printErr := c.stdout.Write(data)
 		return errors.Join(err, printErr)
 	}
-	fmt.Fprintln(c.stdout, printable(r.Summary()))
+	fmt.Fprintln(c.stdout, wording.Printable(r.Summary()))
 	for _, t := range append(r.Tables(), r.RowsTable()) {
 		printSection(c.stdout, shortened(t))
 	}

@@ -50,7 +50,7 @@ func (a *invocation) doctor(ctx context.Context, flags *backendFlags) error {
 	if a.json {
 		err = a.printJSON(map[string]any{"backend": flags.name, "ok": !failed, "checks": findings, "slackfree": version})
 	} else {
-		fmt.Fprintf(a.stdout, "%s, from slackfree %s on %s\n", printable(flags.name), version.Version, version.Platform)
+		fmt.Fprintf(a.stdout, "%s, from slackfree %s on %s\n", wording.Printable(flags.name), version.Version, version.Platform)
 		var table wording.Table
 		for _, f := range findings {
 			table.Rows = append(table.Rows, []string{f.Name, f.Status, f.Detail})

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/slackfree/slackfree/internal/app"
+	"github.com/slackfree/slackfree/internal/base/wording"
 )
 
 // frontend is the terminal, or the caller of serve, as a run sees it.
@@ -33,7 +34,7 @@ func (a *invocation) chatter() app.Frontend {
 }
 
 func (a *invocation) askUser(ctx context.Context, question string) (bool, error) {
-	fmt.Fprintf(a.stderr, "%s [y/N] ", printable(question))
+	fmt.Fprintf(a.stderr, "%s [y/N] ", wording.Printable(question))
 	answer := make(chan string, 1)
 	go func() {
 		line, _ := bufio.NewReader(a.stdin).ReadString('\n') // no answer is a no

@@ -171,7 +171,7 @@ func (c *inspectCommand) measureSlack(m settings.Method, p *problem.Problem) *ci
 func (c *inspectCommand) print(in inspection) {
 	printTable(c.stdout, in.facts())
 	if in.Advice != "" {
-		fmt.Fprintf(c.stdout, "\n%s\n", printable(in.Advice))
+		fmt.Fprintf(c.stdout, "\n%s\n", wording.Printable(in.Advice))
 	}
 	printSection(c.stdout, in.circuitTable())
 	printSection(c.stdout, shortened(in.rowTable()))

@@ -151,7 +151,7 @@ func (a *invocation) cancelJobs(ctx context.Context, args []string) error {
 		}
 		cancelled = append(cancelled, id)
 		if !a.json {
-			fmt.Fprintln(a.stdout, "cancelled", printable(id))
+			fmt.Fprintln(a.stdout, "cancelled", wording.Printable(id))
 		}
 	}
 	if a.json && len(cancelled) > 0 {

@@ -86,7 +86,7 @@ func printTable(w io.Writer, rows [][]string) {
 	for _, row := range rows {
 		cells := make([]string, len(row))
 		for i, cell := range row {
-			cells[i] = printable(cell)
+			cells[i] = wording.Printable(cell)
 		}
 		fmt.Fprintln(t, strings.TrimRight(strings.Join(cells, "\t"), " "))
 	}
@@ -101,14 +101,14 @@ func printSection(w io.Writer, t wording.Table) {
 	}
 	fmt.Fprintln(w)
 	if t.Title != "" {
-		fmt.Fprintln(w, printable(t.Title))
+		fmt.Fprintln(w, wording.Printable(t.Title))
 	}
 	if t.Header != nil {
 		t.Rows = append([][]string{t.Header}, t.Rows...)
 	}
 	printTable(w, t.Rows)
 	if t.Note != "" {
-		fmt.Fprintln(w, printable(t.Note))
+		fmt.Fprintln(w, wording.Printable(t.Note))
 	}
 }
 
@@ -122,13 +122,10 @@ func shortened(t wording.Table) wording.Table {
 	return t
 }
 
-// printable keeps a user's text from moving the cursor or changing the terminal.
-func printable(s string) string { return wording.Printable(s) }
-
 func printableLines(s string) string {
 	lines := strings.Split(s, "\n")
 	for i := range lines {
-		lines[i] = printable(lines[i])
+		lines[i] = wording.Printable(lines[i])
 	}
 	return strings.Join(lines, "\n")
 }

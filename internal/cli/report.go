@@ -101,7 +101,7 @@ func (c *reportCommand) run(ctx context.Context, paths []string) error {
 	if c.json {
 		return c.printJSON(map[string]any{"file": c.out, "figures": within(c.figures, figures), "tables": within(c.tables, tables)})
 	}
-	fmt.Fprintln(c.stdout, "Wrote", printable(c.out))
+	fmt.Fprintln(c.stdout, "Wrote", wording.Printable(c.out))
 	return nil
 }
 

@@ -138,13 +138,7 @@ func (c *studyCommand) run(ctx context.Context, spec string) error {
 	if err := run.Approve(ctx); err != nil {
 		return err
 	}
-	if done, left := run.Counts(); done > 0 {
-		c.progressf("%d of %s are done already", done, wording.Count(done+left, "task"))
-	}
-	bar := c.newMeter("tasks")
-	run.Progress = func(done, total int) { bar.update(done, total, func() string { return "" }) }
-	err = run.Do(ctx)
-	bar.close()
+	err = c.doWithProgress(ctx, run)
 	if !run.Began() {
 		return err
 	}
@@ -153,6 +147,16 @@ func (c *studyCommand) run(ctx context.Context, spec string) error {
 		return fmt.Errorf("%w; to collect it, run: %s", err, c.commandLine())
 	}
 	return c.adviseOn(&c.backend, err)
+}
+
+func (c *studyCommand) doWithProgress(ctx context.Context, run *study.Run) error {
+	if done, left := run.Counts(); done > 0 {
+		c.progressf("%d of %s are done already", done, wording.Count(done+left, "task"))
+	}
+	bar := c.newMeter("tasks")
+	run.Progress = func(done, total int) { bar.update(done, total, func() string { return "" }) }
+	defer bar.close()
+	return run.Do(ctx)
 }
 
 // guardPaths checks the folder's files against the study's inputs. It returns
@@ -237,7 +241,7 @@ func (c *studyCommand) publish(shard study.Shard, formats []report.Format) error
 	if c.json {
 		return errors.Join(err, c.printJSON(s))
 	}
-	fmt.Fprintf(c.stdout, "%s; the records and summaries are in %s\n", s.Progress(), printable(c.out))
+	fmt.Fprintf(c.stdout, "%s; the records and summaries are in %s\n", s.Progress(), wording.Printable(c.out))
 	if shard.Count == 0 || s.Done == s.Tasks {
 		for _, t := range append(s.Tables(), s.InstanceTables()...) {
 			printSection(c.stdout, shortened(t))

@@ -59,6 +59,6 @@ func (c *studyCommand) writeArray(s *study.Study, spec string) error {
 	if c.json {
 		return c.printJSON(map[string]any{"file": path, "shards": c.shards, "tasks": len(s.Tasks)})
 	}
-	fmt.Fprintf(c.stdout, "Wrote an array of %s for %s. Submit it with: sbatch %s\n", wording.Count(c.shards, "shard"), wording.Count(len(s.Tasks), "task"), printable(path))
+	fmt.Fprintf(c.stdout, "Wrote an array of %s for %s. Submit it with: sbatch %s\n", wording.Count(c.shards, "shard"), wording.Count(len(s.Tasks), "task"), wording.Printable(path))
 	return nil
 }

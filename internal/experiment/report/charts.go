@@ -54,7 +54,11 @@ func (s side) chart(res *record.Result, rowNames []string) *picture {
 		if !drawable(100*value/limit, false) {
 			continue
 		}
-		keys[holds] = &plotter.BarChart{Values: plotter.Values{100 * value / limit}, XMin: -float64(len(names)), Width: 11, Color: verdictColour(holds), Horizontal: true}
+		keys[holds] = &plotter.BarChart{
+			Values: plotter.Values{100 * value / limit},
+			XMin:   -float64(len(names)),
+			Width:  11, Color: verdictColour(holds), Horizontal: true,
+		}
 		chart.plot.Add(keys[holds])
 		names = append(names, fmt.Sprintf("%s: %s %s %s", rowNames[j], wording.Rough(value), s.word, wording.Rough(limit)))
 	}
