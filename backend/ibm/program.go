@@ -81,8 +81,11 @@ func (t *target) submit(ctx context.Context, j *job, s cloud.Submission) (string
 		return "", &cloud.Error{Refused: true, Err: err}
 	}
 	id, refusal := t.post(ctx, programs[0], j, s)
-	if len(programs) == 1 || !refusesProgram(refusal) {
+	switch {
+	case !refusesProgram(refusal):
 		return id, refusal
+	case len(programs) == 1:
+		return "", fault.Errorf("%w; leave out %s, and IBM's other program is tried too", refusal, option("program", "Program"))
 	}
 	id, err = t.post(ctx, programs[1], j, s)
 	if refusesProgram(err) {

@@ -60,7 +60,9 @@ func TestADefaultSolveWorksWithOnlyTheNewFormsOrTheOld(t *testing.T) {
 
 func TestAProgramThatIsAskedForIsNotReplaced(t *testing.T) {
 	server := emulatortest.New(t, line(emulator.NewestForms))
-	if _, err := open(t, account(server), "line", ibm.Options{Program: "sampler"}).Sample(t.Context(), chain(t, 2, 1)); err == nil || server.Accepted() > 0 {
+	b := open(t, account(server), "line", ibm.Options{Program: "sampler"})
+	_, err := b.Sample(t.Context(), chain(t, 2, 1))
+	if !strings.Contains(fmt.Sprint(err), "leave out Options.Program") || server.Accepted() > 0 || len(b.Pending()) > 0 {
 		t.Errorf("%d jobs, and %v", server.Accepted(), err)
 	}
 }

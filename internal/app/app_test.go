@@ -92,6 +92,19 @@ func TestEveryVendorRunsResumesAndPassesTheDoctor(t *testing.T) {
 	}
 }
 
+func TestAnEmulatorsOfferSaysWhatItStandsInFor(t *testing.T) {
+	for name, want := range map[string]string{
+		"braket": "20: it stands in for garnet", "ibm": "156: it stands in for synthetic_heron",
+		"ionq": "29: it stands in for simulator", "iqm": "20: it stands in for garnet",
+	} {
+		offer := Offer{Listed: Listed{Name: name + ":emulator", Status: local}}
+		testkit.Check(t, offer.fill(t.Context(), rehearsal(t, ""), Frontend{}))
+		if got := fmt.Sprint(*offer.Qubits, ": ", offer.Remark); got != want {
+			t.Errorf("%s has the qubits and the remark %q", offer.Name, got)
+		}
+	}
+}
+
 func TestANameGainsAPartOnlyWhenItIsSet(t *testing.T) {
 	name := func(b Backend) string { return testkit.Must(runName(b, []any{"sample", 1}))(t) }
 	released := fmt.Sprintf("%x", sha256.Sum256([]byte(`[["sample",1],"ibm:fez","","",1,null,""]`)))

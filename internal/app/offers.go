@@ -21,7 +21,8 @@ type Offer struct {
 	// ShotError is the chance of any gate or read-out error in a shot, by the
 	// calibration. It is nil where the vendor gives no error rates.
 	ShotError *float64 `json:"estimated_error"`
-	// Remark says why the device cannot do the run now, or which cap would cut it short.
+	// Remark says why the device cannot do the run now, which cap would cut it short,
+	// and what an emulator stands in for.
 	Remark string `json:"remark,omitempty"`
 }
 
@@ -68,12 +69,18 @@ func (o *Offer) fill(ctx context.Context, req Request, f Frontend) (err error) {
 		return err
 	}
 	o.Price = &p
-	if p.Cap != nil {
-		o.Remark = f.word(fault.Errorf("%s stops it; the whole run is %s", setting(fault.SettingOf(p.Cap)), p.Uncapped))
+	var remarks []string
+	if o.Status == local { // an emulator, which the listing did not start
+		o.Qubits = new(r.run.Limits().Qubits)
+		remarks = append(remarks, "it stands in for "+p.Device)
 	}
 	if o.offline {
-		o.Remark = strings.TrimSuffix("it runs no job now ("+strings.ToLower(o.Status)+"); "+o.Remark, "; ")
+		remarks = append(remarks, "it runs no job now ("+strings.ToLower(o.Status)+")")
 	}
+	if p.Cap != nil {
+		remarks = append(remarks, f.word(fault.Errorf("%s stops it; the whole run is %s", setting(fault.SettingOf(p.Cap)), p.Uncapped)))
+	}
+	o.Remark = strings.Join(remarks, "; ")
 	if len(batches) > 0 {
 		o.ShotError = r.shotError(batches[len(batches)-1].Request.Circuit)
 	}

@@ -16,7 +16,9 @@ import (
 
 // guardFlags stand between a run and the user's money. Where one of them is in
 // doubt the command stops, and for any other flag it warns.
-var guardFlags = []string{"max-jobs", "max-shots", "max-qpu-seconds", "max-usd", "dry-run"}
+var guardFlags = append([]string{"dry-run"}, capFlags...)
+
+var capFlags = []string{"max-jobs", "max-shots", "max-qpu-seconds", "max-usd"}
 
 // A rank says where a setting came from. The higher one wins.
 type rank int

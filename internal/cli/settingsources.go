@@ -15,6 +15,7 @@ import (
 	"github.com/slackfree/slackfree/internal/app"
 	"github.com/slackfree/slackfree/internal/base/config"
 	"github.com/slackfree/slackfree/internal/base/textio"
+	"github.com/slackfree/slackfree/internal/base/wording"
 	"github.com/slackfree/slackfree/internal/fault"
 )
 
@@ -62,25 +63,37 @@ func (a *invocation) readVariables(flags []string) (map[string]offer, error) {
 		if wellSpelt && slices.Contains(known, name) {
 			continue
 		}
-		if guard := guardMeant(name, known); guard != "" {
-			return nil, &fault.Error{Setting: guard, Msg: fmt.Sprintf("%s is unknown, so it would limit nothing; rename it %s, or unset it", variable, variableOf(guard))}
+		if guards := guardsMeant(name, known); guards != nil {
+			return nil, unknownGuard(variable, guards)
 		}
 		a.warnf("%s is unknown, and has no effect; the nearest is %s", variable, variableOf(fault.Nearest(name, known)))
 	}
 	return offers, nil
 }
 
-// guardMeant returns the guard that an unknown name may stand for, or "". Any
-// "max" may be one, unless it is plainly a slip for another setting.
-func guardMeant(name string, known []string) string {
+// guardsMeant returns the guards that an unknown name may stand for. Any "max" may
+// be any cap, unless it is plainly a slip for one setting.
+func guardsMeant(name string, known []string) []string {
 	nearest := fault.Nearest(name, known)
 	switch slip := fault.Close(name, nearest); {
 	case slip && slices.Contains(guardFlags, nearest):
-		return nearest
+		return []string{nearest}
 	case !slip && strings.HasPrefix(name, "max"):
-		return fault.Nearest(name, guardFlags)
+		return capFlags
 	}
-	return ""
+	return nil
+}
+
+func unknownGuard(variable string, guards []string) error {
+	var variables []string
+	for _, guard := range guards {
+		variables = append(variables, variableOf(guard))
+	}
+	err := &fault.Error{Msg: fmt.Sprintf("%s is unknown, so it would limit nothing; rename it %s, or unset it", variable, wording.Or(variables))}
+	if len(guards) == 1 {
+		err.Setting = guards[0]
+	}
+	return err
 }
 
 // readConfig returns what the config file offers.
