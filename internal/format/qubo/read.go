@@ -122,7 +122,7 @@ func (r *reader) readComment(comment string) (err error) {
 func index(word string) (int, error) {
 	i, err := strconv.ParseUint(word, 10, 30)
 	if err != nil {
-		return 0, fmt.Errorf("%.40q is not an index or a count; use a whole number from 0 to 2^30", word)
+		return 0, fmt.Errorf("%.40q is not an index or a count; use a whole number from 0 to 2^30 - 1", word)
 	}
 	return int(i), nil
 }
