@@ -54,7 +54,7 @@ var publicFunctions = []any{
 	penalty.NewLoss, penalty.Parse, penalty.SlackQubits,
 	problem.AtLeast, problem.AtMost, problem.Dot, problem.Equal, problem.New,
 	qasm.Emit, qasm.Parse,
-	vqe.Fast, vqe.Hardware, vqe.HardwareEfficient, vqe.Keepable, vqe.Ladders, vqe.Paper, vqe.Plan, vqe.Price, vqe.QAOA, vqe.Resolve, vqe.Solve, vqe.Thorough,
+	vqe.Fast, vqe.Hardware, vqe.HardwareEfficient, vqe.Keepable, vqe.Ladders, vqe.LatestRecipe, vqe.Paper, vqe.Plan, vqe.Price, vqe.QAOA, vqe.Resolve, vqe.Solve, vqe.Thorough,
 }
 
 // soundValues fit each other: a problem of three bits, with circuits and shots for it.
