@@ -4,7 +4,6 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
-import pandas
 import pytest
 
 import slackfree
@@ -139,6 +138,7 @@ def test_a_result_shows_itself(bag: dict[str, Any]) -> None:
 
 
 def test_a_data_frame_is_an_item_table() -> None:
+    pandas = pytest.importorskip("pandas")
     items = pandas.DataFrame({"value": [10, 7, 4], "weight": [5, 3, 2]}, index=["tent", "stove", "lamp"])
     r = slackfree.solve(items, capacity=5)
     assert (r.objective, r.knapsack["items"]) == (11, ["tent", "stove", "lamp"])
