@@ -51,7 +51,7 @@ excerpt() {
 : >"$SCRATCH/.said"
 go() {
 	case "$*" in
-	"run ./bench/"*) (cd "$CHECKOUT" && command go "$@" -quick) ;;
+	"run "*./bench/*) (cd "$CHECKOUT" && command go $(sed 's|\./bench/[a-z]*|& -quick|' <<<"$*")) ;;
 	"test "*-bench*) (cd "$CHECKOUT" && command go "$@" -benchtime 1x) ;;
 	"test "*-fuzz*) (cd "$CHECKOUT" && command go "$@" -fuzztime 1x) ;;
 	"test ./"* | *" ./cmd/"* | *" ./examples/"*) (cd "$CHECKOUT" && command go "$@") ;;
